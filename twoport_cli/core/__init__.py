@@ -1,0 +1,1 @@
+"""Networks, parameter sets and the basis engine. NumPy only, no I/O."""

@@ -1,0 +1,47 @@
+"""Array types, and the blocks of frequencies that keep work in the cache."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Real = NDArray[np.float64]
+Complex = NDArray[np.complex128]
+
+BLOCK_ENTRIES = 16_384
+
+
+def blocks(points: int, entries_per_point: int) -> Iterator[slice]:
+    """Consecutive runs of frequencies that hold about BLOCK_ENTRIES matrix entries each."""
+    step = max(BLOCK_ENTRIES // entries_per_point, 1)
+    for start in range(0, points, step):
+        yield slice(start, min(start + step, points))
+
+
+def compact(rows: Array) -> Array:
+    """The first row alone, shape (1, N), if all F rows are the same; else the (F, N) array."""
+    return rows[:1] if rows.strides[0] == 0 or (rows == rows[:1]).all() else rows
+
+
+def take_rows(rows: Array, index: slice | Array) -> Array:
+    """Index the frequency axis of an array that may be compact."""
+    return rows if len(rows) == 1 else rows[index]
+
+
+def ratio(top: Array, bottom: Array) -> Array:
+    """top / bottom, exactly 1 where they are equal: complex division does not promise that."""
+    return np.where(top == bottom, 1, top / bottom)
+
+
+def submatrix(matrix: Array, rows: Any, columns: Any) -> Array:
+    """The given rows and columns of every matrix in a (F, R, C) stack."""
+    return matrix[:, np.asarray(rows, int)[:, None], np.asarray(columns, int)]
+
+
+def diagonal(values: Array) -> Array:
+    """(F, N) values as (F, N, N) diagonal matrices."""
+    return values[:, :, None] * np.eye(values.shape[1])

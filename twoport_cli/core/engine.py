@@ -1,0 +1,119 @@
+"""The one conversion: rewrite the basis [M; 1] in the target's variables, then divide."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, blocks, compact, ratio, take_rows
+from .frames import Combination, combine, frame, own_frame
+from .linalg import Solution, Terms, divide, product
+from .network import Network
+from .progress import tracked
+from .sets import ParameterSet, Sides
+
+
+class Target(NamedTuple):
+    """The variables to convert to. `z0` has shape (F or 1, N), in ohms."""
+
+    set: ParameterSet
+    sides: Sides | None
+    z0: Array
+    wave: str
+
+
+class _Plan(NamedTuple):
+    upper: Combination
+    lower: Combination
+    exact_rows: Array
+    row_units: Array
+    column_units: Array
+    gains: Array
+    to_inputs: Array | None
+
+
+def is_unchanged(network: Network, target: Target) -> bool:
+    """Whether the network's matrix already is the target's."""
+    if network.set != target.set or (target.set.is_sided and network.sides != target.sides):
+        return False
+    if not target.set.uses_waves:
+        return True
+    z0 = compact(network.z0)
+    same_waves = network.wave == target.wave or (
+        not wave_matters(network.wave, z0, target.set)
+        and not wave_matters(target.wave, z0, target.set)
+    )
+    return same_waves and bool((z0 == target.z0).all())
+
+
+def wave_matters(wave: str, z0: Array, parameter_set: ParameterSet) -> bool:
+    """Whether numbers in this set differ from those that power waves would give."""
+    if not parameter_set.uses_waves:
+        return False
+    if z0.imag.any() or (z0.real <= 0).any():
+        return True
+    only_waves = all(v.kind in "ab" for v in parameter_set.outputs + parameter_set.inputs)
+    return wave == "voltage" and not (only_waves and (z0 == z0[:, :1]).all())
+
+
+def change_basis(network: Network, target: Target) -> Solution:
+    """The target's matrix X = upper @ inv(lower), shape (F, N, N), in ohms and siemens.
+
+    The columns of [M; 1] span the network's states in its own variables. Each target variable is
+    a sum of two of those; its outputs make `upper` and its inputs `lower`.
+    """
+    points, ports = network.points, network.ports
+    if is_unchanged(network, target):
+        return Solution(network.matrix, np.where(network.missing(), np.inf, 1.0))
+    matrix, loss = np.empty((points, ports, ports), complex), np.empty(points)
+    varies = len(compact(network.z0)) > 1 or len(target.z0) > 1
+    plan = None
+    for block in tracked("converting", blocks(points, ports * ports), points):
+        if plan is None or varies:
+            plan = _plan(network, target, block)
+        matrix[block], loss[block] = _convert_block(network.matrix[block], plan)
+    return Solution(matrix, loss)
+
+
+def _plan(network: Network, target: Target, block: slice) -> _Plan:
+    ports = network.ports
+    source = own_frame(network, block)
+    variables = target.set.variables(ports, target.sides)
+    wanted = frame(variables, take_rows(target.z0, block), target.wave)
+    outputs, inputs = wanted.pick(slice(ports)), wanted.pick(slice(ports, None))
+    to_inputs = None
+    if target.set.is_chain:
+        # The inputs are both variables of one side, so any two variables of that side will do
+        # for the division. The source's own need no sums, which would round an evanescent mode
+        # away; a well-conditioned step per port then leads to the target's.
+        inputs = source.pick(np.flatnonzero(np.isin(source.ports, inputs.ports)))
+        back = combine(inputs, wanted)
+        no_outputs = Terms.exact(np.zeros((len(back.gain), ports, ports), complex))
+        to_inputs = back.rows(no_outputs).scaled(back.gain).value
+    upper, lower = combine(outputs, source), combine(inputs, source)
+    with np.errstate(all="ignore"):
+        return _Plan(
+            upper,
+            lower,
+            lower.is_source_input(ports),
+            np.abs(upper.gain) / outputs.units,
+            np.abs(lower.gain) / inputs.units,
+            ratio(upper.gain[:, :, None], lower.gain[:, None, :]),
+            to_inputs,
+        )
+
+
+def _convert_block(matrix: Array, plan: _Plan) -> Solution:
+    if matrix.shape[1] <= 2:
+        matrix = np.asfortranarray(matrix)  # NumPy then loops along the sweep, not along a row
+    with np.errstate(all="ignore"):
+        basis = Terms.exact(matrix)
+        upper, lower = plan.upper.rows(basis), plan.lower.rows(basis)
+        result, loss = divide(upper, lower, plan.row_units, plan.column_units, plan.exact_rows)
+        if (plan.gains != 1).any():
+            result *= plan.gains
+        if plan.to_inputs is not None:
+            result = product(result, plan.to_inputs)
+        result += 0.0  # turns -0.0 into 0.0
+    return Solution(result, loss)

@@ -1,0 +1,147 @@
+"""The one data class."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import UsageError, counted, warn
+from .arrays import Array, Complex, Real, compact, take_rows
+from .modes import Mode, check_modes
+from .noise import Noise
+from .sets import ParameterSet, PortVariable, S, Sides, parse_set
+from .sides import check_sides
+from .units import format_frequency
+from .waves import parse_wave
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A linear N-port at F frequencies. Ports count from 1.
+
+    frequency_hz: (F,), never falling.
+    matrix: (F, N, N) in ohms, siemens or plain ratios; all NaN where the set does not exist.
+    z0: (F, N) reference impedances in ohms, in port order; one value or one row is broadcast.
+    sides: the ports of side 1 and side 2, where known. A sided matrix lists them in that order.
+    labels: a name for each port, or none. With `mixed_mode` they name the single-ended ports.
+    mixed_mode: what each row and column is, or nothing for a single-ended network.
+    """
+
+    frequency_hz: Real
+    matrix: Complex
+    z0: Complex = field(default_factory=lambda: np.array(50, complex))
+    set: ParameterSet = S
+    wave: str = "power"
+    sides: Sides | None = None
+    labels: tuple[str, ...] = ()
+    mixed_mode: tuple[Mode, ...] = ()
+    comments: tuple[str, ...] = ()
+    noise: Noise | None = None
+
+    def __post_init__(self) -> None:
+        frequency, matrix = np.asarray(self.frequency_hz, float), np.asarray(self.matrix, complex)
+        _check_shapes(frequency, matrix)
+        points, ports, _ = matrix.shape
+        normalised = {
+            "frequency_hz": _read_only(frequency),
+            "matrix": _read_only(matrix),
+            "z0": references(self.z0, points, ports),
+            "set": parse_set(self.set),
+            "wave": parse_wave(self.wave),
+            "sides": None if self.sides is None else check_sides(self.sides, ports),
+            "labels": tuple(self.labels) if any(self.labels) else (),
+            "comments": tuple(self.comments),
+        }
+        for name, value in normalised.items():
+            object.__setattr__(self, name, value)
+        if self.set.is_sided:
+            self.set.checked_sides(self.sides)
+        if self.labels and len(self.labels) != ports:
+            raise UsageError(f"{counted(len(self.labels), 'label')} for {counted(ports, 'port')}")
+        if self.mixed_mode:
+            check_modes(self.mixed_mode, ports)
+        if self.noise and ports != 2:
+            raise UsageError("only a two-port has noise parameters")
+
+    @property
+    def ports(self) -> int:
+        return int(self.matrix.shape[1])
+
+    @property
+    def points(self) -> int:
+        return len(self.frequency_hz)
+
+    @property
+    def port_names(self) -> tuple[str, ...]:
+        """What to call each port: its label, its mixed-mode descriptor, or an empty string."""
+        labels = self.labels or ("",) * self.ports
+        if not self.mixed_mode:
+            return labels
+        named = ["/".join(filter(None, (labels[p - 1] for p in m.ports))) for m in self.mixed_mode]
+        return tuple(f"{m} {name}".strip() for m, name in zip(self.mixed_mode, named, strict=True))
+
+    def variables(self) -> list[PortVariable]:
+        return self.set.variables(self.ports, self.sides)
+
+    def missing(self) -> Array:
+        """(F,) flags: the points that hold no matrix."""
+        return np.isnan(self.matrix[:, 0, 0])
+
+    def take(self, index: slice | Array) -> Network:
+        """The network at some of its points."""
+        return replace(
+            self,
+            frequency_hz=self.frequency_hz[index],
+            matrix=self.matrix[index],
+            z0=take_rows(compact(self.z0), index),
+        )
+
+    def without_noise(self, operation: str) -> Network:
+        if self.noise is None:
+            return self
+        warn(f"noise data are dropped: they do not hold after {operation}")
+        return replace(self, noise=None)
+
+    def describe_sweep(self) -> str:
+        first, last = map(format_frequency, self.frequency_hz[[0, -1]])
+        span = f"at {first}" if self.points == 1 else f"from {first} to {last}"
+        return f"{counted(self.points, 'point')} {span}"
+
+    def __repr__(self) -> str:
+        return f"<Network: {self.ports}-port {self.set.title}, {self.describe_sweep()}>"
+
+
+def references(z0: ArrayLike, points: int, ports: int) -> Complex:
+    """One impedance, one per port, or one per point and port, as a read-only (F, N) view."""
+    values = np.atleast_2d(np.asarray(z0, complex))
+    if values.shape[-1] not in (1, ports):
+        raise UsageError(
+            f"{counted(values.shape[-1], 'reference impedance')} for {counted(ports, 'port')}; "
+            "give one for all ports, or one for each"
+        )
+    if values.ndim != 2 or len(values) not in (1, points):
+        raise UsageError(f"references of shape {values.shape} do not fit {points} points")
+    values = compact(values)
+    if not np.isfinite(values).all() or not values.all():
+        raise UsageError("a reference impedance must be finite and not zero")
+    return np.broadcast_to(values, (points, ports))
+
+
+def _read_only(values: Array) -> Array:
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+def _check_shapes(frequency: Real, matrix: Complex) -> None:
+    square = matrix.ndim == 3 and matrix.shape[1] == matrix.shape[2] and matrix.size
+    if not square or frequency.shape != matrix.shape[:1]:
+        raise UsageError(
+            "a network needs F frequencies and a matrix of shape (F, N, N), "
+            f"not {frequency.shape} and {matrix.shape}"
+        )
+    ordered = (frequency[1:] >= frequency[:-1]).all()
+    if not (ordered and frequency[0] >= 0 and frequency[-1] < np.inf):
+        raise UsageError("frequencies must be finite, at least 0 Hz, and in rising order")
