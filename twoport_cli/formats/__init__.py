@@ -1,0 +1,1 @@
+"""Bytes to networks and back, behind one registry."""

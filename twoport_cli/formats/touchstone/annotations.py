@@ -1,0 +1,127 @@
+"""Comments that carry meaning: port names, the wave definition and Keysight's mixed-mode marks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...core.modes import Mode
+from ...core.network import Network
+from ...errors import printable
+from ..source import Source
+
+OWN_PREFIX = "twoport:"
+_QUOTE = "> "
+_WAVE = re.compile(r"\s*S-parameter uses the (power|pseudo|traveling|voltage) definition", re.I)
+_WAVE_HINT = re.compile(r"\b(power|pseudo)[ -](?:wave )?definition", re.I)
+_HFSS_PORT = re.compile(r"\s*Port\s*\[([0-9]{1,6})\]\s*=\s*(.*)", re.I)
+_CST_PORT = re.compile(
+    r'\s*Touchstone port\s*([0-9]{1,6})\s*=\s*CST [\w ]{0,20}port\s*(\d+)\s*\("(.*)"\)'
+    r"(?:\s*mode\s*(\d+))?",
+    re.I,
+)
+_PLAIN_PORT = re.compile(r"\s*Port ?([0-9]{1,6})\s*(?:=|:(?!:))\s*(\S.*)", re.I)
+_KEYSIGHT_LIST = re.compile(r"\s*S\d+P File: Measurements?:\s*<?\s*S[dcs]{2}\d", re.I)
+_KEYSIGHT_ENTRY = re.compile(r"S([dcs])([dcs])([0-9])([0-9])", re.I)
+_SIMULATOR = re.compile(rf"\s*(port\s*impedance|gamma|{OWN_PREFIX})", re.I)
+_MEANINGFUL = (_WAVE, _HFSS_PORT, _CST_PORT, _PLAIN_PORT, _KEYSIGHT_LIST, _SIMULATOR)
+
+
+class Annotations(NamedTuple):
+    comments: tuple[str, ...]
+    labels: tuple[str, ...]
+    wave: str | None
+    mixed_mode: tuple[Mode, ...]
+
+
+def read_annotations(source: Source, comments: list[str], ports: int) -> Annotations:
+    """Take what has a meaning out of the comments; the writer states it afresh."""
+    labels, used = _labels(comments, ports)
+    modes, marks = _keysight_modes(source, comments, ports)
+    waves = {n: match[1].lower() for n, text in enumerate(comments) if (match := _WAVE.match(text))}
+    kept = tuple(
+        text.removeprefix(_QUOTE) if _needs_quoting(text) else text
+        for n, text in enumerate(comments)
+        if n not in used and n not in marks and n not in waves and not text.startswith(OWN_PREFIX)
+    )
+    return Annotations(kept, labels, next(iter(waves.values()), None), modes)
+
+
+def hinted_wave(comments: tuple[str, ...]) -> str | None:
+    return next((match[1].lower() for match in map(_WAVE_HINT.search, comments) if match), None)
+
+
+def comment_lines(network: Network, labels: tuple[str, ...]) -> Iterator[str]:
+    """The network's comments and port names as lines that no reader can take for more than that."""
+    for comment in network.comments:
+        for line in comment.splitlines() or [""]:
+            text = printable(line)
+            yield f"! {_QUOTE if _needs_quoting(text) else ''}{text}".rstrip()
+    for port, label in enumerate(labels, 1):
+        if label:
+            yield f"! Port[{port}] = {printable(label)}"
+
+
+def _needs_quoting(text: str) -> bool:
+    bare = re.sub(rf"^(?:{_QUOTE})+", "", text)
+    return any(pattern.match(bare) for pattern in _MEANINGFUL)
+
+
+def _labels(comments: list[str], ports: int) -> tuple[tuple[str, ...], set[int]]:
+    for pattern in (_HFSS_PORT, _CST_PORT, _PLAIN_PORT):
+        found = {n: m for n, text in enumerate(comments) if (m := pattern.match(text))}
+        by_port = {int(match[1]): match for match in found.values()}
+        fits = by_port and len(by_port) == len(found) and set(by_port) <= set(range(1, ports + 1))
+        if not fits or (pattern is _PLAIN_PORT and len(by_port) != ports):
+            continue
+        names = (
+            _cst_names(by_port) if pattern is _CST_PORT else {p: m[2] for p, m in by_port.items()}
+        )
+        return tuple(names.get(port, "") for port in range(1, ports + 1)), set(found)
+    return (), set()
+
+
+def _cst_names(by_port: dict[int, re.Match[str]]) -> dict[int, str]:
+    """HFSS's `name:mode`. A port is named by its number unless its label tells it apart."""
+    owners: dict[str, set[str]] = {}
+    for match in by_port.values():
+        owners.setdefault(match[3], set()).add(match[2])
+    has_modes = any(match[4] for match in by_port.values())
+    names = {}
+    for port, match in by_port.items():
+        distinct = match[3] and len(owners[match[3]]) == 1
+        name = match[3] if distinct else f"{match[3]} {match[2]}".strip()
+        names[port] = f"{name}:{match[4] or 1}" if has_modes else name
+    return names
+
+
+def _keysight_modes(
+    source: Source, comments: list[str], ports: int
+) -> tuple[tuple[Mode, ...], set[int]]:
+    start = next((n for n, text in enumerate(comments) if _KEYSIGHT_LIST.match(text)), None)
+    if start is None:
+        return (), set()
+    end = start + 1
+    while end < len(comments) and re.match(r"\s*<?\s*S[dcs]{2}\d\d\s*[,>:]", comments[end], re.I):
+        end += 1
+    entries = _KEYSIGHT_ENTRY.findall(" ".join(comments[start:end]))
+    rows = [(kind.upper(), int(n)) for kind, other, n, m in entries if (kind, n) == (other, m)]
+    if len(entries) != ports * ports or len(set(rows)) != ports or len(rows) != ports:
+        return (), set()
+    kinds = {
+        n: "".join(sorted(k for k, m in rows if m == n))
+        for _, n in sorted(rows, key=lambda r: r[1])
+    }
+    if not set(kinds.values()) <= {"CD", "S"}:
+        source.repair(
+            "partial modes",
+            "this is part of a mixed-mode matrix, read with the option line's R as every port's "
+            "reference; --in-z0 states the modes' own (2R differential, R/2 common)",
+        )
+        return (), set()
+    # The file does not name the physical ports. Driving a pair in true mode takes one port of each
+    # source, which makes 1,3 and 2,4 the usual pairs of a four-port analyser.
+    free = iter((1, 3, 2, 4) if list(kinds.values()) == ["CD", "CD"] else range(1, ports + 1))
+    members = {n: tuple(next(free) for _ in kind) for n, kind in kinds.items()}
+    return tuple(Mode(kind, members[n]) for kind, n in rows), set(range(start, end))

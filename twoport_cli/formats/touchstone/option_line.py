@@ -1,0 +1,65 @@
+"""The option line: `# GHz S MA R 50`, with its fields optional and in any order."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, NamedTuple
+
+from ...core.units import parse_impedance
+from ...errors import UsageError, quoted
+
+_FIELDS: dict[str, tuple[str, Any]] = {
+    **{unit: ("exponent", 3 * n) for n, unit in enumerate(("hz", "khz", "mhz", "ghz", "thz"))},
+    **{name: ("set", name) for name in "syzhg"},
+    **{form: ("form", form) for form in ("ri", "ma", "db")},
+}
+
+
+class OptionLine(NamedTuple):
+    exponent: int = 9
+    set: str = "s"
+    form: str = "ma"
+    resistances: tuple[complex, ...] = (50,)
+
+
+def parse_option_line(text: str, decimal_comma: bool = False) -> OptionLine:
+    fields: dict[str, Any] = {}
+    resistances: list[complex] | None = None
+    bare = re.sub(r"(?<![a-z])r(?=[=\d(])=?", "r ", text.lower().lstrip("#"))
+    for word in _words(bare, decimal_comma):
+        if word in _FIELDS:
+            field, value = _FIELDS[word]
+            if fields.setdefault(field, value) != value:
+                raise UsageError(f"{quoted(word)} contradicts an earlier field of the option line")
+        elif word == "r" and resistances is None:
+            resistances = []
+        elif resistances is not None and (word[0].isdigit() or word[0] in "+-.("):
+            resistances.append(parse_impedance(word))
+        elif not (resistances and word in ("ohm", "ohms")):
+            raise UsageError(
+                f"{quoted(word)} does not belong in an option line, which looks like "
+                "'# GHz S MA R 50' and holds S, Y, Z, H or G"
+            )
+    if resistances == []:
+        raise UsageError("R is not followed by the reference resistance")
+    if resistances:
+        fields["resistances"] = tuple(resistances)
+    return OptionLine(**fields)
+
+
+def parse_references(text: str, decimal_comma: bool) -> list[complex]:
+    return [parse_impedance(word) for word in _words(text, decimal_comma)]
+
+
+def is_option_line(text: str) -> bool:
+    try:
+        parse_option_line(text)
+    except UsageError:
+        return False
+    return True
+
+
+def _words(text: str, decimal_comma: bool) -> list[str]:
+    # "50,0" is one number even beside whole-numbered data, because no reference is 0.
+    text = re.sub(r"(?<=\d),(?=\d)" if decimal_comma else r"(?<=\d),(?=0+(?![.\d]))", ".", text)
+    return re.findall(r'[^\s,;"=]+', re.sub(r"(?<=[\d.])d(?=[+-]?\d)", "e", text.lower()))

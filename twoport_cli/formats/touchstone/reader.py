@@ -1,0 +1,240 @@
+"""Touchstone text to a Network."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from ...core.arrays import Array, Complex, Real, blocks
+from ...core.modes import Mode, check_modes, format_modes, parse_modes
+from ...core.network import Network, references
+from ...core.noise import Noise
+from ...core.sets import SETS, S
+from ...errors import UsageError, counted
+from ..pairs import from_pairs, rescaled, to_hertz
+from ..parsing import Rows
+from ..records import assemble, check_last_number, modal_references
+from ..source import Cursor, Source
+from .annotations import Annotations, hinted_wave, read_annotations
+from .body import Body, read_body
+from .framing import frame_version_1, noise_records, ports_in_extension
+from .header import Header, Statement, read_header
+from .keywords import Declared, frame_version_2, read_declarations
+from .normalisation import TWO_PORT_SIDES, version_1_units
+from .option_line import OptionLine, is_option_line, parse_option_line, parse_references
+
+T = TypeVar("T")
+
+
+def read_touchstone(source: Source) -> Network:
+    cursor = Cursor(source)
+    header = read_header(source, cursor)
+    declared = read_declarations(source, header)
+    body = read_body(source, cursor)
+    if not len(body.rows.lines):
+        raise source.error("there are no network data: the file ends here", cursor.number or None)
+    option = _option_line(source, header, body)
+    if declared:
+        ports = declared.ports
+        records, noise_rows = frame_version_2(source, header, body, declared)
+    else:
+        ports, records, noise_rows = frame_version_1(source, body.rows)
+    check_last_number(source, noise_rows or body.rows)
+    _check_finite(source, body.rows, records, option)
+    parameter_set = SETS[option.set]
+    if parameter_set.is_sided and ports != 2:
+        raise source.error(f"{parameter_set.title} needs 2 ports", header.option_lines[0].line)
+
+    frequency_hz = to_hertz(records[:, 0], option.exponent)
+    matrix = _matrix(source, records, ports, option.form, declared)
+    notes = read_annotations(source, header.comments + body.comments.remarks(), ports)
+    modes = _modes(source, header, notes, ports)
+    z0 = _stated_references(source, header, body, option, ports)
+    if declared is None and parameter_set != S:
+        _denormalise(source, matrix, option, z0)
+    if modes:
+        z0 = modal_references(source, z0, modes)
+    wave = notes.wave or "power"
+    per_point = None if source.options.z0 else body.comments.references(len(records), ports)
+    if per_point is not None:
+        z0, wave = per_point, _port_impedance_wave(source, notes, per_point)
+        if declared is None and parameter_set != S and (z0 != option.resistances[0]).any():
+            source.repair(
+                "unit", f"{parameter_set.title} is taken as normalised to the option line's R"
+            )
+    noise = noise_rows and _noise(source, noise_rows, option, declared is None)
+    return assemble(
+        source,
+        frequency_hz,
+        matrix,
+        z0,
+        lambda point: body.rows.line_of(point * (records.strides[0] // records.itemsize)),
+        set=parameter_set,
+        wave=wave,
+        sides=TWO_PORT_SIDES if parameter_set.is_sided else None,
+        labels=notes.labels,
+        mixed_mode=modes,
+        comments=notes.comments,
+        noise=noise,
+    )
+
+
+def _parsed(source: Source, statement: Statement, parse: Callable[[str], T]) -> T:
+    try:
+        return parse(statement.text)
+    except UsageError as error:
+        raise source.error(str(error).partition("\n")[0], statement.line) from None
+
+
+def _option_line(source: Source, header: Header, body: Body) -> OptionLine:
+    if not header.option_lines:
+        if body.option_lines or not (header.keywords or ports_in_extension(source.suffix)):
+            raise source.error(
+                "no option line such as '# GHz S MA R 50' or row of column names comes before "
+                "the data, so their meaning is unknown; add one",
+                int(body.rows.lines[0]),
+            )
+        source.repair("options", "there is no option line; '# GHz S MA R 50' is assumed")
+        return OptionLine()
+
+    def parse(text: str) -> OptionLine:
+        return parse_option_line(text, body.decimal_comma)
+
+    first, *later = header.option_lines + body.option_lines
+    option = _parsed(source, first, parse)
+    for statement in later:
+        if not is_option_line(statement.text):
+            source.repair("hash", "a line that starts with # is skipped", statement.line)
+        elif _parsed(source, statement, parse) != option:
+            message = "this option line differs from the first, which alone counts"
+            source.repair("options", message, statement.line)
+    return option
+
+
+def _check_finite(source: Source, rows: Rows, records: Real, option: OptionLine) -> None:
+    if np.isfinite(rows.values).all():
+        return
+    bad = np.flatnonzero(~np.isfinite(rows.values))
+    size = records.strides[0] // records.itemsize
+    if option.form == "db":
+        is_magnitude = (bad % size % 2 == 1) & (bad < len(records) * size)
+        bad = bad[~(is_magnitude & (rows.values[bad] == -np.inf))]
+    if bad.size:
+        raise source.error(
+            f"{rows.values[bad[0]]} is not a measured value; remove this frequency or measure "
+            "again",
+            rows.line_of(int(bad[0])),
+        )
+
+
+def _matrix(
+    source: Source, records: Real, ports: int, form: str, declared: Declared | None
+) -> Complex:
+    """The (F, N, N) matrix, decoded in the records' own memory."""
+    values = records[:, 1:].view(complex)
+    if form != "ri":
+        for block in blocks(*values.shape):
+            values[block] = from_pairs(values[block].real, values[block].imag, form)
+    if declared and declared.triangle != "full":
+        indices = np.tril_indices if declared.triangle == "lower" else np.triu_indices
+        rows, columns = indices(ports)
+        matrix = np.empty((len(records), ports, ports), complex)
+        matrix[:, rows, columns] = matrix[:, columns, rows] = values
+        return matrix
+    matrix = values.reshape(-1, ports, ports)
+    if ports != 2 or (declared and declared.order == "12_21"):
+        return matrix
+    if declared and declared.order is None and (matrix[:, 0, 1] != matrix[:, 1, 0]).any():
+        source.repair("two-port order", "[Two-Port Data Order] is missing; 21_12 is assumed")
+    return matrix.transpose(0, 2, 1)
+
+
+def _stated_references(
+    source: Source, header: Header, body: Body, option: OptionLine, ports: int
+) -> Complex:
+    """(N,) references of the single-ended ports: from --in-z0, [Reference] or the option line."""
+    if source.options.z0:
+        return np.array(references(source.options.z0, 1, ports)[0])
+    values = list(option.resistances)
+    line = header.option_lines[0].line if header.option_lines else None
+    if statement := header.keywords.get("reference"):
+        values = _parsed(source, statement, lambda text: parse_references(text, body.decimal_comma))
+        line = statement.line
+    if len(values) != ports and (statement or len(values) != 1):
+        raise source.error(
+            f"{counted(len(values), 'reference')} for {counted(ports, 'port')}", line
+        )
+    if any(value.real < 0 or value == 0 for value in values):
+        raise source.error("a reference must be positive; state it with --in-z0", line)
+    return np.array(values * (ports // len(values)), complex)
+
+
+def _denormalise(source: Source, matrix: Complex, option: OptionLine, z0: Complex) -> None:
+    if z0.imag.any() or (z0.real <= 0).any():
+        raise source.error(
+            f"version 1 holds {option.set.upper()} in units of R, which must be real and positive"
+        )
+    if (z0 != z0[0]).any():
+        message = "with one R per port, the data are taken to relate V/sqrt(R) and I*sqrt(R)"
+        source.repair("per-port R", message)
+    with np.errstate(all="ignore"):
+        top, bottom = version_1_units(SETS[option.set], z0.real)
+    for block in blocks(len(matrix), top.size):
+        matrix[block] = rescaled(matrix[block], top, bottom)
+
+
+def _modes(source: Source, header: Header, notes: Annotations, ports: int) -> tuple[Mode, ...]:
+    def checked(text: str) -> tuple[Mode, ...]:
+        modes = parse_modes(text)
+        check_modes(modes, ports)
+        return modes
+
+    if source.options.mixed_mode:
+        return checked(source.options.mixed_mode)
+    if statement := header.keywords.get("mixed mode order"):
+        return _parsed(source, statement, checked)
+    if any(mode.kind == "D" for mode in notes.mixed_mode):
+        source.repair(
+            "pairs",
+            "the comments mark mixed-mode data but do not name the physical ports; "
+            f"'{format_modes(notes.mixed_mode)}' is assumed (see --in-mixed-mode)",
+        )
+        return notes.mixed_mode
+    return ()
+
+
+def _port_impedance_wave(source: Source, notes: Annotations, z0: Array) -> str:
+    hint = hinted_wave(notes.comments)
+    if hint and not notes.wave and not source.options.wave and z0.imag.any():
+        source.repair(
+            "wave",
+            f"port impedances are read with traveling waves, but a comment speaks of {hint} "
+            f"waves; if it is right, give --in-wave {hint}",
+        )
+    return notes.wave or "traveling"
+
+
+def _noise(source: Source, rows: Rows, option: OptionLine, normalised: bool) -> Noise:
+    records = noise_records(source, rows)
+    odd = np.flatnonzero((records[:, 1] < 0) | (np.abs(records[:, 2]) > 1) | (records[:, 4] < 0))
+    if odd.size:
+        message = "these five numbers are read as noise data, but no real device has such noise"
+        source.repair("odd noise", message, int(rows.lines[odd[0]]))
+    records = records[np.argsort(records[:, 0], kind="stable")]
+    stated = source.options.z0 if normalised else None
+    resistance = complex((stated or option.resistances)[0])
+    try:
+        if resistance.imag:
+            raise UsageError("noise data need a real R in the option line")
+        with np.errstate(all="ignore"):
+            return Noise(
+                to_hertz(records[:, 0], option.exponent),
+                records[:, 1],
+                from_pairs(records[:, 2], records[:, 3], "ma"),
+                records[:, 4] * (resistance.real if normalised else 1),
+                resistance.real,
+            )
+    except UsageError as error:
+        raise source.error(str(error), int(rows.lines[0])) from None

@@ -1,0 +1,203 @@
+"""A Network to standard Touchstone text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, Complex, Real, blocks, compact
+from ...core.engine import wave_matters
+from ...core.modes import format_modes
+from ...core.network import Network
+from ...core.noise import Noise
+from ...core.progress import tracked
+from ...core.repeats import without_repeats
+from ...core.sets import S
+from ...core.singular import describe_points
+from ...core.units import FREQUENCY_UNITS
+from ...errors import TwoportError, UsageError, warn
+from ..options import WriteOptions
+from ..pairs import from_hertz, to_pairs
+from ..printing import print_records, round_digits
+from .annotations import OWN_PREFIX, comment_lines
+from .normalisation import TWO_PORT_SIDES, version_1_units
+
+_PAIRS_PER_LINE = 4
+_FORM_WORDS = {"ri": "real, imaginary", "ma": "magnitude, degrees", "db": "dB, degrees"}
+_IMPEDANCE_MARK = b"\x01"
+
+
+class _Layout(NamedTuple):
+    version: int
+    resistances: Real | None  # of the single-ended ports; None if they go into comments
+    mixed: bool
+    option_resistance: float
+
+
+def holds(network: Network) -> bool:
+    """Whether Touchstone has a place for this set."""
+    if network.set.name in ("h", "g"):
+        return network.sides == TWO_PORT_SIDES
+    return network.set.name in ("s", "y", "z")
+
+
+def write_touchstone(network: Network, options: WriteOptions) -> Iterator[bytes]:
+    network = _standard_points(network)
+    layout = _layout(network, options.touchstone_version)
+    form, unit = options.form or "ri", options.unit or "Hz"
+    yield "\n".join([*_header(network, layout, form, unit), ""]).encode()
+    yield from _network_data(network, layout, form, FREQUENCY_UNITS[unit], options.digits)
+    if network.noise:
+        yield b"[Noise Data]\n" if layout.version == 2 else f"! {OWN_PREFIX} noise data\n".encode()
+        yield _noise_data(network.noise, layout, FREQUENCY_UNITS[unit], options.digits)
+    if layout.version == 2:
+        yield b"[End]\n"
+
+
+def _standard_points(network: Network) -> Network:
+    if not holds(network):
+        raise UsageError(
+            f"Touchstone holds S, Y and Z, and H and G of a two-port with sides 1:2, but not this "
+            f"{network.set.title} matrix. Write CSV or JSON (-o out.csv, -o out.json)"
+        )
+    if (missing := network.missing()).any():
+        raise TwoportError(
+            f"Touchstone cannot hold the NaN at {describe_points(network.frequency_hz, missing)}. "
+            "Use --singular skip, or write CSV or JSON"
+        )
+    return without_repeats(network, "Touchstone holds each frequency once")
+
+
+def _layout(network: Network, version: int | None) -> _Layout:
+    z0 = compact(network.z0)
+    plain = len(z0) == 1 and not z0.imag.any() and bool((z0.real > 0).all())
+    plain = plain and not wave_matters(network.wave, z0, network.set)
+    resistances = z0[0].real if plain else None
+    single_ended = _single_ended(network, z0[0].real) if plain and network.mixed_mode else None
+    mixed = single_ended is not None
+    if mixed:
+        resistances = single_ended
+    unequal = resistances is not None and (resistances != resistances[0]).any()
+    noise = network.noise
+    option_resistance = 50.0 if resistances is None else float(resistances[0])
+    obstacle = None
+    if mixed:
+        obstacle = "mixed-mode data"
+    elif unequal and network.set != S:
+        obstacle = f"{network.set.title} with a different reference at each port"
+    elif noise and noise.frequency_hz[0] > network.frequency_hz[-1]:
+        obstacle = "noise data that start above the last frequency"
+    elif noise and plain and noise.reference_ohm != option_resistance:
+        obstacle = "noise data with a reference of their own"
+    if obstacle and version == 1:
+        raise UsageError(f"Touchstone version 1 cannot hold {obstacle}; use version 2")
+    # Few readers know version 1.1's R per port, or agree on normalising by commented impedances.
+    fragile = unequal or (not plain and network.set != S)
+    if network.mixed_mode and not mixed:
+        warn(
+            "Touchstone can mark only S, Y or Z at references 2R and R/2 as mixed-mode, so the "
+            "modes are written as plain named ports. JSON keeps the pairs"
+        )
+    if not plain:
+        warn(
+            "complex or varying references, and voltage waves, are not standard Touchstone: they "
+            "go into HFSS-style comments, which many tools ignore. For a standard file add --z0 50"
+            + (" --wave power" if network.wave == "voltage" else "")
+        )
+    return _Layout(
+        version or (2 if obstacle or fragile else 1),
+        resistances,
+        mixed,
+        noise.reference_ohm if noise else option_resistance,
+    )
+
+
+def _single_ended(network: Network, modal: Real) -> Real | None:
+    found: dict[int, float] = {}
+    for mode, reference in zip(network.mixed_mode, modal.tolist(), strict=True):
+        resistance = reference / mode.reference_factor
+        if any(found.setdefault(port, resistance) != resistance for port in mode.ports):
+            return None
+    return None if network.set.is_sided else np.array([found[port] for port in sorted(found)])
+
+
+def _header(network: Network, layout: _Layout, form: str, unit: str) -> Iterator[str]:
+    yield from comment_lines(network, network.labels if layout.mixed else network.port_names)
+    # Comments from the input may still describe its columns, so say what these are.
+    scaled = " in units of R" if layout.version == 1 and network.set != S else ""
+    yield f"! {OWN_PREFIX} {network.set.title}{scaled} ({_FORM_WORDS[form]}), frequency in {unit}"
+    if layout.resistances is None:
+        yield f"! S-parameter uses the {network.wave} definition"
+    per_port = (
+        layout.resistances is not None and (layout.resistances != layout.option_resistance).any()
+    )
+    listed = _numbers(layout.resistances) if per_port else ""
+    resistance = listed if per_port and layout.version == 1 else _numbers(layout.option_resistance)
+    option_line = f"# {unit} {network.set.title} {form.upper()} R {resistance}"
+    if layout.version == 1:
+        yield option_line
+        return
+    yield from ("[Version] 2.0", option_line, f"[Number of Ports] {network.ports}")
+    if network.ports == 2:
+        yield "[Two-Port Data Order] 21_12"
+    yield f"[Number of Frequencies] {network.points}"
+    if network.noise:
+        yield f"[Number of Noise Frequencies] {len(network.noise.frequency_hz)}"
+    if per_port:
+        yield f"[Reference] {listed}"
+    if layout.mixed:
+        yield f"[Mixed-Mode Order] {format_modes(network.mixed_mode)}"
+    yield "[Network Data]"
+
+
+def _numbers(values: Array | float | None) -> str:
+    return " ".join(
+        repr(value).removesuffix(".0") for value in np.ravel(np.asarray(values)).tolist()
+    )
+
+
+def _separators(ports: int) -> bytes:
+    """What follows each number of a record: matrix rows start lines of at most four pairs."""
+    if ports <= 2:
+        return b" " * (2 * ports * ports) + b"\n"
+    row = bytearray(b" " * (2 * ports))
+    row[2 * _PAIRS_PER_LINE - 1 :: 2 * _PAIRS_PER_LINE] = b"\n" * (ports // _PAIRS_PER_LINE)
+    row[-1:] = b"\n"
+    return b" " + bytes(row) * ports
+
+
+def _network_data(
+    network: Network, layout: _Layout, form: str, exponent: int, digits: int | None
+) -> Iterator[bytes]:
+    ports = network.ports
+    matrix: Complex = network.matrix.transpose(0, 2, 1) if ports == 2 else network.matrix
+    unit = None
+    if layout.version == 1 and network.set != S:
+        top, bottom = version_1_units(network.set, np.full(ports, layout.option_resistance))
+        unit = top.T.reshape(-1), bottom.T.reshape(-1)
+    separators = _separators(ports)
+    in_comments = layout.resistances is None
+    if in_comments:
+        separators = separators[:-1] + _IMPEDANCE_MARK + b" " * (2 * ports - 1) + b"\n"
+    for block in tracked("writing", blocks(network.points, ports * ports), network.points):
+        columns = [
+            from_hertz(network.frequency_hz[block], exponent)[:, None],
+            to_pairs(matrix[block].reshape(-1, ports * ports), form, digits, unit),
+        ]
+        if in_comments:
+            columns.append(to_pairs(network.z0[block], "ri", None))
+        text = print_records(np.concatenate(columns, axis=1), separators)
+        yield text.replace(_IMPEDANCE_MARK, b"\n! Port Impedance ") if in_comments else text
+
+
+def _noise_data(noise: Noise, layout: _Layout, exponent: int, digits: int | None) -> bytes:
+    unit = (np.array(layout.option_resistance), np.array(1.0)) if layout.version == 1 else None
+    columns = [
+        from_hertz(noise.frequency_hz, exponent)[:, None],
+        round_digits(noise.nf_min_db, digits)[:, None],
+        to_pairs(noise.gamma_opt[:, None], "ma", digits),
+        to_pairs(noise.rn_ohm[:, None].astype(complex), "ri", digits, unit)[:, :1],
+    ]
+    return print_records(np.concatenate(columns, axis=1), b"    \n")
