@@ -1,0 +1,124 @@
+"""CSV to a Network."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import Complex, Real, blocks
+from ...core.entries import entry_names, normalising_factors
+from ...core.network import Network
+from ...core.sets import ParameterSet, Sides
+from ...core.sides import format_sides, parse_sides, sides_by_number
+from ...errors import UsageError, counted, listing, quoted
+from ..pairs import from_pairs, to_hertz
+from ..records import assemble, check_last_number
+from ..source import Source
+from .cells import find_header, read_rows
+from .columns import Columns, identify_set, pair_columns, read_columns
+
+
+def read_csv(source: Source) -> Network:
+    if not (header := find_header(source)):
+        raise source.error("no row names a frequency column")
+    try:
+        columns = read_columns(header.cells)
+        if not columns.entries:
+            raise UsageError(
+                "no column names a matrix entry and its part, as S11_re, S11(DB) or re:Trc1_S11 do"
+            )
+        parameter_set, ports, first_side = identify_set(list(columns.entries))
+        pairs = {name: pair_columns(name, parts) for name, parts in columns.entries.items()}
+        _check_reference_columns(columns, ports)
+    except UsageError as error:
+        raise source.error(str(error), header.line) from None
+    _report_guesses(source, columns, header.line)
+    comments, rows = read_rows(source, header)
+    if not len(rows.lines):
+        raise source.error("there are no data below the header row", header.line)
+    width = columns.count
+    if (wrong := np.flatnonzero(rows.counts != width)).size:
+        cause = f"this row has {counted(int(rows.counts[wrong[0]]), 'number')} under {width} names"
+        raise source.error(cause, int(rows.lines[wrong[0]]))
+    check_last_number(source, rows)
+    table = rows.values.reshape(-1, width)
+    sides = _sides(source, columns, parameter_set, ports, first_side)
+    in_order = [pairs[name.lower()] for name in entry_names(parameter_set, ports, sides)]
+    z0: Complex = np.full((1, ports), 50, complex)
+    if columns.references:
+        parts = [columns.references[port] for port in range(1, ports + 1)]
+        real, imaginary = (table[:, [p[part] for p in parts]] for part in ("re", "im"))
+        z0 = from_pairs(real, imaginary, "ri")
+    matrix = _entries(table, in_order).reshape(-1, ports, ports)
+    network = assemble(
+        source,
+        to_hertz(table[:, columns.frequency], columns.exponent or 0),
+        matrix,
+        z0,
+        lambda point: int(rows.lines[point]),
+        gaps_allowed=not columns.exported,
+        set=parameter_set,
+        wave=columns.wave,
+        sides=sides,
+        comments=tuple(comments),
+    )
+    return _denormalised(network) if columns.normalized else network
+
+
+def _check_reference_columns(columns: Columns, ports: int) -> None:
+    complete = sorted(columns.references) == list(range(1, ports + 1))
+    if columns.references and not (
+        complete and all(len(p) == 2 for p in columns.references.values())
+    ):
+        raise UsageError(f"the z0 columns do not give re and im for each of {ports} ports")
+
+
+def _report_guesses(source: Source, columns: Columns, line: int) -> None:
+    if columns.exponent is None:
+        source.repair("unit", "the frequency column has no unit; hertz is assumed", line)
+    if columns.ignored:
+        source.repair("columns", f"left out: {listing(map(quoted, columns.ignored))}", line)
+    if columns.exported and not columns.references and not source.options.z0:
+        source.repair(
+            "reference", "the export states no reference; 50 ohm is assumed (see --in-z0)"
+        )
+
+
+def _entries(table: Real, pairs: list[tuple[int, int, str, bool]]) -> Complex:
+    values = np.empty((len(table), len(pairs)), complex)
+    for form, radians in {pair[2:] for pair in pairs}:
+        chosen = np.flatnonzero([pair[2:] == (form, radians) for pair in pairs])
+        first, second = np.array([pairs[index][:2] for index in chosen]).T
+        for block in blocks(*values.shape):
+            angle = np.degrees(table[block, second]) if radians else table[block, second]
+            values[block, chosen] = from_pairs(table[block, first], angle, form)
+    return values
+
+
+def _sides(
+    source: Source, columns: Columns, parameter_set: ParameterSet, ports: int, first: int | None
+) -> Sides | None:
+    """A sided matrix lists ports by side; CSV keeps their numbers only in its z0 columns."""
+    if not parameter_set.is_sided:
+        return None
+    choice = parse_sides(source.options.sides or "auto")
+    if choice != "auto" and (isinstance(choice, str) or sum(map(len, choice)) == ports):
+        sides = sides_by_number(choice, ports)
+        if first not in (None, len(sides[0])):
+            raise UsageError(f"the columns have {first} ports on side 1, unlike --sides")
+        return sides
+    if first is None and ports % 2:
+        raise source.error(f"CSV does not record how {ports} ports split into sides; give --sides")
+    order = tuple(columns.references) or tuple(range(1, ports + 1))
+    sides = order[: first or ports // 2], order[first or ports // 2 :]
+    sizes_known = first is not None or parameter_set.is_chain
+    if ports > 2 and not (columns.references and sizes_known):
+        message = f"CSV does not record the sides; {format_sides(sides)} is assumed (see --sides)"
+        source.repair("sides", message)
+    return sides
+
+
+def _denormalised(network: Network) -> Network:
+    rows, columns = normalising_factors(network)
+    return replace(network, matrix=network.matrix * columns[:, None, :] / rows[:, :, None])

@@ -1,0 +1,67 @@
+"""The public `read` and `write`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import IO
+
+from ..core.convert import with_sides
+from ..core.network import Network
+from ..core.sides import SidesChoice
+from .options import ReadOptions, WriteOptions
+from .output import write_file
+from .registry import encode, read_network
+
+
+def read(
+    source: str | os.PathLike[str] | IO[bytes],
+    *,
+    sides: SidesChoice | None = None,
+    ports: int | None = None,
+    z0: complex | Sequence[complex] | None = None,
+    wave: str | None = None,
+    mixed_mode: str | None = None,
+    encoding: str | None = None,
+    pick: int | None = None,
+    duplicates: str | None = None,
+    strict: bool = False,
+) -> Network:
+    """Read Touchstone, CSV, JSON, CITIfile or MDIF from a path or a binary stream.
+
+    `ports`, `z0`, `wave`, `mixed_mode` and `encoding` state what the file leaves out or gets wrong,
+    like the command line's --in-* options. Each guess is a TwoportWarning, or a ReadError if
+    `strict`.
+    """
+    stated = None if z0 is None else (z0,) if isinstance(z0, int | float | complex) else tuple(z0)
+    options = ReadOptions(
+        ports, stated, wave, mixed_mode, encoding, sides, pick, duplicates, strict
+    )
+    if isinstance(source, str | os.PathLike):
+        network = read_network(os.fspath(source), os.fspath(source), options)
+    else:
+        network = read_network(source, str(getattr(source, "name", "<stream>")), options)
+    return network if sides is None else with_sides(network, sides)
+
+
+def write(
+    network: Network,
+    target: str | os.PathLike[str] | IO[bytes],
+    *,
+    format: str | None = None,
+    form: str | None = None,
+    unit: str | None = None,
+    digits: int | None = None,
+    touchstone_version: int | None = None,
+    entries: Sequence[str] | None = None,
+    normalize: bool = False,
+) -> None:
+    """Write to a path, whole or not at all, or to a binary stream.
+
+    The format follows the extension unless given; the keywords are the command line's options.
+    """
+    options = WriteOptions(format, form, unit, digits, touchstone_version, entries, normalize)
+    if isinstance(target, str | os.PathLike):
+        write_file(os.fspath(target), encode(network, options, os.fspath(target)))
+    else:
+        target.writelines(encode(network, options))

@@ -1,0 +1,109 @@
+"""Which reader takes a file, by its content, and which writer makes one, by its name."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from importlib import import_module
+from typing import IO, Any
+
+from ..core.network import Network
+from ..errors import UsageError, counted, printable, quoted
+from .options import ReadOptions, WriteOptions
+from .source import Source, suffix_of
+from .touchstone.framing import ports_in_extension
+from .touchstone.writer import holds
+
+# Modules load only when their format is met. The first signature that matches decides; a file
+# that matches none is CSV if it has a header row, and otherwise Touchstone.
+_TOUCHSTONE = "touchstone.reader:read_touchstone"
+_READERS = (
+    (rb"\A\s*\{", "json:read_json"),
+    (rb"(?i)\n[ \t]*+CITIFILE\b", "citi:read_citi"),
+    (rb"(?i)\n[ \t]*+BEGIN\b.*\n(?:[ \t]*+(?:[!#].*)?\r?\n)*+[ \t]*%", "mdif:read_mdif"),
+    (rb"(?i)\n[ \t]*+(?:\[version\]|#[ \t,;]*(?:[kmg]?hz|[syzhg]|ri|ma|db)\b)", _TOUCHSTONE),
+)
+_WRITERS = {
+    "touchstone": ("touchstone.writer:write_touchstone", ".ts", ".snp"),
+    "csv": ("csv.writer:write_csv", ".csv"),
+    "json": ("json:write_json", ".json"),
+    "table": ("table:write_table", ".txt"),
+    "markdown": ("table:write_markdown", ".md", ".markdown"),
+}
+_SNIFFED_BYTES = 16_384
+
+
+def _function(reference: str) -> Callable[..., Any]:
+    module, _, name = reference.partition(":")
+    function: Callable[..., Any] = getattr(import_module(f".{module}", __package__), name)
+    return function
+
+
+def read_network(origin: str | IO[bytes], name: str, options: ReadOptions) -> Network:
+    source = Source(origin, name, options)
+    network = _reader(source)(source)
+    if options.ports not in (None, network.ports):
+        raise source.error(f"the file has {counted(network.ports, 'port')}, unlike --in-ports")
+    if options.wave:
+        network = replace(network, wave=options.wave)
+    return replace(network, noise=network.noise.following(network.z0)) if network.noise else network
+
+
+def _reader(source: Source) -> Callable[[Source], Network]:
+    start = b"\n" + source.head[:_SNIFFED_BYTES]
+    for signature, reader in _READERS:
+        if re.search(signature, start):
+            return _function(reader)
+    from .csv.cells import find_header
+
+    return _function("csv.reader:read_csv" if find_header(source) else _TOUCHSTONE)
+
+
+def format_of(path: str) -> str | None:
+    """The format that a name asks for; None if it has no extension, as devices and pipes do."""
+    suffix = suffix_of(path)
+    if ports_in_extension(suffix) is not None:
+        return "touchstone"
+    for name, (_, *suffixes) in _WRITERS.items():
+        if suffix in suffixes:
+            return name
+    if suffix and (os.path.isfile(path) or not os.path.exists(path)):
+        raise UsageError(
+            f"the extension {quoted(suffix)} names no format that twoport writes. Use .s2p and "
+            "the like, .ts, .csv, .json, .md or .txt, or choose the format with -f"
+        )
+    return None
+
+
+def default_format(network: Network, options: WriteOptions) -> str:
+    """Touchstone where it can hold what was asked for, and otherwise CSV."""
+    fits = holds(network) and not (options.entries or options.normalize or network.missing().any())
+    return "touchstone" if fits or options.touchstone_version else "csv"
+
+
+def extension_for(network: Network, options: WriteOptions) -> str:
+    name = options.format or default_format(network, options)
+    return f".s{network.ports}p" if name == "touchstone" else _WRITERS[name][1]
+
+
+def encode(network: Network, options: WriteOptions, path: str = "") -> Iterator[bytes]:
+    """The bytes of the network in the format that the options or the path ask for."""
+    name = options.format or format_of(path) or default_format(network, options)
+    if name in ("touchstone", "json") and (options.entries or options.normalize):
+        raise UsageError(f"--entries and --normalize are for CSV and tables, not for {name}")
+    if name == "json" and (options.form not in (None, "ri") or options.unit not in (None, "Hz")):
+        raise UsageError(
+            "JSON always holds real and imaginary parts and hertz; drop --form and --unit"
+        )
+    if name == "touchstone":
+        if ports_in_extension(suffix_of(path)) not in (None, network.ports):
+            raise UsageError(
+                f"the result has {counted(network.ports, 'port')}, so other tools would misread "
+                f"it as {printable(path)}. Use the extension .s{network.ports}p or .ts"
+            )
+        if suffix_of(path) == ".ts" and options.touchstone_version is None:
+            options = replace(options, touchstone_version=2)
+    pieces: Iterator[bytes] = _function(_WRITERS[name][0])(network, options)
+    return pieces

@@ -1,0 +1,203 @@
+"""A Network for people to read: a terminal table or Markdown."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..core.arrays import Complex, Real, blocks, compact
+from ..core.engine import wave_matters
+from ..core.entries import axis_names
+from ..core.grouping import default_sides
+from ..core.network import Network
+from ..core.sides import format_sides
+from ..core.units import FREQUENCY_UNITS, best_unit, format_complex
+from ..errors import listing, printable, shorten, warn
+from .grid import GAP, Column, facts_text, markdown_text, table_text, total_width
+from .options import WriteOptions
+from .pairs import PART_NAMES, split_pairs
+from .selection import Selection
+
+_DIGITS = 5
+_ANGLE = "\N{ANGLE}"
+
+
+def write_table(network: Network, options: WriteOptions) -> Iterator[bytes]:
+    selection = _selection(network, options)
+    facts = _facts(network, selection, options)
+    as_rows = bool(options.entries) or network.ports <= 2
+    columns = _columns(network, selection, options) if as_rows else []
+    yield (facts_text(facts, options.width, options.colour) + "\n").encode()
+    if as_rows and (options.entries or total_width(columns) <= options.width):
+        yield table_text(columns, options.width, options.colour).encode()
+    else:
+        yield from (text.encode() for text in _matrices(network, selection, options))
+
+
+def write_markdown(network: Network, options: WriteOptions) -> Iterator[bytes]:
+    selection = _selection(network, options)
+    facts = _facts(network, selection, options)
+    yield markdown_text(facts, _columns(network, selection, options)).encode()
+
+
+def describe_references(network: Network) -> str:
+    z0 = compact(network.z0)
+    values = z0[0, :1] if (z0[0] == z0[0, 0]).all() else z0[0]
+    text = f"{listing(map(format_complex, values), 16)} ohm"
+    if len(z0) > 1:
+        text = f"varies with frequency; first {text}"
+    if wave_matters(network.wave, z0, network.set):
+        text += f"; {network.wave} waves"
+    return text
+
+
+def describe_ports(network: Network) -> str:
+    return "; ".join(f"{n} = {name}" for n, name in enumerate(network.port_names, 1) if name)
+
+
+def frequency_column(frequency_hz: Real, unit: str | None) -> Column:
+    unit = unit or best_unit(frequency_hz[-1])
+    values = frequency_hz / 10 ** FREQUENCY_UNITS[unit]
+    places = next((n for n in range(7) if np.allclose(values.round(n), values, 1e-9, 0)), None)
+    repeats = len(np.unique(frequency_hz))
+    digits = next(
+        n for n in (7, 10, 13, 17) if len({f"{v:.{n}g}" for v in values}) == repeats or n == 17
+    )
+    pattern = f".{digits}g" if places is None or digits > 7 else f".{places}f"
+    return Column(f"f\n{unit}", [format(value, pattern) for value in values.tolist()])
+
+
+def _selection(network: Network, options: WriteOptions) -> Selection:
+    if network.noise:
+        warn("a table leaves out the noise data; Touchstone and JSON keep them")
+    return Selection(network, options)
+
+
+def _form(network: Network, options: WriteOptions) -> str:
+    kinds = {variable.kind for variable in network.set.outputs + network.set.inputs}
+    return options.form or ("db" if kinds == {"a", "b"} else "ri")
+
+
+def _facts(network: Network, selection: Selection, options: WriteOptions) -> list[tuple[str, str]]:
+    name = f"{network.set.title}: " if network.set.is_named else ""
+    facts = [("Set", f"{name}{network.set.definition}  (outputs = matrix * inputs)")]
+    if network.ports > 1 and (sides := default_sides(network)):
+        facts.append(("Sides", format_sides(sides)))
+    if names := describe_ports(network):
+        facts.append(("Ports", names))
+    form = {"ri": "real and imaginary", "ma": "magnitude and degrees", "db": "dB and degrees"}
+    units = "normalised to the reference" if options.normalize else _units(network, selection)
+    facts.append(("Reference", describe_references(network)))
+    return [*facts, ("Units", f"{units}; {form[_form(network, options)]}")]
+
+
+def _units(network: Network, selection: Selection) -> str:
+    words = {"": "ratios", "S": "siemens"}
+    if len(units := {entry.unit for entry in selection.entries}) == 1:
+        return next(words.get(unit, unit) for unit in units)
+    variables = [v.kind for v in network.variables()]
+    by_kinds = {
+        f"{variables[e.row]}/{variables[network.ports + e.column]}": words.get(e.unit, e.unit)
+        for e in selection.entries
+        if e.unit
+    }
+    return ", ".join([*(f"{kinds} in {unit}" for kinds, unit in by_kinds.items()), "others ratios"])
+
+
+def _parts(values: Complex, form: str, digits: int | None) -> tuple[list[str], list[str]]:
+    general = f".{digits or _DIGITS}g"
+    patterns = (
+        general if form != "db" or digits else ".3f",
+        general if form == "ri" or digits else ".1f",
+    )
+    first, second = (
+        [format(value, f"z{pattern}") for value in part.reshape(-1).tolist()]
+        for part, pattern in zip(split_pairs(values, form), patterns, strict=True)
+    )
+    return first, second
+
+
+def _columns(network: Network, selection: Selection, options: WriteOptions) -> list[Column]:
+    form, values = _form(network, options), selection.values()
+    columns = [frequency_column(network.frequency_hz, options.unit)]
+    for index, entry in enumerate(selection.entries):
+        parts = _parts(values[:, index], form, options.digits)
+        for part, cells in zip(PART_NAMES[form], parts, strict=True):
+            unit = "" if part == "deg" else entry.unit
+            columns.append(
+                Column(f"{entry.name}\n{part.replace('db', 'dB')} {unit}".strip(), cells)
+            )
+    return columns
+
+
+def _matrices(network: Network, selection: Selection, options: WriteOptions) -> Iterator[str]:
+    """A matrix for each frequency, with rules between the blocks and panels where it is wide."""
+    ports, form = network.ports, _form(network, options)
+    labels, groups = _axes(network)
+    frequencies = frequency_column(network.frequency_hz, options.unit)
+    unit = frequencies.header.split()[-1]
+    bold, plain = ("\x1b[1m", "\x1b[0m") if options.colour else ("", "")
+    for block in blocks(network.points, ports * ports):
+        pairs = zip(*_parts(selection.values(block), form, options.digits), strict=True)
+        if form == "ri":
+            cells = [f"{re}{'' if im[0] == '-' else '+'}{im}j" for re, im in pairs]
+        else:
+            cells = [f"{size} {_ANGLE}{angle:>6}" for size, angle in pairs]
+        width = max(map(len, cells + labels[ports:]))
+        for offset, point in enumerate(range(block.start, block.stop)):
+            matrix = cells[offset * ports * ports : (offset + 1) * ports * ports]
+            lines = _matrix_lines(matrix, labels, groups, width, options.width)
+            yield "\n".join([f"{bold}{frequencies.cells[point]} {unit}{plain}", *lines, "", ""])
+
+
+def _axes(network: Network) -> tuple[list[str], list[object]]:
+    """A label and a block for each row, then for each column."""
+    sides, variables = default_sides(network), network.variables()
+    names = network.port_names
+    if network.set.is_sided:
+        groups: list[object] = [
+            n.partition(".")[0] for n in axis_names(network.set, network.ports, sides)
+        ]
+        labels = [
+            f"{group}[{v.port + 1}]" if network.ports > 2 else str(group)
+            for group, v in zip(groups, variables, strict=True)
+        ]
+    else:
+        groups = [bool(sides and network.ports > 2 and v.port + 1 in sides[1]) for v in variables]
+        labels = [f"{'-' * (v.sign < 0)}{v.kind}[{v.port + 1}]" for v in variables]
+        if (
+            sides
+            and network.ports > 2
+            and sides[0] + sides[1] != tuple(range(1, network.ports + 1))
+        ):
+            labels = [
+                f"{label} s{1 + bool(group)}" for label, group in zip(labels, groups, strict=True)
+            ]
+            groups = [None] * len(groups)
+    named = (shorten(printable(names[v.port]).replace("\t", " "), 12) for v in variables)
+    return [f"{label} {name}".strip() for label, name in zip(labels, named, strict=True)], groups
+
+
+def _matrix_lines(
+    cells: list[str], labels: list[str], groups: list[object], width: int, limit: int
+) -> Iterator[str]:
+    ports = len(labels) // 2
+    margin = max(map(len, labels[:ports]))
+    per_panel = max((limit - margin - 2) // (width + GAP), 1)
+    per_panel = -(-ports // -(-ports // per_panel))  # panels of even size
+
+    def line(label: str, texts: list[str], start: int, fill: str = " ", rule: str = "│") -> str:
+        parts = [label.ljust(margin, fill)]
+        for column, text in enumerate(texts, ports + start):
+            divides = column > ports + start and groups[column] != groups[column - 1]
+            parts.append((fill + rule + fill if divides else fill * GAP) + text.rjust(width, fill))
+        return "".join(parts)
+
+    for start in range(0, ports, per_panel):
+        stop = min(start + per_panel, ports)
+        yield line("", labels[ports + start : ports + stop], start)
+        for row in range(ports):
+            if row and ports > 2 and groups[row] != groups[row - 1]:
+                yield line("", [""] * (stop - start), start, "─", "┼")
+            yield line(labels[row], cells[row * ports + start : row * ports + stop], start)
