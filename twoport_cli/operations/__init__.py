@@ -1,0 +1,1 @@
+"""Operations that take networks and give a network."""

@@ -1,0 +1,100 @@
+"""Series and parallel connections."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Array, compact
+from ..core.connections import CONNECTIONS, parse_connection
+from ..core.convert import warn_if_one_path
+from ..core.frames import frame, port_rows
+from ..core.grouping import choose_sides, stated_sides
+from ..core.linalg import Solution, Terms, eliminate, stack
+from ..core.network import Network
+from ..core.sets import S, Sides
+from ..core.singular import settle
+from ..errors import TwoportError, UsageError, listing
+from .frequencies import on_one_grid
+from .joints import all_comments, check_match, common_wave
+from .ports import renumber
+
+
+def combine(
+    connection: str,
+    networks: Sequence[Network],
+    *,
+    interpolate: bool = False,
+    singular: str = "error",
+) -> Network:
+    """The networks in "series", "parallel", "series-parallel" or "parallel-series".
+
+    Their Z, Y, H or G add, and that set need not exist. The result has the first one's references
+    and port numbers. It is S, unless every input already holds the set that adds.
+    """
+    adding = CONNECTIONS[parse_connection(connection)]
+    if len(networks) < 2:
+        raise UsageError("a connection needs at least two networks")
+    if len({network.ports for network in networks}) > 1:
+        counts = listing(network.ports for network in networks)
+        raise TwoportError(f"the networks must have the same number of ports, not {counts}")
+    networks = [n.without_noise("a connection") for n in on_one_grid(networks, interpolate)]
+    sides = choose_sides(networks[0]) if adding.is_sided else stated_sides(networks[0])
+    parts = [_like(sides, network, adding.is_sided) for network in networks]
+    for part in parts:
+        warn_if_one_path(part)
+        check_match(parts[0], slice(None), part, slice(None), "in the connection")
+    shares_current = np.zeros(parts[0].ports, bool)
+    for variable in adding.variables(parts[0].ports, sides)[parts[0].ports :]:
+        shares_current[variable.port] = variable.kind == "I"
+    total, wave, loss = parts[0], common_wave(parts), np.ones(parts[0].points)
+    if all(p.set == adding and (p.sides == sides or not adding.is_sided) for p in parts):
+        total = replace(total, matrix=np.sum([part.matrix for part in parts], axis=0), wave=wave)
+    else:
+        for part in parts[1:]:
+            matrix, step_loss = _connect(total, part, shares_current, wave)
+            total = replace(total, matrix=matrix, set=S, wave=wave, sides=sides)
+            loss = np.maximum(loss, step_loss)
+    total = replace(total, comments=all_comments(networks))
+    return settle(total, loss, f"S of the {connection} connection", singular)
+
+
+def _like(sides: Sides | None, network: Network, needed: bool) -> Network:
+    """The network renumbered so that each of its sides lies on the first network's."""
+    own = choose_sides(network) if needed else stated_sides(network)
+    if sides is None or own is None:
+        return network
+    if len(own[0]) != len(sides[0]):
+        raise TwoportError(
+            f"side 1 has {len(sides[0])} ports in one network and {len(own[0])} in another"
+        )
+    partner = dict(zip(sides[0] + sides[1], own[0] + own[1], strict=True))
+    return renumber(network, [partner[port] for port in sorted(partner)])
+
+
+def _connect(first: Network, second: Network, shares_current: Array, wave: str) -> Solution:
+    """S (F, N, N) of two networks that share I or V at each port, and add the other.
+
+    The unknowns are the N state weights of each network. N equations equate what is shared, and N
+    set the whole's incident waves a = k (V + Z I).
+    """
+    ports = first.ports
+    every = range(ports)
+    shared_p, shared_q = 1.0 * ~shares_current, 1.0 * shares_current
+    waves = frame(S.variables(ports, None), compact(first.z0), wave)
+
+    def side_by_side(left: Terms, right: Terms) -> Terms:
+        return Terms(*(np.concatenate(pair, axis=2) for pair in zip(left, right, strict=True)))
+
+    def whole(rows: slice) -> Terms:
+        k, p, q = waves.pick(rows).forms
+        added = port_rows(second, every, p * shared_q, q * shared_p)
+        return side_by_side(port_rows(first, every, p, q), added).scaled(k)
+
+    shared = side_by_side(
+        port_rows(first, every, shared_p, shared_q), port_rows(second, every, -shared_p, -shared_q)
+    )
+    drive = np.concatenate([np.zeros((ports, ports)), np.eye(ports)])[None]
+    return eliminate(stack(shared, whole(slice(ports, None))), drive, whole(slice(ports)).value)

@@ -1,0 +1,131 @@
+"""Removing known fixtures from a measurement."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Array, compact
+from ..core.convert import convert
+from ..core.linalg import SINGULAR, Solution, Terms, divide, invert, stack
+from ..core.network import Network
+from ..core.singular import describe_points, settle
+from ..errors import TwoportError, UsageError, warn
+from .frequencies import on_one_grid
+from .joints import as_laid_out, check_match, joined, lined_up, mirrored, split, waves_beyond
+
+# There and back: errors of the measurement grow by the inverse of this.
+_WEAK_ROUND_TRIP = 1e-4
+
+
+def deembed(
+    measured: Network,
+    *,
+    left: Network | None = None,
+    right: Network | None = None,
+    interpolate: bool = False,
+    singular: str = "error",
+) -> Network:
+    """The X for which cascade([left, X, right]) is `measured`, as S.
+
+    Each fixture is oriented as it sits in the chain. X takes the fixtures' inner references.
+    """
+    fixtures = {name: n for name, n in (("left", left), ("right", right)) if n is not None}
+    if not fixtures:
+        raise UsageError("there is nothing to remove: give a left or a right fixture, or both")
+    networks = [measured, *fixtures.values()]
+    (device, *pieces), layouts = lined_up(
+        on_one_grid(networks, interpolate), "de-embedding", singular
+    )
+    if left is None and split(device) == 1 == device.ports:
+        raise UsageError("a one-port has only side 1, so its fixture is the left one")
+    loss = np.ones(device.points)
+    original = device
+    for name, fixture in zip(fixtures, pieces, strict=True):
+        turn = mirrored if name == "right" else lambda piece: piece
+        outer = slice(split(turn(fixture)))
+        check_match(
+            turn(original),
+            slice(split(turn(original))),
+            turn(fixture),
+            outer,
+            f"at the {name} fixture",
+        )
+        device, step_loss = _remove(turn(device), turn(fixture), name, singular)
+        device, loss = turn(device), np.maximum(loss, step_loss)
+    result = as_laid_out(device, networks, layouts)
+    return settle(result, loss, "the de-embedded network", singular, _blocked)
+
+
+def _remove(measured: Network, fixture: Network, name: str, singular: str) -> tuple[Network, Array]:
+    """Take the fixture L off side 1 of the measurement M; X has shape (F, N, N).
+
+    For any incident waves, the wave that X sends into L is x = inv(L12) (b1 - L11 a1). That gives
+    X's own waves at the joint, and X = outgoing @ inv(incident).
+    """
+    n = split(fixture)
+    m, rest = fixture.ports - n, measured.ports - n
+    if not 0 < m <= n:
+        raise TwoportError(
+            f"the {name} fixture has {n} outer and {m} inner ports, so the measurement does not "
+            "determine what is behind it"
+        )
+    z0 = np.concatenate([fixture.z0[:, :n], measured.z0[:, n:]], axis=1)
+    seen = convert(measured, z0=z0, singular="error" if singular == "error" else "nan").matrix
+    known = fixture.matrix
+    _warn_if_weak(fixture, name)
+    backward, loss = _left_inverse(known[:, :n, n:])
+    # Drive the outer ports in as many independent ways as reach the inner ones.
+    incident = np.zeros((measured.points, measured.ports, m + rest), complex)
+    incident[:, :n, :m] = np.eye(n) if m == n else known[:, n:, :n].conj().transpose(0, 2, 1)
+    incident[:, n:, m:] = np.eye(rest)
+    with np.errstate(all="ignore"):
+        a = Terms.exact(incident)
+        b = _times(Terms.exact(seen), a)
+        echo = _times(Terms.exact(known[:, :n, :n]), a.rows(range(n)))
+        excess = Terms(b.value[:, :n] - echo.value, b.size[:, :n] + echo.size)
+        state = stack(a.rows(range(n)), _times(Terms.exact(backward), excess))
+        into, back = (_times(w, state) for w in waves_beyond(fixture, compact(fixture.z0)[:, n:]))
+    far, ones = range(n, measured.ports), np.ones((1, m + rest))
+    exact_rows = np.arange(m + rest) >= m
+    solution = divide(stack(back, b.rows(far)), stack(into, a.rows(far)), ones, ones, exact_rows)
+    device = joined(fixture, measured, solution.matrix, (slice(n, None), slice(n, None)))
+    if m == n:
+        device = replace(device, labels=measured.port_names)
+    return device, np.maximum(loss, solution.loss)
+
+
+def _times(left: Terms, right: Terms) -> Terms:
+    return Terms(left.value @ right.value, left.size @ right.size)
+
+
+def _left_inverse(transmission: Array) -> Solution:
+    if transmission.shape[1] == transmission.shape[2]:
+        return invert(Terms.exact(transmission))
+    known = np.nan_to_num(transmission)
+    with np.errstate(all="ignore"):
+        condition = np.linalg.cond(known)
+    exists = condition < SINGULAR
+    inverse = np.where(exists[:, None, None], np.linalg.pinv(known), np.nan)
+    return Solution(inverse, np.where(exists, condition, np.inf))
+
+
+def _warn_if_weak(fixture: Network, name: str) -> None:
+    n, known = split(fixture), np.nan_to_num(fixture.matrix)
+    there, back = (
+        np.linalg.svd(block, compute_uv=False)[:, -1]
+        for block in (known[:, n:, :n], known[:, :n, n:])
+    )
+    round_trip = there * back
+    if (weak := (round_trip < _WEAK_ROUND_TRIP) & (round_trip > 0)).any():
+        worst = -20 * np.log10(round_trip[weak].min())
+        warn(
+            f"the {name} fixture transmits too little to be removed reliably at "
+            f"{describe_points(fixture.frequency_hz, weak)}: errors of the measurement grow by up "
+            f"to {worst:.0f} dB. --freq leaves those frequencies out"
+        )
+
+
+def _blocked() -> str:
+    return "A fixture transmits too little there to be removed"

@@ -1,0 +1,130 @@
+"""What cascading and de-embedding share: networks laid out side by side, and their joints."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import compact
+from ..core.convert import convert, warn_if_one_path
+from ..core.engine import wave_matters
+from ..core.frames import Frame, combine, frame, own_frame
+from ..core.grouping import choose_sides
+from ..core.linalg import Terms
+from ..core.network import Network
+from ..core.sets import PortVariable, S, Sides
+from ..core.waves import WAVES
+from ..errors import TwoportError, counted
+from .ports import renumber
+
+
+def common_wave(networks: Sequence[Network]) -> str:
+    """The first definition that makes a difference, if it holds at every reference."""
+    telling = (n.wave for n in networks if wave_matters(n.wave, compact(n.z0), S))
+    wave = next(telling, networks[0].wave)
+    reactive = any((compact(network.z0).real <= 0).any() for network in networks)
+    return "traveling" if reactive and WAVES[wave].needs_resistance else wave
+
+
+def lined_up(
+    networks: Sequence[Network], operation: str, singular: str
+) -> tuple[list[Network], list[Sides]]:
+    """Each network as S in one wave definition with side 1's ports first, and its own sides."""
+    wave = common_wave(networks)
+    layouts = [choose_sides(network) for network in networks]
+    pieces = []
+    for network, sides in zip(networks, layouts, strict=True):
+        warn_if_one_path(network)
+        # Leaving points out has to wait until the end, or the grids would part.
+        policy = "error" if singular == "error" else "nan"
+        piece = convert(
+            network.without_noise(operation), S, sides=sides, wave=wave, singular=policy
+        )
+        pieces.append(renumber(piece, sides[0] + sides[1]))
+    return pieces, layouts
+
+
+def split(piece: Network) -> int:
+    """The size of side 1."""
+    assert piece.sides is not None
+    return len(piece.sides[0])
+
+
+def in_a_row(size: int, ports: int) -> Sides:
+    return tuple(range(1, size + 1)), tuple(range(size + 1, ports + 1))
+
+
+def mirrored(piece: Network) -> Network:
+    first, second = in_a_row(split(piece), piece.ports)
+    return replace(renumber(piece, second + first), sides=in_a_row(len(second), piece.ports))
+
+
+def check_match(
+    left: Network, left_ports: slice, right: Network, right_ports: slice, where: str
+) -> None:
+    """Two sides that meet need the same number of ports, and the same kinds of mode."""
+    kinds = [
+        ([mode.kind for mode in piece.mixed_mode] or ["S"] * piece.ports)[ports]
+        for piece, ports in ((left, left_ports), (right, right_ports))
+    ]
+    if len(kinds[0]) != len(kinds[1]) or not kinds[0]:
+        sizes = [counted(len(side), "port") for side in kinds]
+        raise TwoportError(
+            f"{where}, a side of {sizes[0]} meets a side of {sizes[1]}. --sides sets them: "
+            "give it once for all files, or once for each"
+        )
+    if kinds[0] != kinds[1]:
+        raise TwoportError(
+            f"{where}, modes {' '.join(kinds[0])} meet modes {' '.join(kinds[1])}. Bring the files "
+            "to one form first, with convert --single-ended or --mixed-mode"
+        )
+
+
+def waves_beyond(piece: Network, z0: np.ndarray) -> tuple[Terms, Terms]:
+    """The waves (a, b) of a neighbour at side 2, per incident wave of `piece`: each (F, M, N).
+
+    The neighbour has references z0, shape (F or 1, M). It shares V and carries -I.
+    """
+    ports = np.arange(split(piece), piece.ports)
+    source, basis = own_frame(piece), Terms.exact(piece.matrix)
+    waves = []
+    for kind in "ab":
+        own = frame([PortVariable(kind, n) for n in range(len(ports))], z0, piece.wave)
+        combination = combine(Frame(ports, own.forms._replace(q=-own.forms.q), own.units), source)
+        waves.append(combination.rows(basis).scaled(combination.gain))
+    return waves[0], waves[1]
+
+
+def joined(
+    first: Network, last: Network, matrix: np.ndarray, outer: tuple[slice, slice]
+) -> Network:
+    """A network whose side 1 is some ports of `first`, and whose side 2 is some of `last`."""
+    near, far = first.z0[:, outer[0]], last.z0[:, outer[1]]
+    return Network(
+        first.frequency_hz,
+        matrix,
+        np.concatenate([near, far], axis=1),
+        wave=first.wave,
+        sides=in_a_row(near.shape[1], matrix.shape[1]),
+        labels=first.port_names[outer[0]] + last.port_names[outer[1]],
+    )
+
+
+def as_laid_out(result: Network, inputs: Sequence[Network], layouts: Sequence[Sides]) -> Network:
+    """Give the result the inputs' comments and, where they share one, their port numbering."""
+    result = replace(result, comments=all_comments(inputs))
+    sides = layouts[0]
+    if any(layout != sides for layout in layouts) or sum(map(len, sides)) != result.ports:
+        return result
+    result = renumber(result, (np.argsort(sides[0] + sides[1]) + 1).tolist())
+    modes = inputs[0].mixed_mode
+    if modes and all(network.mixed_mode == modes for network in inputs):
+        return replace(result, mixed_mode=modes, labels=inputs[0].labels)
+    return result
+
+
+def all_comments(networks: Sequence[Network]) -> tuple[str, ...]:
+    distinct = dict.fromkeys(network.comments for network in networks)
+    return tuple(comment for comments in distinct for comment in comments)
