@@ -1,0 +1,1 @@
+"""Figures drawn from networks: checks, comparison and metrics."""

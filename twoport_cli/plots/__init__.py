@@ -1,0 +1,1 @@
+"""Pictures. The only user of Matplotlib."""
