@@ -1,0 +1,204 @@
+"""Formulas as text, LaTeX or NumPy code."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from ..errors import printable
+from .algebra import sympy
+from .rules import Rule, block_halves, two_port_entries
+
+IDENTITY = sympy.Symbol("one", commutative=False)
+_COMMENT = {"text": "#", "python": "#", "latex": "%"}
+
+
+class _Plain(sympy.StrPrinter):  # type: ignore[misc]
+    """Python's syntax, with NumPy's names for functions."""
+
+    def __init__(self, prefix: str) -> None:
+        super().__init__()
+        self._prefix = prefix
+
+    def _print_Function(self, expression: Any) -> str:
+        name = type(expression).__name__
+        name = {"conjugate": "conj", "re": "real", "im": "imag", "Abs": "abs"}.get(name, name)
+        return f"{self._prefix}{name}({self._print(expression.args[0])})"
+
+    def _print_Pow(self, expression: Any, rational: bool = False) -> str:
+        return re.sub(
+            r"(?<![\w.])sqrt\(", f"{self._prefix}sqrt(", super()._print_Pow(expression, rational)
+        )
+
+    def _print_Float(self, expression: Any) -> str:
+        value = float(expression)
+        return repr(value) if 1e-300 < abs(value) < 1e300 else str(super()._print_Float(expression))
+
+    def _print_ImaginaryUnit(self, _: Any) -> str:
+        return "1j"
+
+
+def _show(expression: Any, style: str) -> str:
+    if style == "latex":
+        return str(sympy.latex(expression, imaginary_unit="j"))
+    return str(_Plain("np." if style == "python" else "").doprint(expression))
+
+
+def _name(name: str, style: str) -> str:
+    return str(sympy.latex(sympy.Symbol(name))) if style == "latex" else name
+
+
+def _document(notes: Sequence[str], body: Sequence[str], style: str) -> str:
+    # On a script's first lines, "coding:" in a comment would choose how the rest is decoded.
+    safe = [re.sub(r"coding(?=[:=])", "coding ", printable(note)) for note in notes]
+    return "\n".join([*(f"{_COMMENT[style]} {note}" for note in safe), *body]) + "\n"
+
+
+def _equations(entries: Mapping[str, Any], style: str) -> list[str]:
+    if style == "text":
+        return [f"{name} = {_show(value, style)}" for name, value in entries.items()]
+    rows = [f"  {_name(name, style)} &= {_show(value, style)}" for name, value in entries.items()]
+    return [r"\begin{aligned}", " \\\\\n".join(rows), r"\end{aligned}"]
+
+
+def _function(
+    name: str, arguments: Sequence[str], docstring: str, body: Sequence[str]
+) -> list[str]:
+    head = f"def {re.sub(r'[^0-9a-z]+', '_', name.lower())}({', '.join(arguments)}):"
+    return [
+        "import numpy as np",
+        "",
+        "",
+        head,
+        f'    """{docstring}"""',
+        *(f"    {line}" for line in body),
+    ]
+
+
+def _stacked(expressions: Sequence[Any], shaped_like: str, size: int) -> list[str]:
+    return [
+        "entries = np.broadcast_arrays(",
+        *(f"    {_show(expression, 'python')}," for expression in expressions),
+        f"    {shaped_like},",
+        ")[:-1]",
+        f"return np.stack(entries, axis=-1).reshape(*entries[0].shape, {size}, {size})",
+    ]
+
+
+def rule_text(rule: Rule, modes: int | None, style: str) -> str:
+    """Entries for a two-port, or the block form for `modes` modes a side."""
+    notes = [
+        f"{word} {each.title if each.is_named else letter}: {each.definition}"
+        for word, each, letter in (("from", rule.source, "M"), ("to", rule.target, "N"))
+    ]
+    if rule.uses_waves:
+        first, second = (_show(z, "text") for z in rule.references)
+        notes.append(
+            f"{rule.wave} waves; the reference is {first} at side 1 and {second} at side 2"
+        )
+    if modes:
+        notes.append(
+            f"Blocks are {modes} x {modes}, side 1 first. References are diagonal and multiply "
+            "from the left."
+        )
+    if style == "python":
+        body, condition = _rule_code(rule, modes)
+    elif modes:
+        body, condition = _block_form(rule, style), "lower is invertible"
+    else:
+        entries, nonzero = two_port_entries(rule)
+        body, condition = _equations(entries, style), _condition(nonzero)
+        if style == "latex" and nonzero != 1:
+            body.append(rf"\qquad \text{{where }} {_show(nonzero, style)} \neq 0")
+    return _document(
+        [*notes, f"exists {'always' if condition == '' else 'where ' + condition}"], body, style
+    )
+
+
+def _condition(nonzero: Any) -> str:
+    return "" if nonzero == 1 else f"{_show(nonzero, 'text')} != 0"
+
+
+def _block_form(rule: Rule, style: str) -> list[str]:
+    upper, lower = (
+        [
+            [_show(sympy.Integer(1) * entry.subs(IDENTITY, 1), style) for entry in row]
+            for row in half
+        ]
+        for half in block_halves(rule)
+    )
+    name = rule.target.title.replace("-", "_") if rule.target.is_named else "N"
+    if style == "latex":
+        first, second = (
+            r"\begin{bmatrix} " + r" \\ ".join(" & ".join(row) for row in half) + r" \end{bmatrix}"
+            for half in (upper, lower)
+        )
+        return [f"{_name(name, style)} = {first}", f"  {second}^{{-1}}"]
+    lines = [f"{name} = upper * inv(lower)"]
+    for label, (top, bottom) in (("upper", upper), ("lower", lower)):
+        lines += [f"{label} = [[{', '.join(top)}],", f"         [{', '.join(bottom)}]]"]
+    return lines
+
+
+def _rule_code(rule: Rule, modes: int | None) -> tuple[list[str], str]:
+    symbols = list(
+        dict.fromkeys(str(z) for z in rule.references if z.is_Symbol and rule.uses_waves)
+    )
+    size = 2 * (modes or 1)
+    halves = (f":{modes}", f"{modes}:") if modes else ("0", "1")
+    cells = [f"m[..., {row}, {column}]" for row in halves for column in halves]
+    body = [
+        "m = np.asarray(m, complex)",
+        *(f"{g} = {c}" for g, c in zip(rule.given, cells, strict=True)),
+    ]
+    if modes:
+        body += [f"{z} = np.atleast_1d(np.asarray({z}, complex))[..., None]" for z in symbols]
+        body.append(f"one = np.broadcast_to(np.eye({modes}), {rule.given[0]}.shape)")
+        for label, half in zip(("upper", "lower"), block_halves(rule), strict=True):
+            rows = (
+                ", ".join(_show(e, "python") if e != 0 else "0 * one" for e in row) for row in half
+            )
+            body += [f"{label} = np.block([", *(f"    [{row}]," for row in rows), "])"]
+        body.append("return upper @ np.linalg.inv(lower)")
+        condition, shape = "lower is invertible", f"one value, or (..., {modes})"
+    else:
+        entries, nonzero = two_port_entries(rule)
+        body += [f"{z} = np.asarray({z}, complex)" for z in symbols]
+        body += _stacked(list(entries.values()), str(rule.given[0]), 2)
+        condition, shape = _condition(nonzero), "one value, or (...)"
+    names = [
+        each.name if each.is_named else letter
+        for each, letter in ((rule.source, "m"), (rule.target, "n"))
+    ]
+    docstring = f"m has shape (..., {size}, {size})" + (
+        f"; a reference is {shape}, in ohms." if symbols else "."
+    )
+    return _function(
+        "_to_".join(names), ["m", *(f"{z}=50" for z in symbols)], docstring, body
+    ), condition
+
+
+def circuit_text(
+    name: str,
+    entries: Mapping[str, Any],
+    defaults: Mapping[str, Fraction],
+    notes: Sequence[str],
+    style: str,
+) -> str:
+    """Functions of s. `defaults` holds the netlist's value of each symbol."""
+    if style != "python":
+        return _document(notes, _equations(entries, style), style)
+    arguments = ["s", *(f"{symbol}={float(value)!r}" for symbol, value in defaults.items())]
+    expressions, size = list(entries.values()), round(len(entries) ** 0.5)
+    body = ["s = np.asarray(s, complex)"]
+    body += (
+        _stacked(expressions, "s", size)
+        if size > 1
+        else [f"return {_show(expressions[0], style)} + 0 * s"]
+    )
+    shape = f"; the result has shape (..., {size}, {size})." if size > 1 else "."
+    return _document(
+        notes, _function(name, arguments, f"s is in rad/s, 2j*pi*f on a sweep{shape}", body), style
+    )
