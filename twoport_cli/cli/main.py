@@ -1,0 +1,104 @@
+"""The `twoport` command: finds subcommands, and turns errors into messages and exit codes."""
+
+from __future__ import annotations
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from .. import __version__
+from ..errors import UsageError, printable, unknown_name
+from . import messages
+from .exit_codes import FAILED, INTERRUPTED, WRONG_USAGE, exit_on_signal
+from .parameters import Group, quiet
+
+COMMANDS = (
+    "convert",
+    "info",
+    "sets",
+    "cascade",
+    "deembed",
+    "combine",
+    "check",
+    "compare",
+    "metrics",
+    "plot",
+    "formula",
+    "circuit",
+)
+
+
+class _LazyGroup(Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        name = cmd_name.lower()
+        if name in COMMANDS:
+            command: click.Command = getattr(import_module(f".{name}", __package__), name)
+            return command
+        if ctx.resilient_parsing:
+            return None
+        if os.path.isfile(cmd_name):
+            raise UsageError(f"a command comes first, as in: twoport convert {printable(cmd_name)}")
+        raise unknown_name("command", cmd_name, COMMANDS)
+
+
+@click.group(
+    cls=_LazyGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    examples="""
+        twoport convert filter.s2p --to z -o filter-z.csv
+        twoport convert pair.s4p --sides odd-even --to abcd --freq 1GHz
+        twoport cascade cable.s2p amp.s2p | twoport check - --stable
+    """,
+)
+@click.version_option(
+    __version__, "-V", "--version", prog_name="twoport", message="%(prog)s %(version)s"
+)
+@quiet
+def twoport() -> None:
+    """Convert, connect and judge multimode RF networks.
+
+    Reads Touchstone, CSV, JSON, CITIfile and MDIF; a FILE of - is standard input. Data go to
+    standard output, and notes and warnings to standard error.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command line and give its exit code."""
+    try:
+        with messages.session():
+            return int(twoport.main(arguments, "twoport", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+        return WRONG_USAGE
+    except click.ClickException as error:
+        context = getattr(error, "ctx", None)
+        hint = f"\nSee '{context.command_path} --help'." if context else ""
+        messages.error(error.format_message() + hint)
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        return INTERRUPTED
+    except Exception as error:
+        messages.error(messages.describe(error))
+        return WRONG_USAGE if isinstance(error, UsageError) else FAILED
+
+
+def run() -> NoReturn:
+    # Our matrices are small: BLAS threads cost more to start and to wake than they save.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    gc.set_threshold(200_000)  # start-up makes many objects and no garbage
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), exit_on_signal)
+    code = main()
+    gc.freeze()  # spares the collection at exit
+    sys.exit(code)

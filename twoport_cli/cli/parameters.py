@@ -1,0 +1,138 @@
+"""Building blocks of commands: examples in the help, parsed values, and bundles of options."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import math
+import textwrap
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from ..errors import UsageError, quoted, unknown_name
+from . import messages
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Command(click.Command):
+    """A command whose help and manual page end in definitions and examples."""
+
+    def __init__(
+        self,
+        *args: Any,
+        examples: str = "",
+        definitions: dict[str, list[tuple[str, str]]] | None = None,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(*args, **kwargs)
+        self.examples = textwrap.dedent(examples).strip().splitlines()
+        self.definitions = definitions or {}
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, rows in self.definitions.items():
+            with formatter.section(title):
+                formatter.write_dl(rows)
+        with formatter.section("Examples"):
+            for line in self.examples:
+                formatter.write(f"  {line}\n")
+
+
+class Group(Command, click.Group):
+    command_class = Command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        known = args[0].lower() in self.list_commands(ctx)
+        return super().resolve_command(ctx, [args[0].lower(), *args[1:]] if known else args)
+
+
+class Parsed(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    """A value read by one of twoport's own parsers, with words for the shell to complete."""
+
+    def __init__(self, name: str, parse: Callable[[str], Any], words: Iterable[str] = ()) -> None:
+        self.name, self._parse, self._words = name, parse, tuple(words)
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str | None:
+        return self.name if isinstance(param, click.Option) else None
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except UsageError as error:
+            if param is None:
+                raise
+            where = max(param.opts, key=len) if isinstance(param, click.Option) else None
+            raise UsageError(f"{where}: {error}" if where else str(error)) from None
+
+    def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> Any:
+        from click.shell_completion import CompletionItem
+
+        earlier, comma, last = incomplete.rpartition(",")
+        matches = (word for word in self._words if word.lower().startswith(last.lower()))
+        return [CompletionItem(earlier + comma + word) for word in matches]
+
+
+def one_of(what: str, *names: str) -> Parsed:
+    def parse(text: str) -> str:
+        for name in names:
+            if name.lower() == text.lower():
+                return name
+        raise unknown_name(what, text, names)
+
+    return Parsed("|".join(names), parse, names)
+
+
+def _tolerance(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise UsageError(f"{quoted(text)} is not a tolerance; write it like 0.01 or 1e-6")
+    return value
+
+
+def _names(text: str) -> tuple[str, ...]:
+    if not (names := tuple(text.replace(",", " ").split())):
+        raise UsageError("the list is empty")
+    return names
+
+
+FILE = click.Path(allow_dash=True, readable=False)
+NAMES = Parsed("NAME,...", _names)
+TOLERANCE = Parsed("X", _tolerance)
+
+
+def bundle(keyword: str, holder: type, *options: Decorator) -> Decorator:
+    """Declare options, and pass their values to the command as one dataclass.
+
+    Fields of the dataclass that have no option here keep their defaults.
+    """
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(function)
+        def collecting(**values: Any) -> Any:
+            names = [field.name for field in dataclasses.fields(holder) if field.name in values]
+            held = holder(**{name: values.pop(name) for name in names})
+            return function(**values, **{keyword: held})
+
+        result: Callable[..., Any] = collecting
+        for option in reversed(options):
+            result = option(result)
+        return result
+
+    return decorate
+
+
+quiet = click.option(
+    "-q",
+    "--quiet",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda _context, _parameter, value: messages.be_quiet() if value else None,
+    help="Say nothing on standard error but errors.",
+)

@@ -1,0 +1,182 @@
+"""The options of every command that takes a network, and loading with them."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import IO, TYPE_CHECKING, TypeVar
+
+import click
+
+from ..core.modes import format_modes, parse_modes
+from ..core.sets import Sides
+from ..core.sides import NAMED_SIDES, parse_sides
+from ..core.units import MAX_PORTS, Band, parse_band, parse_impedances, parse_sweep
+from ..core.waves import WAVES, parse_wave
+from ..errors import TwoportError, UsageError, counted, printable
+from ..formats.options import DUPLICATES, ReadOptions
+from . import messages
+from .parameters import Parsed, bundle, one_of, quiet
+
+if TYPE_CHECKING:
+    from ..core.network import Network
+
+T = TypeVar("T")
+IMPEDANCES = Parsed("Z[,Z...]", parse_impedances)
+WAVE = Parsed("|".join(WAVES), parse_wave, WAVES)
+SWEEP = Parsed("START:STOP:N[:log]", parse_sweep)
+SIDES = Parsed("SIDES", parse_sides, NAMED_SIDES)
+
+
+@dataclass(frozen=True)
+class Reading:
+    sides: tuple[str | Sides, ...] = ()
+    freq: Band | None = None
+    in_ports: int | None = None
+    in_z0: tuple[complex, ...] | None = None
+    in_wave: str | None = None
+    in_mixed_mode: str | None = None
+    in_encoding: str | None = None
+    pick: int | None = None
+    duplicates: str | None = None
+    strict: bool = False
+
+    @property
+    def only_sides(self) -> str | Sides | None:
+        if len(self.sides) > 1:
+            raise UsageError("give --sides once")
+        return self.sides[0] if self.sides else None
+
+    def for_each(self, count: int) -> list[Reading]:
+        """The options for each of several files: --sides is given once, or once per file."""
+        if len(self.sides) <= 1:
+            return [self] * count
+        if len(self.sides) != count:
+            raise UsageError(f"give --sides once, or once for each of the {counted(count, 'file')}")
+        return [replace(self, sides=(sides,)) for sides in self.sides]
+
+
+reading_options = bundle(
+    "reading",
+    Reading,
+    click.option(
+        "-s",
+        "--sides",
+        type=SIDES,
+        multiple=True,
+        help="The ports of each side: 1,3:2,4, halves, odd-even, or auto (from the through "
+        "paths). Default: what the file's labels or pairs say, else halves.",
+    ),
+    click.option(
+        "--freq",
+        type=Parsed("LOW:HIGH", parse_band),
+        help="Keep this range, such as 1GHz:2GHz. Either end may be empty; one value keeps the "
+        "nearest point.",
+    ),
+    click.option(
+        "--in-ports", type=click.IntRange(1, MAX_PORTS), metavar="N", help="The input's port count."
+    ),
+    click.option("--in-z0", type=IMPEDANCES, help="The input's true references; no conversion."),
+    click.option("--in-wave", type=WAVE, metavar="WAVE", help="The input's true wave definition."),
+    click.option(
+        "--in-mixed-mode",
+        type=Parsed("ORDER", lambda text: format_modes(parse_modes(text))),
+        help="The input's true mixed-mode order, such as 'D1,2 C1,2 D3,4 C3,4'.",
+    ),
+    click.option("--in-encoding", metavar="NAME", help="The input's code page, such as cp1251."),
+    click.option(
+        "--pick", type=int, metavar="N", help="Which network of a CITIfile or MDIF file to read."
+    ),
+    click.option(
+        "--duplicates",
+        type=one_of("choice", *DUPLICATES),
+        help="What to keep where a frequency repeats. Default: every value.",
+    ),
+    click.option("--strict", is_flag=True, help="Refuse what would be read with a warning."),
+    quiet,
+)
+
+interpolate_option = click.option(
+    "--interpolate",
+    is_flag=True,
+    help="Where grids differ, use the first file's points inside the overlap.",
+)
+
+
+def display_name(path: str) -> str:
+    return "standard input" if path == "-" else printable(path)
+
+
+def open_input(path: str) -> tuple[str | IO[bytes], str]:
+    """What to read from, and the name that messages use."""
+    return (sys.stdin.buffer, display_name(path)) if path == "-" else (path, path)
+
+
+def check_single_stdin(paths: Sequence[str]) -> None:
+    if list(paths).count("-") > 1:
+        raise UsageError("standard input (-) can be only one of the files")
+
+
+def load_ungrouped(path: str, reading: Reading) -> Network:
+    """Read a file and keep the chosen frequencies; --sides is left to the caller."""
+    from ..formats.registry import read_network
+
+    options = ReadOptions(
+        reading.in_ports,
+        reading.in_z0,
+        reading.in_wave,
+        reading.in_mixed_mode,
+        reading.in_encoding,
+        reading.only_sides,
+        reading.pick,
+        reading.duplicates,
+        reading.strict,
+    )
+    with messages.about(display_name(path)):
+        network = read_network(*open_input(path), options)
+        if reading.freq is None:
+            return network
+        from ..operations.frequencies import select_band
+
+        return select_band(network, reading.freq)
+
+
+def load(path: str, reading: Reading, needs_sides: bool = False) -> Network:
+    from ..core.convert import with_sides
+
+    network = load_ungrouped(path, reading)
+    choice = None if network.ports == 1 else reading.only_sides
+    with messages.about(display_name(path)):
+        return with_sides(network, choice) if choice or needs_sides else network
+
+
+def each_file(
+    paths: Sequence[str], reading: Reading, work: Callable[[Network], T]
+) -> list[tuple[str, T]]:
+    """The name and result of each file. Among several, a failure is listed and the rest go on."""
+    check_single_stdin(paths)
+    results = []
+    for path, options in zip(paths, reading.for_each(len(paths)), strict=True):
+        try:
+            with messages.about(display_name(path)):
+                results.append((display_name(path), work(load(path, options))))
+        except TwoportError as error:
+            if len(paths) == 1:
+                raise
+            messages.error(str(error))
+    return results
+
+
+def load_together(
+    paths: Sequence[str], reading: Reading, interpolate: bool, needs_sides: bool
+) -> list[Network]:
+    """Networks that are about to meet, on one grid."""
+    from ..operations.frequencies import on_one_grid
+
+    check_single_stdin(paths)
+    each = reading.for_each(len(paths))
+    if interpolate:  # the others need their points just outside --freq to interpolate from
+        each[1:] = [replace(options, freq=None) for options in each[1:]]
+    networks = [load(path, options, needs_sides) for path, options in zip(paths, each, strict=True)]
+    return on_one_grid(networks, interpolate, [display_name(path) for path in paths])
