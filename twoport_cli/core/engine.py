@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Array, blocks, compact, ratio, take_rows
-from .frames import Combination, combine, frame, own_frame
+from .frames import Combination, combine, frame
 from .linalg import Solution, Terms, divide, product
 from .network import Network
 from .progress import tracked
@@ -15,7 +16,7 @@ from .sets import ParameterSet, Sides
 
 
 class Target(NamedTuple):
-    """The variables to convert to. `z0` has shape (F or 1, N), in ohms."""
+    """The variables to convert to, or from. `z0` has shape (F or 1, N), in ohms."""
 
     set: ParameterSet
     sides: Sides | None
@@ -67,20 +68,34 @@ def change_basis(network: Network, target: Target) -> Solution:
     if is_unchanged(network, target):
         return Solution(network.matrix, np.where(network.missing(), np.inf, 1.0))
     matrix, loss = np.empty((points, ports, ports), complex), np.empty(points)
-    varies = len(compact(network.z0)) > 1 or len(target.z0) > 1
-    plan = None
+    source = Target(network.set, network.sides, compact(network.z0), network.wave)
+    fixed = len(source.z0) == len(target.z0) == 1
+    plan = _fixed_plan(_hashable(source), _hashable(target)) if fixed else None
     for block in tracked("converting", blocks(points, ports * ports), points):
-        if plan is None or varies:
-            plan = _plan(network, target, block)
+        if plan is None or not fixed:
+            plan = _plan(*(end._replace(z0=take_rows(end.z0, block)) for end in (source, target)))
         matrix[block], loss[block] = _convert_block(network.matrix[block], plan)
     return Solution(matrix, loss)
 
 
-def _plan(network: Network, target: Target, block: slice) -> _Plan:
-    ports = network.ports
-    source = own_frame(network, block)
-    variables = target.set.variables(ports, target.sides)
-    wanted = frame(variables, take_rows(target.z0, block), target.wave)
+_Key = tuple[ParameterSet, Sides | None, tuple[complex, ...], str]
+
+
+def _hashable(end: Target) -> _Key:
+    return end.set, end.sides, tuple(end.z0[0].tolist()), end.wave
+
+
+@lru_cache(maxsize=1)
+def _fixed_plan(*ends: _Key) -> _Plan:
+    """Planning costs more than converting a small file, and a batch repeats one plan."""
+    return _plan(*(Target(s, sides, np.array([z0], complex), wave) for s, sides, z0, wave in ends))
+
+
+def _plan(origin: Target, target: Target) -> _Plan:
+    ports = origin.z0.shape[1]
+    source, wanted = (
+        frame(end.set.variables(ports, end.sides), end.z0, end.wave) for end in (origin, target)
+    )
     outputs, inputs = wanted.pick(slice(ports)), wanted.pick(slice(ports, None))
     to_inputs = None
     if target.set.is_chain:

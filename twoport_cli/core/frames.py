@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import TwoportError
-from .arrays import Array, compact, ratio, take_rows
+from .arrays import Array, compact, ratio
 from .linalg import Terms
 from .network import Network
 from .sets import PortVariable
@@ -110,8 +110,8 @@ def frame(variables: Sequence[PortVariable], z0: Array, wave: str) -> Frame:
     return Frame(ports, Form(k * np.array([v.sign for v in variables]), p, q), units)
 
 
-def own_frame(network: Network, block: slice = slice(None)) -> Frame:
-    return frame(network.variables(), take_rows(compact(network.z0), block), network.wave)
+def own_frame(network: Network) -> Frame:
+    return frame(network.variables(), compact(network.z0), network.wave)
 
 
 def combine(target: Frame, source: Frame) -> Combination:

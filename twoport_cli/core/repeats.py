@@ -11,7 +11,9 @@ from .singular import describe_points
 
 
 def first_of_each(frequency_hz: Real) -> Array:
-    return np.asarray(np.diff(frequency_hz, prepend=-1.0) != 0)
+    is_first = np.ones(len(frequency_hz), bool)
+    is_first[1:] = frequency_hz[1:] != frequency_hz[:-1]
+    return is_first
 
 
 def without_repeats(network: Network, reason: str) -> Network:

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 from typing import IO, Any
 
@@ -35,6 +36,7 @@ _WRITERS = {
 _SNIFFED_BYTES = 16_384
 
 
+@cache
 def _function(reference: str) -> Callable[..., Any]:
     module, _, name = reference.partition(":")
     function: Callable[..., Any] = getattr(import_module(f".{module}", __package__), name)

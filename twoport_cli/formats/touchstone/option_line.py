@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ...core.units import parse_impedance
@@ -22,6 +23,7 @@ class OptionLine(NamedTuple):
     resistances: tuple[complex, ...] = (50,)
 
 
+@lru_cache(maxsize=16)  # the files of a batch share theirs
 def parse_option_line(text: str, decimal_comma: bool = False) -> OptionLine:
     fields: dict[str, Any] = {}
     resistances: list[complex] | None = None
