@@ -159,6 +159,10 @@ def _outcomes(
     if workers <= 1:
         yield from (_convert_one(conversion, path, directory) for path in files)
         return
+    # Forked workers inherit what a first, small file has imported and planned.
+    if _FORKS and costs[0] < _BYTES_PER_TASK and len(files) > 4 * workers:
+        yield _convert_one(conversion, files[0], directory)
+        files, costs = files[1:], costs[1:]
     import multiprocessing
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 

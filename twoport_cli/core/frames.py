@@ -68,14 +68,14 @@ class Combination(NamedTuple):
         if (self.second < ports).any():
             total += self._outputs(matrix, y, self.second)
         for factors, index in terms:
-            if (rows := np.flatnonzero(index >= ports)).size:
+            if (rows := (index >= ports).nonzero()[0]).size:
                 total[:, rows, index[rows] - ports] += factors[:, rows]
         return total
 
     @staticmethod
     def _outputs(matrix: Array, factors: Array, index: Array) -> Array:
         ports = matrix.shape[1]
-        if np.array_equal(index, np.arange(ports)):
+        if index.tolist() == list(range(ports)):
             return np.asarray(matrix * factors[:, :, None])
         return np.asarray(matrix[:, index % ports] * (factors * (index < ports))[:, :, None])
 

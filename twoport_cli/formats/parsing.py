@@ -17,7 +17,7 @@ from ..core.arrays import Array, Real
 from ..errors import quoted
 from .source import Source
 
-_SPACE, _COMMA, _PLUS, _MINUS, _LINE_FEED = b" ,+-\n"
+_SPACE, _COMMA, _PLUS, _MINUS, _LINE_FEED, _RETURN = b" ,+-\n\r"
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
     | dict.fromkeys("\xa0\u1680\u202f\u205f\u3000\ufeff\u200b\v\f", " ")
@@ -88,7 +88,8 @@ class NumberReader:
         except ValueError:
             self._refuse(chunk)
         codes = np.frombuffer(chunk, np.uint8)
-        return _packed(values), _per_line(codes, _token_ends(codes <= _SPACE))
+        ends = _token_ends(codes <= _SPACE)
+        return _packed(values), _per_line(codes, ends, codes[ends])
 
     def _respelled(self, chunk: bytes) -> bytes:
         text = self.source.decode(chunk).replace("\N{INFINITY}", "inf")
@@ -151,9 +152,10 @@ def parse_fast(chunk: bytes) -> tuple[bytes, Array] | None:
     blank = codes <= _SPACE
     blank[0] = True
     ends = _token_ends(blank)
-    counts = _per_line(codes, ends)
-    if not len(ends) or codes[ends].tobytes().translate(None, b" \t\r\n"):
+    after = codes[ends]
+    if not len(ends) or after.tobytes().translate(None, b" \t\r\n"):
         return None
+    counts = _per_line(codes, ends, after)
     if b"+" in chunk:
         signed = np.flatnonzero((codes[1:] == _PLUS) & blank[:-1]) + 1
         if (codes[signed + 1] == _MINUS).any():
@@ -187,7 +189,15 @@ def _token_ends(blank: Array) -> Array:
     return ends
 
 
-def _per_line(codes: Array, ends: Array) -> Array:
-    counts = np.searchsorted(ends, np.flatnonzero(codes == _LINE_FEED), "right")
+def _per_line(codes: Array, ends: Array, after: Array) -> Array:
+    """The count of numbers on each line, from where each ends and the byte that stands there."""
+    line_feeds = codes == _LINE_FEED
+    # Most files end every line right after a number, which spares a second search of the text.
+    last = np.flatnonzero(after < _SPACE)
+    at = ends[last] + (after[last] == _RETURN)
+    if len(last) == np.count_nonzero(line_feeds) and line_feeds.take(at, mode="clip").all():
+        counts = last + 1
+    else:
+        counts = np.searchsorted(ends, np.flatnonzero(line_feeds), "right")
     counts[1:] -= counts[:-1].copy()
     return counts

@@ -22,8 +22,8 @@ from .touchstone.writer import holds
 _TOUCHSTONE = "touchstone.reader:read_touchstone"
 _READERS = (
     (rb"\A\s*\{", "json:read_json"),
-    (rb"(?i)\n[ \t]*+CITIFILE\b", "citi:read_citi"),
-    (rb"(?i)\n[ \t]*+BEGIN\b.*\n(?:[ \t]*+(?:[!#].*)?\r?\n)*+[ \t]*%", "mdif:read_mdif"),
+    (rb"\n[ \t]*+(?i:CITIFILE)\b", "citi:read_citi"),
+    (rb"\n[ \t]*+(?i:BEGIN)\b.*\n(?:[ \t]*+(?:[!#].*)?\r?\n)*+[ \t]*%", "mdif:read_mdif"),
     (rb"(?i)\n[ \t]*+(?:\[version\]|#[ \t,;]*(?:[kmg]?hz|[syzhg]|ri|ma|db)\b)", _TOUCHSTONE),
 )
 _WRITERS = {

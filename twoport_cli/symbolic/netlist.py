@@ -143,9 +143,8 @@ class _Builder:
             if kind not in _SYNTAX:
                 raise card.error(
                     f"the element {quoted(card.words[0])} is not supported. A netlist may hold R, "
-                    "L, "
-                    "C, K, E, F, G, H, T, V, I and X; put a transistor's small-signal model in its "
-                    "place"
+                    "L, C, K, E, F, G, H, T, V, I and X; put a transistor's small-signal model in "
+                    "its place"
                 )
             syntax = _SYNTAX[kind]
             named = 1 + syntax.nodes + len(syntax.references)

@@ -66,8 +66,7 @@ def free_nodes(circuit: Circuit, ports: Sequence[Port]) -> list[str]:
             if astray and (parts[pair[0]] is not parts[pair[1]] or not parts[astray[0]] & driven):
                 raise element.card.error(
                     f"the node {quoted(astray[0])} is floating: nothing connects it to ground or "
-                    "to "
-                    "a port. Check its spelling"
+                    "to a port. Check its spelling"
                 )
         for node in element.nodes if element.kind in "RLC" else ():
             if uses[node] == 1 and node != GROUND and node not in terminals:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 
 from ...core.arrays import Real
@@ -10,12 +12,13 @@ from ...core.sets import ParameterSet
 TWO_PORT_SIDES = ((1,), (2,))
 
 
-def version_1_units(parameter_set: ParameterSet, resistances: Real) -> tuple[Real, Real]:
+@lru_cache(maxsize=2)
+def version_1_units(parameter_set: ParameterSet, ohms: tuple[float, ...]) -> tuple[Real, Real]:
     """(top, bottom), each (N, N), such that entry = stored number * top / bottom.
 
-    The stored numbers relate v = V / sqrt(R) and i = I sqrt(R), with `resistances` (N,) in ohms.
+    The stored numbers relate v = V / sqrt(R) and i = I sqrt(R), with each port's R in `ohms`.
     """
-    ports = len(resistances)
+    ports, resistances = len(ohms), np.array(ohms)
     variables = parameter_set.variables(ports, TWO_PORT_SIDES)
     signs = np.array([1 if variable.kind == "V" else -1 for variable in variables])
     row, column = signs[:ports, None], -signs[ports:]

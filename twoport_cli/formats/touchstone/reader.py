@@ -180,7 +180,7 @@ def _denormalise(source: Source, matrix: Complex, option: OptionLine, z0: Comple
         message = "with one R per port, the data are taken to relate V/sqrt(R) and I*sqrt(R)"
         source.repair("per-port R", message)
     with np.errstate(all="ignore"):
-        top, bottom = version_1_units(SETS[option.set], z0.real)
+        top, bottom = version_1_units(SETS[option.set], tuple(z0.real.tolist()))
     for block in blocks(len(matrix), top.size):
         matrix[block] = rescaled(matrix[block], top, bottom)
 

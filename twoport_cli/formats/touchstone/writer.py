@@ -175,7 +175,7 @@ def _network_data(
     matrix: Complex = network.matrix.transpose(0, 2, 1) if ports == 2 else network.matrix
     unit = None
     if layout.version == 1 and network.set != S:
-        top, bottom = version_1_units(network.set, np.full(ports, layout.option_resistance))
+        top, bottom = version_1_units(network.set, (layout.option_resistance,) * ports)
         unit = top.T.reshape(-1), bottom.T.reshape(-1)
     separators = _separators(ports)
     in_comments = layout.resistances is None
