@@ -12,7 +12,7 @@ Array = NDArray[Any]
 Real = NDArray[np.float64]
 Complex = NDArray[np.complex128]
 
-BLOCK_ENTRIES = 16_384
+BLOCK_ENTRIES = 32_768
 
 
 def blocks(points: int, entries_per_point: int) -> Iterator[slice]:

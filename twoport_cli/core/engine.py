@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import Array, blocks, compact, ratio, take_rows
 from .frames import Combination, combine, frame
-from .linalg import Solution, Terms, divide, product
+from .linalg import FEW_PORTS, Solution, Terms, divide, product
 from .network import Network
 from .progress import tracked
 from .sets import ParameterSet, Sides
@@ -120,7 +120,7 @@ def _plan(origin: Target, target: Target) -> _Plan:
 
 
 def _convert_block(matrix: Array, plan: _Plan) -> Solution:
-    if matrix.shape[1] <= 2:
+    if matrix.shape[1] <= FEW_PORTS:
         matrix = np.asfortranarray(matrix)  # NumPy then loops along the sweep, not along a row
     with np.errstate(all="ignore"):
         basis = Terms.exact(matrix)

@@ -12,6 +12,8 @@ from .arrays import Array, Complex, Real
 # be told from zero.
 SINGULAR = 1e14
 ILL_CONDITIONED = 1e8
+# Up to here, arithmetic along the whole sweep is faster than a BLAS call for each frequency.
+FEW_PORTS = 4
 _RANK_TOLERANCE = 1 / SINGULAR
 _NEGLIGIBLE = 1e-9
 
@@ -105,10 +107,13 @@ def invert(matrix: Terms) -> Solution:
 
 
 def product(left: Array, right: Array) -> Array:
-    """left @ right. For two-ports, whole-sweep arithmetic is several times faster than BLAS."""
-    if left.shape[2] != 2:
+    """left @ right, for stacks (F, R, K) and (F, K, C)."""
+    if left.shape[2] > FEW_PORTS:
         return np.asarray(left @ right)
-    return np.asarray(left[:, :, :1] * right[:, :1] + left[:, :, 1:] * right[:, 1:])
+    total: Array = left[:, :, :1] * right[:, :1]
+    for n in range(1, left.shape[2]):
+        total += left[:, :, n : n + 1] * right[:, n : n + 1]
+    return total
 
 
 def _apply(matrix: Array, vector: Array) -> Array:
@@ -138,6 +143,8 @@ def _inverse(lower: Terms, exact_rows: Array) -> Array:
     # the tiny rows of an evanescent mode are never mixed with large ones.
     scale = _power_of_two(lower.size.sum(axis=2)) * np.where(exact_rows, 2.0**200, 1.0)
     inverse = solve(value * scale[:, :, None], None)
+    if value.shape[1] <= FEW_PORTS:
+        inverse = np.asfortranarray(inverse)
     inverse *= scale[:, None, :]
     return inverse
 
