@@ -33,24 +33,17 @@ def frame_version_1(source: Source, rows: Rows) -> tuple[int, Real, Rows | None]
             "and the second value left out",
         )
         return 1, rows.values.reshape(-1, NOISE_COLUMNS)[:, :3], None
-    if stated:
-        check_limits(source, stated)
     candidates = [stated] if stated else list(dict.fromkeys(filter(None, (_ports_in(rows), named))))
     framed, failures = [], []
     for ports in candidates:
         try:
-            check_limits(source, ports)
-            network, noise = _split_noise(source, rows) if ports == 2 else (rows, None)
-            framed.append((ports, frame(source, network, ports, 1 + 2 * ports * ports), noise))
+            framed.append((ports, *_frame_as(source, rows, ports)))
         except ReadError as failure:
             failures.append(failure)
-    if failures and not framed:
+    if not framed and failures and (stated or named):
         raise max(reversed(failures), key=lambda failure: failure.line or 0)
     if not framed:
-        raise source.error(
-            "the numbers of the first frequency fit no port count; give it with --in-ports",
-            int(rows.lines[0]),
-        )
+        raise _unnamed_damage(source, rows)
     ports, records, noise = next((each for each in framed if _rises(each[1])), framed[0])
     if named and named != ports and not stated:
         _accept_wrong_extension(source, rows, records, ports, named)
@@ -85,16 +78,44 @@ def noise_records(source: Source, rows: Rows) -> Real:
     return rows.values.reshape(-1, NOISE_COLUMNS)
 
 
+def _frame_as(source: Source, rows: Rows, ports: int) -> tuple[Real, Rows | None]:
+    check_limits(source, ports)
+    network, noise = _split_noise(source, rows) if ports == 2 else (rows, None)
+    return frame(source, network, ports, 1 + 2 * ports * ports), noise
+
+
 def _rises(records: Real) -> bool:
     return bool(records[0, 0] >= 0 and (records[1:, 0] > records[:-1, 0]).all())
 
 
+def _spans(rows: Rows, count: int) -> list[tuple[int, int]]:
+    """The first few runs of lines that look like one frequency: an odd count, then even ones."""
+    return list(pairwise([*np.flatnonzero(rows.counts & 1)[: count + 1], len(rows.counts)]))[:count]
+
+
+def _ports_of(rows: Rows, first: int, last: int) -> int | None:
+    pairs = int(rows.counts[first:last].sum()) // 2
+    return math.isqrt(pairs) if pairs and math.isqrt(pairs) ** 2 == pairs else None
+
+
 def _ports_in(rows: Rows) -> int | None:
-    odd = np.flatnonzero(rows.counts & 1)
-    if not len(odd) or odd[0]:
-        return None
-    pairs = (int(rows.counts[: odd[1] if len(odd) > 1 else None].sum()) - 1) // 2
-    return math.isqrt(pairs) if math.isqrt(pairs) ** 2 == pairs else None
+    return _ports_of(rows, *_spans(rows, 1)[0]) if rows.counts[0] & 1 else None
+
+
+def _unnamed_damage(source: Source, rows: Rows) -> ReadError:
+    """With no name to go by, blame the line that departs from what most frequencies look like."""
+    spans = _spans(rows, 9)
+    if votes := sorted(filter(None, (_ports_of(rows, *span) for span in spans))):
+        ports = max(votes, key=votes.count)
+        try:
+            _frame_as(source, rows, ports)
+        except ReadError as failure:
+            return failure
+    return source.error(
+        "the numbers up to here fit no port count: the file is cut off or damaged. If it is "
+        "only wrapped oddly, give --in-ports",
+        int(rows.lines[spans[0][1] - 1 if spans else 0]),
+    )
 
 
 def _accept_wrong_extension(
@@ -173,7 +194,7 @@ def _damage(
 
 def _line_pattern(rows: Rows, size: int) -> Array:
     """The count on each line of an undamaged record; empty if the first few are all damaged."""
-    for first, last in pairwise([*np.flatnonzero(rows.counts & 1)[:4], len(rows.counts)]):
+    for first, last in _spans(rows, 4):
         if rows.counts[first:last].sum() == size:
             return rows.counts[first:last]
     return rows.counts[:0]
