@@ -1,0 +1,62 @@
+"""One synthetic two-port in the formats that twoport reads but does not write."""
+
+FREQUENCIES = [1e9, 2e9]
+MATRICES = [
+    [[0.1 + 0.2j, 0.3 + 0.4j], [0.5 + 0.6j, 0.7 + 0.8j]],
+    [[0.15 - 0.2j, 0.35 - 0.4j], [0.55 - 0.6j, 0.75 - 0.8j]],
+]
+
+CITI = """\
+CITIFILE A.01.00
+NAME DATA
+VAR FREQ MAG 2
+DATA S[1,1] RI
+DATA S[2,1] RI
+DATA S[1,2] RI
+DATA S[2,2] RI
+VAR_LIST_BEGIN
+1000000000
+2000000000
+VAR_LIST_END
+BEGIN
+0.1,0.2
+0.15,-0.2
+END
+BEGIN
+0.5,0.6
+0.55,-0.6
+END
+BEGIN
+0.3,0.4
+0.35,-0.4
+END
+BEGIN
+0.7,0.8
+0.75,-0.8
+END
+"""
+
+MDIF = """\
+VAR bias = 1
+BEGIN ACDATA
+# GHz S RI R 50
+% F N11X N11Y N21X N21Y N12X N12Y N22X N22Y
+1 0.1 0.2 0.5 0.6 0.3 0.4 0.7 0.8
+2 0.15 -0.2 0.55 -0.6 0.35 -0.4 0.75 -0.8
+END
+"""
+
+KEYSIGHT_CSV = """\
+!CSV A.01.01
+BEGIN CH1_DATA
+Freq(Hz),S11(REAL),S11(IMAG),S21(REAL),S21(IMAG),S12(REAL),S12(IMAG),S22(REAL),S22(IMAG)
+1000000000,0.1,0.2,0.5,0.6,0.3,0.4,0.7,0.8
+2000000000,0.15,-0.2,0.55,-0.6,0.35,-0.4,0.75,-0.8
+END
+"""
+
+ROHDE_CSV = """\
+freq[GHz];re:Trc1_S11;im:Trc1_S11;re:Trc2_S12;im:Trc2_S12;re:Trc3_S21;im:Trc3_S21;re:T4_S22;im:T4_S22;
+1;0.1;0.2;0.3;0.4;0.5;0.6;0.7;0.8;
+2;0.15;-0.2;0.35;-0.4;0.55;-0.6;0.75;-0.8;
+"""
