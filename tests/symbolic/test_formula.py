@@ -1,0 +1,73 @@
+"""Derived rules, run as code against the numeric engine and the published tables."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+import sympy
+from support.closed_forms import RULES, closed_form
+from support.formulas import equations_in, function_in
+from support.networks import gaussian, random_network, seeded
+from support.oracle import EQUATIONS, WAVES, assert_close
+
+from twoport_cli import convert
+
+NAMES = [*EQUATIONS, "V1,b2=-I1,a2"]
+
+
+def assert_rule_holds(twoport, source, target, wave, modes):
+    rng = seeded(source, target)
+    network = convert(random_network(rng, 2 * (modes or 1), wave=wave), source)
+    options = f"--wave {wave} -f python" + (f" --modes {modes}" if modes else "")
+    rule = function_in(twoport(f"formula {options} --", source, target).out)
+    references = np.split(network.z0, 2, axis=1) if modes else network.z0.T
+    found = rule(network.matrix, *list(references)[: rule.__code__.co_argcount - 1])
+    assert_close(found, convert(network, target).matrix, 1e-11)
+
+
+@pytest.mark.parametrize("modes", [None, 2])
+@pytest.mark.parametrize(("source", "target"), list(product(NAMES, repeat=2)))
+def test_every_pair_against_the_engine(twoport, source, target, modes):
+    assert_rule_holds(twoport, source, target, seeded(source, target).choice(WAVES), modes)
+
+
+@pytest.mark.parametrize("wave", WAVES)
+@pytest.mark.parametrize("pair", [("s", "z"), ("abcd", "s")])
+def test_every_wave(twoport, wave, pair):
+    assert_rule_holds(twoport, *pair, wave, None)
+
+
+@pytest.mark.parametrize(("source", "target"), RULES)
+def test_the_text_against_the_published_tables(twoport, source, target):
+    matrix = gaussian(seeded(), 1, 2, 2)
+    cells = ("11", "12", "21", "22")
+    names = "ABCD" if source == "abcd" else [source.upper() + cell for cell in cells]
+    values = dict(zip(names, matrix.ravel(), strict=True))
+    texts = equations_in(twoport(f"formula {source} {target}").out).values()
+    found = np.reshape([eval(text, values) for text in texts], (1, 2, 2))
+    assert_close(found, closed_form(source, target, matrix))
+
+
+def test_entries_are_simplified_and_come_with_their_condition(twoport):
+    text = twoport("formula z abcd").out
+    assert "# exists where Z21 != 0" in text
+    assert equations_in(text) == {
+        "A": "Z11/Z21",
+        "B": "(Z11*Z22 - Z12*Z21)/Z21",
+        "C": "1/Z21",
+        "D": "Z22/Z21",
+    }
+
+
+def test_the_block_form_is_the_papers(twoport):
+    text = " ".join(twoport("formula s t-ab --modes 3").out.split())
+    assert "upper = [[1, 0], [S11, S12]] lower = [[S21, S22], [0, 1]]" in text
+
+
+def test_numeric_references_by_side(twoport):
+    text = equations_in(twoport("formula s z --z0 25,100").out)["Z21"]
+    assert sympy.sympify(text).subs({"S11": 0, "S22": 0, "S12": 0, "S21": 1}) == 100
+
+
+def test_latex(twoport):
+    assert r"A &= \frac{Z_{11}}{Z_{21}}" in twoport("formula z abcd -f latex").out
