@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+READY := .venv/.installed
+
+.PHONY: demo test lint bench man dist
+
+demo: $(READY)
+	$(BIN)/twoport convert sample_data/coupled-line.s4p --sides odd-even --to abcd --freq 1GHz -f table
+
+test: $(READY)
+	$(BIN)/python -m pytest -q -n auto
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(READY)
+	$(BIN)/python tests/benchmarks/run.py $(ARGS)
+
+man: $(READY)
+	rm -f man/*.1
+	$(BIN)/python -m twoport_cli.cli.manual man
+
+dist: $(READY)
+	rm -rf dist
+	$(BIN)/python -m build
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q -e '.[dev]'
+	touch $@
