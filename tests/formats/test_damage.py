@@ -20,6 +20,7 @@ ROW = "0.1 0 0.2 0 0.3 0 0.4 0"
 HEADER = "[Version] 2.0\n# RI\n[Number of Ports] {}\n[Number of Frequencies] {}\n[Network Data]\n"
 REFUSED = {
     "empty": (b"", "empty"),
+    "only a separator character": (b" \x1d", "not Touchstone"),
     "only comments": (b"! nothing\n# GHz\n", "no network data"),
     "missing pair": (f"# RI\n1 {ROW}\n2 {ROW[6:]}\n3 {ROW}\n", "line 3"),
     "extra number": (f"# RI\n1 {ROW}\n2 {ROW} 7\n3 {ROW}\n", "line 3"),

@@ -139,7 +139,7 @@ def _is_data(source: Source, header: Header, text: str, line: int) -> bool:
     if header.option_lines:
         return any(numeric) and (numeric[0] or 2 * sum(numeric) > len(numeric))
     if not _option_line_follows(source, line):
-        return numeric[0]
+        return any(numeric[:1])
     if len(numeric) >= 3 and all(numeric):
         raise source.error("data stand before the option line; move that line up", line)
     return False
