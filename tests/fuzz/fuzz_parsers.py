@@ -1,0 +1,68 @@
+"""Fuzz the parsers with atheris: any input gives a result or twoport's own error.
+
+usage: fuzz_parsers.py networks|netlists|options CORPUS_FOLDER [-max_total_time=SECONDS]
+"""
+
+import io
+import sys
+import warnings
+from contextlib import suppress
+
+import atheris
+
+with atheris.instrument_imports(include=["twoport_cli"]):
+    import numpy as np
+
+    from twoport_cli import TwoportError, TwoportWarning, read, write
+    from twoport_cli.analysis.limit_lines import parse_limit
+    from twoport_cli.core import modes, sets, sides, units
+    from twoport_cli.formats import citi, json, mdif  # noqa: F401
+    from twoport_cli.formats.csv import reader as csv_reader  # noqa: F401
+    from twoport_cli.formats.touchstone import reader as touchstone_reader  # noqa: F401
+    from twoport_cli.symbolic import netlist, nodal, probes, sweep, topology
+
+OPTION_PARSERS = (
+    *(parse_limit, modes.parse_modes, sets.parse_set, sides.parse_sides),
+    *(units.parse_band, units.parse_sweep, units.parse_load, topology.parse_port),
+)
+
+
+def networks(data):
+    stream = io.BytesIO(data)
+    stream.name = ("a", "a.s1p", "a.s2p", "a.s4p")[len(data) % 4]
+    try:
+        network = read(stream)
+    except TwoportError:
+        return
+    for name in ("json", "touchstone"):
+        stored = io.BytesIO()
+        try:
+            write(network, stored, format=name, touchstone_version=2)
+        except TwoportError:
+            continue
+        back = read(io.BytesIO(stored.getvalue()))
+        if back.points == network.points:
+            np.testing.assert_array_equal(back.matrix, network.matrix)
+            np.testing.assert_array_equal(back.z0, network.z0)
+
+
+def netlists(data):
+    with suppress(TwoportError):
+        circuit = netlist.parse_netlist(data.decode(errors="replace"), "a.cir")
+        equations = nodal.nodal_equations(circuit, [topology.parse_port("in")])
+        if equations.unknowns < 50:
+            probe = probes.set_probe(sets.S, None, [50.0], "power", np)
+            sweep.respond(equations, probe, np.array([0, 1e6]))
+
+
+def options(data):
+    for parse in OPTION_PARSERS:
+        with suppress(TwoportError):
+            parse(data.decode(errors="replace"))
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", TwoportWarning)
+    target = {each.__name__: each for each in (networks, netlists, options)}[sys.argv.pop(1)]
+    atheris.Setup(sys.argv, target)
+    atheris.Fuzz()
