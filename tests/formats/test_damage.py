@@ -36,6 +36,7 @@ REFUSED = {
     "zero reference": ("# R 0\n1 0 0\n", "line 1"),
     "too few points": (HEADER.format(1, 3) + "1 0 0\n2 0 0\n[End]\n", "line 4"),
     "too many points": (HEADER.format(1, 1) + "1 0 0\n2 0 0\n[End]\n", "line 4"),
+    "separator in a count": (HEADER.format(1, "\x1d3") + "1 0 0\n[End]\n", "announces 3"),
     "claimed ports": (HEADER.format(10**9, 1) + "1 0 0\n", "4,096"),
     "claimed points": (HEADER.format(1, 10**12) + "1 0 0\n", "50,000,000"),
     "claims within the limits": (HEADER.format(4000, 10**7) + "1 0 0\n", "line 6"),

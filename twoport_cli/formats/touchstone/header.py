@@ -42,7 +42,8 @@ def split_keyword(text: str) -> tuple[str, str] | None:
     if not (match := _KEYWORD.match(text)):
         return None
     name = " ".join(re.split(r"[\s_,;-]+", match[1].lower().strip()))
-    return name.replace("two port order", "two port data order"), match[2].strip(" \t,;")
+    rest = " ".join(match[2].split()).strip(" ,;")
+    return name.replace("two port order", "two port data order"), rest
 
 
 def statement_text(source: Source, raw: bytes) -> str:
