@@ -46,15 +46,46 @@ def test_an_export_in_db_and_radians_without_a_reference():
         ("Freq(Hz),S11(REAL),S11(IMAG),S21(REAL),S21(IMAG)\n1,0,0,0,0\n", "incomplete"),
         ("Freq(Hz),S11(DB)\n1,-3\n", "magnitude and phase"),
         ("frequency_hz,S11_re,S11_im\n1,,0.5\n", "line 2"),
+        ("frequency_hz,S11_re,S11_im,Remarks\n1,0.5\n", "line 2"),
+        ("frequency_hz,S11_re,S11_im\n1,0,0\n#DIV/0!,0,0\n3,0,0\n", "line 3"),
+        ("frequency_hz;S11_re;S11_im\n1;0;0\n#NV;0,5;0\n", "line 3"),
+        ("frequency_hz,S11_re,S11_im\n#####,#REF!,#REF!\n2,0,0\n", "line 2"),
         (KEYSIGHT_CSV.removesuffix("END\n"), "cut off"),
         (CITI[:-20], "cut off"),
         (CITI.replace("0.35,-0.4\n", ""), "declared"),
         (MDIF.replace(" 0.3 0.4", ""), "line 5"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*left out")
 def test_incomplete_data_are_refused(text, cause):
     with pytest.raises(ReadError, match=cause):
         from_text(text, z0=50)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'frequency_hz,S11_re,S11_im,Remarks\n1,0.125,0,"ok, twice"\n2,0.5,-1\n',
+        "Note,frequency_hz,S11_re,S11_im\nend of band,1,0.125,0\n#a,2,0.5,-1\n",
+        "frequency_hz;Note;S11_re;S11_im\n1;Seen.;0,125;0\n2;;0,5;-1\n;;;\n",
+        ",frequency_hz,S11_re,S11_im\n0,1,0.125,0\n# a remark\n1,2,0.5,-1\n",
+    ],
+)
+def test_a_column_of_remarks_is_left_out(text):
+    with pytest.warns(TwoportWarning) as warned:
+        network = from_text(text)
+    assert "left out" in str(warned[0].message)
+    assert network.frequency_hz.tolist() == [1, 2]
+    assert network.matrix[:, 0, 0].tolist() == [0.125, 0.5 - 1j]
+
+
+def test_rearranged_columns_do_not_turn_the_network_round():
+    names = "frequency_hz,A_re,A_im,B_re,B_im,C_re,C_im,D_re,D_im,z0_1_re,z0_1_im,z0_2_re,z0_2_im"
+    rows = names, "1,1,0,10,0,0,0,1,0,25,0,75,0"
+    with pytest.warns(TwoportWarning, match="1:2 is assumed"):
+        network = from_text("".join(",".join(row.split(",")[::-1]) + "\n" for row in rows))
+    assert network.sides == ((1,), (2,))
+    assert network.z0[0].tolist() == [25, 75]
 
 
 @pytest.mark.parametrize("first", [MDIF, CITI])

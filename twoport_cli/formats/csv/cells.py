@@ -21,6 +21,7 @@ class HeaderRow(NamedTuple):
     line: int
     delimiter: str
     cells: list[str]
+    skipped: tuple[int, ...] = ()  # columns that may hold anything
 
 
 def find_header(source: Source) -> HeaderRow | None:
@@ -51,6 +52,8 @@ def read_rows(source: Source, header: HeaderRow) -> tuple[list[str], Rows]:
         position = 0
         marked = any(mark in chunk for mark in (b"!", b"#", b"N", b"n"))
         for match in _NOT_DATA.finditer(chunk) if marked else ():
+            if _is_a_row(source.decode(match[0]), header):
+                continue
             numbers.feed(
                 _spaced(source, chunk[position : match.start()], header, numbers.next_line)
             )
@@ -63,6 +66,13 @@ def read_rows(source: Source, header: HeaderRow) -> tuple[list[str], Rows]:
     if is_open:
         raise source.error("BEGIN has no END: the file is cut off", numbers.next_line - 1)
     return comments, numbers.rows()
+
+
+def _is_a_row(text: str, header: HeaderRow) -> bool:
+    """A row that starts with #DIV/0! or #N/A is damaged, and must not pass for a comment."""
+    if re.match(r'[ \t"]*(?:!|#[\s\d])', text):
+        return False
+    return len(_cells(text.strip(), header.delimiter)) >= len(header.cells) - len(header.skipped)
 
 
 def _comments(source: Source, above: list[str]) -> list[str]:
@@ -88,8 +98,8 @@ def _cells(text: str, delimiter: str) -> list[str]:
 
 def _spaced(source: Source, chunk: bytes, header: HeaderRow, line: int) -> bytes:
     mark = header.delimiter.encode()
-    if b'"' in chunk:
-        chunk, mark = _unquoted(source, chunk, header.delimiter, line), b"|"
+    if b'"' in chunk or header.skipped:
+        chunk, mark = _cell_by_cell(source, chunk, header, line), b"|"
     if mark != b" " and mark * 2 in chunk:
         gap = re.search(rb"[^\s%s]%s{2,}+ *+[^\s]" % (re.escape(mark), re.escape(mark)), chunk)
         if gap:
@@ -97,18 +107,21 @@ def _spaced(source: Source, chunk: bytes, header: HeaderRow, line: int) -> bytes
     return chunk.replace(mark, b" ")
 
 
-def _unquoted(source: Source, chunk: bytes, delimiter: str, line: int) -> bytes:
-    text = source.decode(chunk)
-    groups_thousands = "." in text
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    lines: list[str] = []
+def _cell_by_cell(source: Source, chunk: bytes, header: HeaderRow, line: int) -> bytes:
+    text = io.StringIO(source.decode(chunk))
+    reader = csv.reader(text, delimiter=header.delimiter, skipinitialspace=True, strict=True)
+    rows: list[list[str]] = []
     try:
         for cells in reader:
-            if reader.line_num != len(lines) + 1:
+            if reader.line_num != len(rows) + 1:
                 raise csv.Error
-            grouped = (groups_thousands and _THOUSANDS.fullmatch(cell) for cell in cells)
-            plain = (c.replace(",", "") if g else c for c, g in zip(cells, grouped, strict=True))
-            lines.append("|".join(plain) + "\n")
+            for column in header.skipped if any(map(str.strip, cells)) else ():
+                cells[column : column + 1] = ["0"]
+            rows.append(cells)
     except csv.Error:
-        raise source.error("a quoted cell is not closed on its line", line + len(lines)) from None
-    return "".join(lines).encode()
+        raise source.error("a quoted cell is not closed on its line", line + len(rows)) from None
+    if any("." in cell for cells in rows for cell in cells):  # so a comma is no decimal mark
+        rows = [
+            [c.replace(",", "") if _THOUSANDS.fullmatch(c) else c for c in cells] for cells in rows
+        ]
+    return "".join("|".join(cells) + "\n" for cells in rows).encode()

@@ -48,6 +48,7 @@ class Columns:
     normalized: bool = False
     exported: bool = False
     ignored: list[str] = field(default_factory=list)
+    unknown: list[int] = field(default_factory=list)
 
 
 def read_columns(cells: list[str]) -> Columns:
@@ -72,6 +73,7 @@ def read_columns(cells: list[str]) -> Columns:
             columns.normalized = True
         else:
             columns.ignored.append(cell.strip())
+            columns.unknown.append(index)
     if exported:
         columns.ignored += columns.entries
         columns.entries = _renumbered(exported)

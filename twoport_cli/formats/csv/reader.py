@@ -34,7 +34,7 @@ def read_csv(source: Source) -> Network:
     except UsageError as error:
         raise source.error(str(error), header.line) from None
     _report_guesses(source, columns, header.line)
-    comments, rows = read_rows(source, header)
+    comments, rows = read_rows(source, header._replace(skipped=tuple(columns.unknown)))
     if not len(rows.lines):
         raise source.error("there are no data below the header row", header.line)
     width = columns.count
@@ -110,13 +110,22 @@ def _sides(
         return sides
     if first is None and ports % 2:
         raise source.error(f"CSV does not record how {ports} ports split into sides; give --sides")
-    order = tuple(columns.references) or tuple(range(1, ports + 1))
+    recorded = bool(columns.references) and not _rearranged(columns)
+    order = tuple(columns.references if recorded else range(1, ports + 1))
     sides = order[: first or ports // 2], order[first or ports // 2 :]
     sizes_known = first is not None or parameter_set.is_chain
-    if ports > 2 and not (columns.references and sizes_known):
+    if (ports > 2 and not (recorded and sizes_known)) or (columns.references and not recorded):
         message = f"CSV does not record the sides; {format_sides(sides)} is assumed (see --sides)"
         source.repair("sides", message)
     return sides
+
+
+def _rearranged(columns: Columns) -> bool:
+    """As written, the frequency comes first, then the entries, then the references."""
+    entries = [place for parts in columns.entries.values() for place in parts.values()]
+    references = [parts[part] for parts in columns.references.values() for part in ("re", "im")]
+    places = [columns.frequency, *entries, *references]
+    return places != sorted(places)
 
 
 def _denormalised(network: Network) -> Network:
