@@ -27,6 +27,11 @@ def compact(rows: Array) -> Array:
     return rows[:1] if rows.strides[0] == 0 or (rows == rows[:1]).all() else rows
 
 
+def flagged(flags: Array) -> Array:
+    """np.flatnonzero for one axis, without the overhead that shows in batches of small files."""
+    return flags.nonzero()[0]
+
+
 def take_rows(rows: Array, index: slice | Array) -> Array:
     """Index the frequency axis of an array that may be compact."""
     return rows if len(rows) == 1 else rows[index]

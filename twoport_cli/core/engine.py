@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array, blocks, compact, ratio, take_rows
-from .frames import Combination, combine, frame
+from .frames import Sums, combine, frame
 from .linalg import FEW_PORTS, Solution, Terms, divide, product
 from .network import Network
 from .progress import tracked
@@ -25,8 +25,8 @@ class Target(NamedTuple):
 
 
 class _Plan(NamedTuple):
-    upper: Combination
-    lower: Combination
+    upper: Sums
+    lower: Sums
     exact_rows: Array
     row_units: Array
     column_units: Array
@@ -109,8 +109,8 @@ def _plan(origin: Target, target: Target) -> _Plan:
     upper, lower = combine(outputs, source), combine(inputs, source)
     with np.errstate(all="ignore"):
         return _Plan(
-            upper,
-            lower,
+            upper.sums(ports),
+            lower.sums(ports),
             lower.is_source_input(ports),
             np.abs(upper.gain) / outputs.units,
             np.abs(lower.gain) / inputs.units,
@@ -124,7 +124,7 @@ def _convert_block(matrix: Array, plan: _Plan) -> Solution:
         matrix = np.asfortranarray(matrix)  # NumPy then loops along the sweep, not along a row
     with np.errstate(all="ignore"):
         basis = Terms.exact(matrix)
-        upper, lower = plan.upper.rows(basis), plan.lower.rows(basis)
+        upper, lower = plan.upper.over(basis), plan.lower.over(basis)
         result, loss = divide(upper, lower, plan.row_units, plan.column_units, plan.exact_rows)
         if (plan.gains != 1).any():
             result *= plan.gains

@@ -34,6 +34,27 @@ class Frame(NamedTuple):
         return Frame(self.ports[index], forms, self.units[:, index])
 
 
+class Sums(NamedTuple):
+    """A Combination worked out for N ports, ready for any number of matrices.
+
+    Outputs of the source give multiples of rows of its matrix; inputs give constants, of shape
+    (F or 1, R, N).
+    """
+
+    scaled: list[tuple[slice | Array, Terms]]
+    constant: Terms
+
+    def over(self, matrix: Terms) -> Terms:
+        (index, weights), *others = self.scaled
+        value, size = matrix.value[:, index] * weights.value, matrix.size[:, index] * weights.size
+        for index, weights in others:
+            value += matrix.value[:, index] * weights.value
+            size += matrix.size[:, index] * weights.size
+        value += self.constant.value
+        size += self.constant.size
+        return Terms(value, size)
+
+
 class Combination(NamedTuple):
     """R variables gain * (x * source[first] + y * source[second]).
 
@@ -49,10 +70,20 @@ class Combination(NamedTuple):
 
     def rows(self, matrix: Terms) -> Terms:
         """The sums, without their gains, over the basis [matrix; 1]: shape (F, R, N)."""
-        return Terms(
-            self._sum(matrix.value, self.x, self.y),
-            self._sum(matrix.size, np.abs(self.x), np.abs(self.y)),
-        )
+        return self.sums(matrix.value.shape[1]).over(matrix)
+
+    def sums(self, ports: int) -> Sums:
+        scaled: list[tuple[slice | Array, Terms]] = []
+        constant = np.zeros((max(len(self.x), len(self.y)), len(self.first), ports), complex)
+        for factors, index in ((self.x, self.first), (self.y, self.second)):
+            is_output = index < ports
+            if is_output.any() or not scaled:
+                in_order = index.tolist() == list(range(ports))
+                weights = (factors if in_order else factors * is_output)[:, :, None]
+                scaled.append((slice(None) if in_order else index % ports, Terms.exact(weights)))
+            rows = np.flatnonzero(~is_output)
+            constant[:, rows, index[rows] - ports] += factors[:, rows]
+        return Sums(scaled, Terms.exact(constant))
 
     def is_source_input(self, ports: int) -> Array:
         """(R,) flags: the variables that are a multiple of one input of the source."""
@@ -60,24 +91,6 @@ class Combination(NamedTuple):
         return np.asarray(
             (only_first & (self.first >= ports)) | (only_second & (self.second >= ports))
         )
-
-    def _sum(self, matrix: Array, x: Array, y: Array) -> Array:
-        ports = matrix.shape[1]
-        terms = ((x, self.first), (y, self.second))
-        total = self._outputs(matrix, x, self.first)
-        if (self.second < ports).any():
-            total += self._outputs(matrix, y, self.second)
-        for factors, index in terms:
-            if (rows := (index >= ports).nonzero()[0]).size:
-                total[:, rows, index[rows] - ports] += factors[:, rows]
-        return total
-
-    @staticmethod
-    def _outputs(matrix: Array, factors: Array, index: Array) -> Array:
-        ports = matrix.shape[1]
-        if index.tolist() == list(range(ports)):
-            return np.asarray(matrix * factors[:, :, None])
-        return np.asarray(matrix[:, index % ports] * (factors * (index < ports))[:, :, None])
 
 
 def check_references(z0: Array, wave: str) -> None:

@@ -8,11 +8,13 @@ import stat
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain
+from typing import IO
 
 from ..errors import TwoportError, printable
 
 # These name a descriptor that is already open, perhaps for appending, whatever file is behind it.
 _DESCRIPTOR = re.compile(r"/dev/(stdout|stderr|fd/\d+)|/proc/\w+/fd/\d+")
+_BUFFER_BYTES = 65_536  # a small file takes one system call
 
 
 def remove_temporaries(folder: str, pid: int) -> None:
@@ -52,12 +54,10 @@ def write_file(path: str, pieces: Iterable[bytes]) -> None:
 def _replace(path: str, content: Iterable[bytes], existing: os.stat_result | None) -> None:
     if existing and not os.access(path, os.W_OK):
         raise PermissionError(0, "the file is read-only")
-    folder, name = os.path.split(os.path.realpath(path))
+    folder, name = os.path.split(os.path.realpath(path) if os.path.islink(path) else path)
     temporary = os.path.join(folder, f".{name[:48]}{_temporary_suffix(os.getpid())}")
     try:
-        with suppress(FileNotFoundError):
-            os.unlink(temporary)  # left by a killed process that had the same number
-        with open(temporary, "xb") as stream:
+        with _created(temporary) as stream:
             if existing:
                 with suppress(OSError, AttributeError):
                     os.chown(temporary, existing.st_uid, existing.st_gid)
@@ -68,6 +68,14 @@ def _replace(path: str, content: Iterable[bytes], existing: os.stat_result | Non
         with suppress(OSError):
             os.unlink(temporary)
         raise
+
+
+def _created(path: str) -> IO[bytes]:
+    try:
+        return open(path, "xb", _BUFFER_BYTES)
+    except FileExistsError:  # left by a killed process that had the same number
+        os.unlink(path)
+        return open(path, "xb", _BUFFER_BYTES)
 
 
 def _gzipped(pieces: Iterable[bytes]) -> Iterator[bytes]:

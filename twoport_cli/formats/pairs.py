@@ -62,7 +62,7 @@ def to_pairs(
     else:
         first, second = split_pairs(stored, form)
         pairs = np.stack([np.maximum(first, ZERO_DB), second], axis=2).reshape(len(values), -1)
-    if digits or (form == "ri" and not unit):
+    if digits or (form == "ri" and not (unit and _nearly_short(pairs[0, :16].tolist()))):
         return round_digits(pairs, digits)
 
     def shortened(rows: slice) -> tuple[Real, Array]:
@@ -74,6 +74,12 @@ def to_pairs(
         return pairs
     short, exact = shortened(slice(None))
     return np.where(np.repeat(exact, 2, axis=1), short, pairs)
+
+
+def _nearly_short(numbers: list[float]) -> bool:
+    """A quick look that spares computed values the search: most are far from any short number."""
+    near = sum(abs(float(f"{x:.{_LIKELY_DIGITS}g}") - x) <= 5e-16 * abs(x) for x in numbers)
+    return 4 * near >= 3 * len(numbers)
 
 
 def to_hertz(values: Real, exponent: int) -> Real:

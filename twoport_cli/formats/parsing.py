@@ -13,7 +13,7 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 import orjson
 
-from ..core.arrays import Array, Real
+from ..core.arrays import Array, Real, flagged
 from ..errors import quoted
 from .source import Source
 
@@ -40,7 +40,7 @@ class Rows(NamedTuple):
 
     def starts(self) -> Array:
         """The index in `values` of each line's first number."""
-        return np.asarray(np.cumsum(self.counts, dtype=np.int64) - self.counts)
+        return np.asarray(self.counts.cumsum(dtype=np.int64) - self.counts)
 
     def line_of(self, index: int) -> int:
         return int(self.lines[np.searchsorted(self.starts(), index, "right") - 1])
@@ -65,7 +65,7 @@ class NumberReader:
         if not chunk:
             return
         values, counts = parse_fast(chunk) or self.parse_leniently(chunk)
-        filled = np.flatnonzero(counts)
+        filled = flagged(counts)
         self._values += values
         self._lines += (filled + self.next_line).astype(np.uint32).tobytes()
         self._counts += counts[filled].astype(np.int32).tobytes()
@@ -157,7 +157,7 @@ def parse_fast(chunk: bytes) -> tuple[bytes, Array] | None:
         return None
     counts = _per_line(codes, ends, after)
     if b"+" in chunk:
-        signed = np.flatnonzero((codes[1:] == _PLUS) & blank[:-1]) + 1
+        signed = flagged((codes[1:] == _PLUS) & blank[:-1]) + 1
         if (codes[signed + 1] == _MINUS).any():
             return None
         codes[signed] = _SPACE
@@ -168,7 +168,7 @@ def parse_fast(chunk: bytes) -> tuple[bytes, Array] | None:
         if len(values) != len(ends):
             return None
         # JSON's integer -0 loses its sign.
-        for index in np.flatnonzero(codes[ends - 2] == _MINUS).tolist():
+        for index in flagged(codes[ends - 2] == _MINUS).tolist():
             if (
                 values[index] == 0
                 and chunk[max(ends[index] - 4, 0) : ends[index] - 1].strip() == b"-0"
@@ -184,7 +184,7 @@ def _packed(values: list[float]) -> bytes:
 
 
 def _token_ends(blank: Array) -> Array:
-    ends = np.flatnonzero(blank[1:] > blank[:-1])
+    ends = flagged(blank[1:] > blank[:-1])
     ends += 1
     return ends
 
@@ -193,11 +193,11 @@ def _per_line(codes: Array, ends: Array, after: Array) -> Array:
     """The count of numbers on each line, from where each ends and the byte that stands there."""
     line_feeds = codes == _LINE_FEED
     # Most files end every line right after a number, which spares a second search of the text.
-    last = np.flatnonzero(after < _SPACE)
+    last = flagged(after < _SPACE)
     at = ends[last] + (after[last] == _RETURN)
     if len(last) == np.count_nonzero(line_feeds) and line_feeds.take(at, mode="clip").all():
         counts = last + 1
     else:
-        counts = np.searchsorted(ends, np.flatnonzero(line_feeds), "right")
+        counts = np.searchsorted(ends, flagged(line_feeds), "right")
     counts[1:] -= counts[:-1].copy()
     return counts

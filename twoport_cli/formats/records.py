@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array, Complex, Real, compact, take_rows
+from ..core.arrays import Array, Complex, Real, compact, flagged, take_rows
 from ..core.modes import Mode, check_modes, parse_modes
 from ..core.network import Network, references
 from ..core.repeats import first_of_each
@@ -69,7 +69,7 @@ def assemble(
 ) -> Network:
     """A Network from records in file order; `line_of` gives the line of a record."""
     check_limits(source, matrix.shape[1], len(frequency_hz))
-    if (bad := np.flatnonzero(~(np.isfinite(frequency_hz) & (frequency_hz >= 0)))).size:
+    if (bad := flagged(~(np.isfinite(frequency_hz) & (frequency_hz >= 0)))).size:
         raise source.error("a frequency must be finite and not negative", line_of(bad[0]))
     _check_finite(source, frequency_hz, matrix, line_of, gaps_allowed)
     z0 = np.atleast_2d(np.asarray(z0, complex))
@@ -80,7 +80,7 @@ def assemble(
         z0 = references(source.options.z0, 1, matrix.shape[1])
         if fields.get("mixed_mode"):
             z0 = modal_references(source, z0[0], fields["mixed_mode"])[None]
-    if (falls := np.flatnonzero(frequency_hz[1:] < frequency_hz[:-1])).size:
+    if (falls := flagged(frequency_hz[1:] < frequency_hz[:-1])).size:
         source.repair("order", "frequencies out of order are sorted", line_of(falls[0] + 1))
         order = np.argsort(frequency_hz, kind="stable")
         frequency_hz, matrix, z0 = frequency_hz[order], matrix[order], take_rows(z0, order)
@@ -121,7 +121,7 @@ def _settle_repeats(source: Source, network: Network) -> Network:
         where = describe_points(network.frequency_hz, ~is_first)
         source.repair("repeats", f"frequencies repeat at {where}; all are kept (see --duplicates)")
         return network
-    starts = np.flatnonzero(is_first)
+    starts = flagged(is_first)
     counts = np.diff(starts, append=network.points)
     kept = network.take(starts + counts - 1 if policy == "last" else starts)
     if policy != "mean":

@@ -18,9 +18,11 @@ from .touchstone.framing import ports_in_extension
 from .touchstone.writer import holds
 
 # Modules load only when their format is met. The first signature that matches decides; a file
-# that matches none is CSV if it has a header row, and otherwise Touchstone.
+# that matches none is CSV if it has a header row, and otherwise Touchstone. The usual start of a
+# Touchstone file leads, to spare it the searches for the others.
 _TOUCHSTONE = "touchstone.reader:read_touchstone"
 _READERS = (
+    (rb"\A(?:\n!.*+|\n\r?(?=\n))*+\n# *+[kKMG]?Hz .*+(?:\n!.*+)*+\n *+[+0-9]", _TOUCHSTONE),
     (rb"\A\s*\{", "json:read_json"),
     (rb"\n[ \t]*+(?i:CITIFILE)\b", "citi:read_citi"),
     (rb"\n[ \t]*+(?i:BEGIN)\b.*\n(?:[ \t]*+(?:[!#].*)?\r?\n)*+[ \t]*%", "mdif:read_mdif"),

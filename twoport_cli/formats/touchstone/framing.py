@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...core.arrays import Array, Real
+from ...core.arrays import Array, Real, flagged
 from ...errors import ReadError, counted
 from ..parsing import Rows
 from ..records import check_limits
@@ -53,12 +53,12 @@ def frame_version_1(source: Source, rows: Rows) -> tuple[int, Real, Rows | None]
 def frame(source: Source, rows: Rows, ports: int, size: int, wraps_freely: bool = False) -> Real:
     """Records of `size` numbers. Each starts a line, unless a declared count vouches for them."""
     starts, total = rows.starts(), len(rows.values)
-    opens = np.flatnonzero(starts % size == 0)
+    opens = flagged(starts % size == 0)
     if total % size == 0:
         records = rows.values.reshape(-1, size)
         # An odd count of numbers marks a frequency. Where lines ignore that, the frequencies
         # themselves must show that nothing has slipped.
-        odd = np.flatnonzero(rows.counts & 1)
+        odd = flagged(rows.counts & 1)
         if len(opens) == len(records) and (np.array_equal(odd, opens) or _rises(records)):
             if not wraps_freely:
                 _check_matrix_rows(source, rows, starts, ports, size)
@@ -70,7 +70,7 @@ def frame(source: Source, rows: Rows, ports: int, size: int, wraps_freely: bool 
 
 
 def noise_records(source: Source, rows: Rows) -> Real:
-    if (wrong := np.flatnonzero(rows.counts != NOISE_COLUMNS)).size:
+    if (wrong := flagged(rows.counts != NOISE_COLUMNS)).size:
         raise source.error(
             f"a line of noise data has 5 numbers, not {rows.counts[wrong[0]]}",
             int(rows.lines[wrong[0]]),
@@ -90,7 +90,7 @@ def _rises(records: Real) -> bool:
 
 def _spans(rows: Rows, count: int) -> list[tuple[int, int]]:
     """The first few runs of lines that look like one frequency: an odd count, then even ones."""
-    return list(pairwise([*np.flatnonzero(rows.counts & 1)[: count + 1], len(rows.counts)]))[:count]
+    return list(pairwise([*flagged(rows.counts & 1)[: count + 1], len(rows.counts)]))[:count]
 
 
 def _ports_of(rows: Rows, first: int, last: int) -> int | None:
@@ -131,7 +131,7 @@ def _accept_wrong_extension(
 
 
 def _split_noise(source: Source, rows: Rows) -> tuple[Rows, Rows | None]:
-    fives = np.flatnonzero(rows.counts == NOISE_COLUMNS)
+    fives = flagged(rows.counts == NOISE_COLUMNS)
     if not len(fives):
         return rows, None
     starts = rows.starts()
@@ -171,13 +171,13 @@ def _damage(
     total = len(rows.values)
     if record is None:
         opened = starts[starts % size == 0] // size
-        gaps = np.flatnonzero(opened != np.arange(len(opened)))
+        gaps = flagged(opened != np.arange(len(opened)))
         record = int(gaps[0] if gaps.size else len(opened)) - 1
     row = int(np.searchsorted(starts, record * size))
     what = f"each frequency of a {ports}-port has {size:,} numbers"
     pattern = _line_pattern(rows, size)
     found = rows.counts[row : row + len(pattern)]
-    if (differs := np.flatnonzero(found != pattern[: len(found)])).size:
+    if (differs := flagged(found != pattern[: len(found)])).size:
         at = int(differs[0])
         cause = f"this line has {counted(int(found[at]), 'number')} where {pattern[at]} belong"
         cut = "; the file may be cut off" if row + at == len(rows.lines) - 1 else ""
