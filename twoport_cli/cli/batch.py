@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..core import progress
 from ..errors import TwoportError, UsageError, counted, printable
-from ..formats.output import remove_temporaries
-from ..formats.registry import extension_for
+from ..formats.output import remove_temporaries, write_file
+from ..formats.registry import encode, extension_for
 from ..formats.source import suffix_of
 from . import messages
 from .exit_codes import FAILED, exit_on_signal
@@ -130,7 +130,7 @@ def _convert_one(conversion: Conversion, path: str, directory: str) -> _Outcome:
         with messages.warnings_to(warnings.append), messages.about(path):
             network = conversion(path)
             output = _output_path(conversion, path, network, directory)
-            replace(conversion.writing, output=output).write(network)
+            write_file(output, encode(network, conversion.writing.options, output))
     except TwoportError as error:
         return _Outcome(warnings, str(error))
     except Exception as error:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import click
@@ -49,7 +50,7 @@ class Writing(Destination):
     normalize: bool = False
     singular: str = "error"
 
-    @property
+    @cached_property
     def options(self) -> WriteOptions:
         return WriteOptions(
             self.format or ("table" if self.is_terminal and not self.touchstone_version else None),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -124,6 +125,18 @@ def references(z0: ArrayLike, points: int, ports: int) -> Complex:
     if values.ndim != 2 or len(values) not in (1, points):
         raise UsageError(f"references of shape {values.shape} do not fit {points} points")
     values = compact(values)
+    if len(values) == 1:
+        return _fixed_references(values.tobytes(), points, ports)
+    return _spread(values, points, ports)
+
+
+@lru_cache(maxsize=4)
+def _fixed_references(row: bytes, points: int, ports: int) -> Complex:
+    """Every step on every file of a batch asks for the same ones."""
+    return _spread(np.frombuffer(row, complex), points, ports)
+
+
+def _spread(values: Complex, points: int, ports: int) -> Complex:
     if not np.isfinite(values).all() or not values.all():
         raise UsageError("a reference impedance must be finite and not zero")
     return np.broadcast_to(values, (points, ports))

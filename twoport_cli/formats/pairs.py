@@ -46,7 +46,10 @@ def split_pairs(values: Complex, form: str) -> tuple[Real, Real]:
 def rescaled(values: Complex, multiply: Array, divide: Array) -> Complex:
     """values * multiply / divide for real factors, without the rounding of complex division."""
     with np.errstate(all="ignore"):
-        return from_pairs(values.real * multiply / divide, values.imag * multiply / divide, "ri")
+        parts = np.array(values, complex, order="C").view(float)
+        parts *= multiply.repeat(2, axis=-1)
+        parts /= divide.repeat(2, axis=-1)
+    return parts.view(complex)
 
 
 def to_pairs(
@@ -62,7 +65,7 @@ def to_pairs(
     else:
         first, second = split_pairs(stored, form)
         pairs = np.stack([np.maximum(first, ZERO_DB), second], axis=2).reshape(len(values), -1)
-    if digits or (form == "ri" and not (unit and _nearly_short(pairs[0, :16].tolist()))):
+    if digits or (form == "ri" and not (unit and _nearly_short(pairs[0, :4].tolist()))):
         return round_digits(pairs, digits)
 
     def shortened(rows: slice) -> tuple[Real, Array]:

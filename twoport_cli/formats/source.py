@@ -130,6 +130,9 @@ class Source:
             if reopens and status.st_size > CHUNK_BYTES:
                 self._path, self.size = origin, status.st_size
                 self._check_size(self.size, MAX_BYTES)
+            elif reopens and status.st_size:
+                self._content = stream.read()
+                self.size = len(self._content)
             else:
                 self._hold(stream)
 

@@ -193,7 +193,7 @@ def _network_data(
 
 
 def _noise_data(noise: Noise, layout: _Layout, exponent: int, digits: int | None) -> bytes:
-    unit = (np.array(layout.option_resistance), np.array(1.0)) if layout.version == 1 else None
+    unit = (np.array([layout.option_resistance]), np.ones(1)) if layout.version == 1 else None
     columns = [
         from_hertz(noise.frequency_hz, exponent)[:, None],
         round_digits(noise.nf_min_db, digits)[:, None],
