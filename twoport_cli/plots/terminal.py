@@ -72,6 +72,8 @@ def _limits(panel: Panel) -> list[tuple[float, float]]:
         reach = max(high - low for low, high in spans) / 2
         spans = [((low + high) / 2 - reach, (low + high) / 2 + reach) for low, high in spans]
     margins = [0 if high - low > 1e-9 * abs(high) else abs(high) / 10 or 1 for low, high in spans]
+    if panel.shape not in ("smith", "plane"):
+        margins[1] += (spans[1][1] - spans[1][0]) / 100  # a peak of -0.01 dB gets the tick at 0
     return [(low - m, high + m) for (low, high), m in zip(spans, margins, strict=True)]
 
 
