@@ -56,7 +56,7 @@ def test_an_export_in_db_and_radians_without_a_reference():
         (MDIF.replace(" 0.3 0.4", ""), "line 5"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*left out")
+@pytest.mark.filterwarnings("ignore::twoport_cli.TwoportWarning")
 def test_incomplete_data_are_refused(text, cause):
     with pytest.raises(ReadError, match=cause):
         from_text(text, z0=50)
