@@ -13,32 +13,32 @@ from typing import TYPE_CHECKING, Any
 from .errors import ReadError, SingularError, TwoportError, TwoportWarning, UsageError
 
 if TYPE_CHECKING:
-    from .analysis.comparison import Difference
     from .analysis.description import describe_sets as sets
-    from .analysis.limits import Finding
+    from .analysis.judging.comparison import Difference
+    from .analysis.judging.limits import Finding
     from .analysis.time_domain.responses import TimeResponse
     from .analysis.time_domain.responses import time_response as time
+    from .api.files import list_networks, read, write
     from .api.networks import convert, deembed, merge
     from .api.results import check, compare, info, metrics, summary
-    from .circuits.files import read_circuit
     from .circuits.fitting.subcircuit import Subcircuit
     from .circuits.fitting.subcircuit import fit_subcircuit as fit
-    from .circuits.sensitivity import circuit_sensitivity
-    from .circuits.spread import circuit_spread
-    from .circuits.sweep import sweep_circuit as circuit_sweep
+    from .circuits.spice.files import read_circuit
+    from .circuits.studies.sensitivity import circuit_sensitivity
+    from .circuits.studies.spread import circuit_spread
+    from .circuits.studies.sweep import sweep_circuit as circuit_sweep
     from .circuits.wiring import Transfer
     from .core.network import Network
     from .core.noise import Noise
-    from .formats.files import list_networks, read, write
     from .formats.skrf_bridge import from_skrf, to_skrf
-    from .operations.cascade import cascade
-    from .operations.combine import combine
+    from .operations.connecting.cascade import cascade
+    from .operations.connecting.combine import combine
     from .symbolic.circuit_formulas import circuit_formula as circuit_formula
     from .symbolic.circuit_formulas import circuit_poles as circuit_poles
     from .symbolic.conversion_formulas import conversion_formula
 
     formula = conversion_formula
-    from .views.documents import plot, report
+    from .api.pictures import plot, report
 
 __version__ = "1.1.0"
 __all__ = [
@@ -84,35 +84,35 @@ __all__ = [
 _HOMES = {
     "Network": "core.network",
     "Noise": "core.noise",
-    "read": "formats.files",
-    "write": "formats.files",
-    "list_networks": "formats.files",
+    "read": "api.files",
+    "write": "api.files",
+    "list_networks": "api.files",
     "from_skrf": "formats.skrf_bridge",
     "to_skrf": "formats.skrf_bridge",
     "convert": "api.networks",
     "deembed": "api.networks",
     "merge": "api.networks",
-    "cascade": "operations.cascade",
-    "combine": "operations.combine",
+    "cascade": "operations.connecting.cascade",
+    "combine": "operations.connecting.combine",
     "info": "api.results",
     "check": "api.results",
     "compare": "api.results",
     "metrics": "api.results",
     "summary": "api.results",
     "sets": "analysis.description:describe_sets",
-    "Finding": "analysis.limits",
-    "Difference": "analysis.comparison",
+    "Finding": "analysis.judging.limits",
+    "Difference": "analysis.judging.comparison",
     "time": "analysis.time_domain.responses:time_response",
     "TimeResponse": "analysis.time_domain.responses",
     "fit": "circuits.fitting.subcircuit:fit_subcircuit",
     "Subcircuit": "circuits.fitting.subcircuit",
-    "plot": "views.documents",
-    "report": "views.documents",
-    "read_circuit": "circuits.files",
+    "plot": "api.pictures",
+    "report": "api.pictures",
+    "read_circuit": "circuits.spice.files",
     "Transfer": "circuits.wiring",
-    "circuit_sweep": "circuits.sweep:sweep_circuit",
-    "circuit_sensitivity": "circuits.sensitivity",
-    "circuit_spread": "circuits.spread",
+    "circuit_sweep": "circuits.studies.sweep:sweep_circuit",
+    "circuit_sensitivity": "circuits.studies.sensitivity",
+    "circuit_spread": "circuits.studies.spread",
     "circuit_formula": "symbolic.circuit_formulas",
     "circuit_poles": "symbolic.circuit_formulas",
     "formula": "symbolic.conversion_formulas:conversion_formula",

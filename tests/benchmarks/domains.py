@@ -16,7 +16,7 @@ from skrf.vectorFitting import VectorFitting
 
 from twoport_cli import TwoportError, read
 from twoport_cli.circuits.fitting.subcircuit import fit_subcircuit
-from twoport_cli.operations.mixed_mode import to_single_ended
+from twoport_cli.operations.ports.mixed_mode import to_single_ended
 
 MEASURED = Path(__file__).resolve().parents[3] / "shared/corpus/measured"
 

@@ -111,7 +111,8 @@ def test_an_interruption_leaves_no_workers_or_temporary_files(folder, jobs, stop
 def on_a_terminal(arguments, **variables):
     """All that the terminal receives. The bar appears at once, however fast the machine is."""
     program = (
-        "from twoport_cli.cli import messages, main; messages._PATIENCE_SECONDS = 0; main.run()"
+        "from twoport_cli.cli import main; from twoport_cli.cli.terminal import messages; "
+        "messages._PATIENCE_SECONDS = 0; main.run()"
     )
     ours, theirs = os.openpty()
     environment = {k: v for k, v in os.environ.items() if k != "NO_COLOR"} | {"TERM": "xterm"}

@@ -18,8 +18,10 @@ with atheris.instrument_imports(include=["twoport_cli"]):
     import numpy as np
 
     from twoport_cli import TwoportError, TwoportWarning, read, write
-    from twoport_cli.analysis.limit_lines import parse_limit
-    from twoport_cli.circuits import netlist, nodal, probes, sweep, topology
+    from twoport_cli.analysis.language.specs import parse_limit
+    from twoport_cli.circuits.solving import nodal, probes, topology
+    from twoport_cli.circuits.spice import netlist
+    from twoport_cli.circuits.studies import sweep
     from twoport_cli.core import sets, units
     from twoport_cli.core.ports import pairs, sides
     from twoport_cli.formats import citi, json  # noqa: F401

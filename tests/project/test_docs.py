@@ -10,7 +10,7 @@ from support.paths import ROOT, SAMPLES
 from support.running import ENVIRONMENT
 
 import twoport_cli
-from twoport_cli.analysis.metrics import METRICS
+from twoport_cli.analysis.metrics.catalogue import METRICS
 from twoport_cli.core.sets import SETS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -14,10 +14,10 @@ ALLOWED = {
     "analysis": {"core", "operations", "scipy", "skrf"},
     "circuits": {"core", "operations", "analysis", "formats", "scipy", "skrf"},
     "symbolic": {"core", "operations", "analysis", "circuits", "mpmath", "sympy"},
-    "views": {"core", "analysis", "matplotlib", "rich", "skrf"},
-    "formats": {"core", "views", "orjson", "scipy", "skrf"},
+    "views": {"core", "analysis", "formats", "orjson", "matplotlib", "rich", "skrf"},
+    "formats": {"core", "orjson", "scipy", "skrf"},
 }
-ALLOWED["api"], ALLOWED["cli"] = set(ALLOWED), {*ALLOWED, "click", "rich"}
+ALLOWED["api"], ALLOWED["cli"] = set(ALLOWED), {*ALLOWED, "api", "click", "rich"}
 
 
 def files(layer):

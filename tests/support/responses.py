@@ -6,9 +6,9 @@ import numpy as np
 import skrf
 
 from twoport_cli import Network
-from twoport_cli.analysis.metrics import METRICS, evaluate
-from twoport_cli.analysis.terminated import Terminated
-from twoport_cli.operations.frequencies import resample
+from twoport_cli.analysis.metrics.catalogue import METRICS, evaluate
+from twoport_cli.analysis.metrics.terminated import Terminated
+from twoport_cli.operations.sweep.frequencies import resample
 
 from .networks import gaussian, line, seeded, two_by_two
 

@@ -10,7 +10,7 @@ from support.netlists import COILS, NETLISTS, SOURCES
 from support.oracle import assert_close
 from support.running import complex_array
 
-from twoport_cli.analysis.loaded import LOADED_FUNCTIONS
+from twoport_cli.analysis.metrics.loaded import LOADED_FUNCTIONS
 
 PORTS = "-p in -p out"
 FILTER = f"m-derived-filter.cir {PORTS}"

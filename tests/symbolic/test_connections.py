@@ -8,7 +8,7 @@ from support.networks import gaussian, seeded
 from support.oracle import assert_close
 
 from twoport_cli import Network, convert
-from twoport_cli.analysis.loaded import LOADED_FUNCTIONS
+from twoport_cli.analysis.metrics.loaded import LOADED_FUNCTIONS
 
 A, B, C = (Network([1, 2, 3], gaussian(seeded(n), 3, 2, 2), z0=30) for n in range(3))
 ADDING = {"series": "z", "parallel": "y", "series-parallel": "h", "parallel-series": "g"}

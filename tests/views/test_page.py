@@ -11,8 +11,8 @@ import pytest
 from support.paths import SAMPLES
 
 from twoport_cli import read, write
+from twoport_cli.api import pictures
 from twoport_cli.cli.main import main
-from twoport_cli.views import documents
 
 HOSTILE = "<img src=x onerror=alert(1)>&amp;"
 NAME = "a&lt;b'.s2p" if os.name == "nt" else "<b>'\".s2p"
@@ -84,10 +84,10 @@ def test_the_page_carries_what_was_said_of_the_data(twoport):
 def test_a_program_gets_the_same_documents(twoport):
     network = read("antenna.s1p")
     twoport("plot antenna.s1p --metrics vswr --marker 2.4GHz --title A -o p.svg")
-    picture = documents.plot(network, ["vswr"], markers=[2.4e9], title="A", format="svg")
+    picture = pictures.plot(network, ["vswr"], markers=[2.4e9], title="A", format="svg")
     assert picture == Path("p.svg").read_bytes()
     twoport("check antenna.s1p --limit 'resonance>2GHz' -o r.html")
-    page = documents.report({"antenna.s1p": network}, "resonance>2GHz")
+    page = pictures.report({"antenna.s1p": network}, "resonance>2GHz")
     assert page == Path("r.html").read_text("utf-8")
 
 

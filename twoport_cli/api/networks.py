@@ -16,12 +16,12 @@ from ..core.ports.through_paths import noting_paths
 from ..core.sets import ParameterSet, parse_set
 from ..core.units import Sweep, as_band, parse_impedances, parse_load, parse_sweep
 from ..errors import UsageError
-from ..operations.frequencies import select_band
+from ..operations.deembedding.methods import ROLES, Removal, check_roles
 from ..operations.merging import ports as merging
 from ..operations.merging.bands import merge_bands
-from ..operations.mixed_mode import parse_pairing
-from ..operations.removal import ROLES, Removal, check_roles
+from ..operations.ports.mixed_mode import parse_pairing
 from ..operations.steps import Steps, apply_steps
+from ..operations.sweep.frequencies import select_band
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

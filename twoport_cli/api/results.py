@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis import comparison
-from ..analysis.comparison import Difference
 from ..analysis.description import describe_network
-from ..analysis.figures import parse_figures, summarise
-from ..analysis.limit_lines import Limit, as_spec
-from ..analysis.limits import DEFAULT_TOLERANCE, Finding, judge, survey
-from ..analysis.tabulation import tabulate
-from ..analysis.terminated import Termination
+from ..analysis.judging import comparison
+from ..analysis.judging.comparison import Difference
+from ..analysis.judging.limits import DEFAULT_TOLERANCE, Finding, judge, survey
+from ..analysis.language.figures import parse_figures, summarise
+from ..analysis.language.specs import Limit, as_spec
+from ..analysis.metrics.tabulation import tabulate
+from ..analysis.metrics.terminated import Termination
 from ..core.network import Network
 from ..core.units import as_band, parse_load
 from ..errors import UsageError
-from ..operations.frequencies import on_one_grid
+from ..operations.sweep.frequencies import on_one_grid
 
 # Ohms, "open", "short" or "match": for every port of a side, or for each.
 Ohms = complex | str | Sequence[complex | str | None] | None

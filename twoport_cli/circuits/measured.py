@@ -15,8 +15,8 @@ from ..core.network import Network
 from ..core.ports.pairs import format_modes
 from ..core.units import parse_impedances
 from ..errors import ReadError, TwoportError, counted, printable, quoted, warn
-from ..operations.frequencies import resample, same_grid
-from ..operations.mixed_mode import to_single_ended
+from ..operations.ports.mixed_mode import to_single_ended
+from ..operations.sweep.frequencies import resample, same_grid
 from .circuit import GROUND, Element
 from .spice.cards import Card, unquoted
 from .spice.deck import beside

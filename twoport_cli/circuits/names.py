@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from ..errors import unknown_name
-from .nodal import Equations
+from .solving.nodal import Equations
 
 
 def chosen_names(words: str | Sequence[str], equations: Equations) -> list[str]:

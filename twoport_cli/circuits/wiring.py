@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.loaded import LOADED_FUNCTIONS
+from ..analysis.metrics.loaded import LOADED_FUNCTIONS
 from ..core.arrays import Real
 from ..core.engine.variables import check_references
 from ..core.network import references
@@ -18,13 +18,13 @@ from ..core.sets import ParameterSet, Sides
 from ..core.units import Sweep, parse_sweep
 from ..core.waves import parse_wave
 from ..errors import UsageError, counted, note, printable, quoted
-from ..operations.frequencies import sweep_frequencies
+from ..operations.sweep.frequencies import sweep_frequencies
 from .circuit import Port
-from .files import Netlist, read_circuit
 from .measured import shared_frequencies
-from .nodal import Equations, nodal_equations
-from .probes import Probe, entry_probe, entry_set, loaded_probe, set_probe
-from .topology import parse_port
+from .solving.nodal import Equations, nodal_equations
+from .solving.probes import Probe, entry_probe, entry_set, loaded_probe, set_probe
+from .solving.topology import parse_port
+from .spice.files import Netlist, read_circuit
 
 Ohms = complex | str  # text is the name of a symbol
 Ports = Sequence[str | Port]

@@ -9,12 +9,12 @@ from contextlib import closing
 from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
-from ..core import progress, workers
 from ..core.network import Network
+from ..core.parallel import progress, workers
 from ..errors import TwoportError
-from . import messages
-from .reading import display_name
-from .steps import Inputs
+from .options.reading import display_name
+from .options.steps import Inputs
+from .terminal import messages
 
 # Work is measured in bytes of input; opening and closing a file costs about as much as this many.
 _BYTES_PER_FILE = 100_000

@@ -9,17 +9,18 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from ..api.files import encode
 from ..core.network import Network
-from ..core.workers import WorkerKilledError
+from ..core.parallel.workers import WorkerKilledError
 from ..errors import TwoportError, UsageError, counted, printable
-from ..formats.registry import encode, extension_for
+from ..formats.registry import extension_for
 from ..formats.text.output import remove_temporaries, write_file
 from ..formats.text.source import suffix_of
-from . import messages
 from .batch import run_each
 from .exit_codes import FAILED
-from .streams import identities, identity
-from .writing import Writing
+from .options.writing import Writing
+from .terminal import messages
+from .terminal.streams import identities, identity
 
 
 class Conversion(NamedTuple):

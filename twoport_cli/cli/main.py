@@ -15,11 +15,11 @@ from typing import NoReturn
 import click
 
 from .. import __version__
-from ..core import workers
+from ..core.parallel import workers
 from ..errors import UsageError, printable, unknown_name
-from . import messages
 from .exit_codes import FAILED, INTERRUPTED, WRONG_USAGE, exit_on_signal
-from .parameters import Group, quiet
+from .options.parameters import Group, quiet
+from .terminal import messages
 
 _JOBS = {
     "Convert": ("convert", "info", "sets", "time", "fit"),

@@ -14,7 +14,7 @@ import click
 from .. import __version__
 from .exit_codes import MEANINGS
 from .main import twoport
-from .parameters import Command
+from .options.parameters import Command
 
 _RELEASED = "2026-12-19"  # a fixed date keeps the pages the same from build to build
 _ENVIRONMENT = {

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from ..core.network import Network
 from ..errors import UsageError
-from . import messages
-from .reading import display_name
-from .writing import Writing
+from .options.reading import display_name
+from .options.writing import Writing
+from .terminal import messages
 
 
 class Results(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .arrays import Array, Real
-from .blockwise import fill_blocks
+from .parallel.blockwise import fill_blocks
 
 
 def power_gains(matrix: Array) -> Real:

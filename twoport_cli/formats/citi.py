@@ -15,11 +15,11 @@ import numpy as np
 from ..core.arrays import Complex, Real, flagged
 from ..core.network import Network
 from ..errors import counted, listing, printable, quoted
-from .common.assembly import check_limits, check_magnitudes
-from .common.choices import Choice, read_chosen
-from .common.datasets import Dataset, as_network, matrix_problem, report_unread_reference
-from .common.sections import Section, read_numbers, sections
-from .common.traces import Trace, has_entries, unit_exponent, whole_trace
+from .reading.assembly import check_limits, check_magnitudes
+from .reading.choices import Choice, read_chosen
+from .reading.datasets import Dataset, as_network, matrix_problem, report_unread_reference
+from .reading.sections import Section, read_numbers, sections
+from .reading.traces import Trace, has_entries, unit_exponent, whole_trace
 from .text.number_forms import to_complex, to_hertz
 from .text.parsing import is_number, plain_typography
 from .text.source import Source

@@ -9,10 +9,10 @@ from typing import Any
 import orjson
 
 from ..core.arrays import Array
-from ..core.blockwise import over_blocks
 from ..core.network import Network
-from .common.document import as_network, leading_keys, trailing_keys, written_references
-from .common.options import WriteOptions
+from ..core.parallel.blockwise import over_blocks
+from .document import as_network, leading_keys, trailing_keys, written_references
+from .options import WriteOptions
 from .text.json_arrays import own_document
 from .text.printing import json_array, round_digits
 from .text.source import Source

@@ -10,7 +10,7 @@ from typing import IO
 
 from ..core.network import Network
 from ..errors import UsageError, counted, printable, quoted
-from .common.options import BINARY_FORMATS, FORMATS, ReadOptions, WriteOptions
+from .options import BINARY_FORMATS, FORMATS, ReadOptions, WriteOptions
 from .text.source import Source, suffix_of
 from .touchstone.framing import ports_in_extension
 from .touchstone.header import NETLIST_SUFFIXES
@@ -64,11 +64,10 @@ def _writer(name: str) -> Writer:
         from .binary import mat, npz
 
         return npz.write_npz if name == "npz" else mat.write_mat
-    from . import json, table
+    from . import json
     from .csv.writer import write_csv
 
-    tables = {"table": table.write_table, "markdown": table.write_markdown}
-    return {"csv": write_csv, "json": json.write_json, **tables}[name]
+    return write_csv if name == "csv" else json.write_json
 
 
 def read_network(origin: str | IO[bytes], name: str, options: ReadOptions) -> Network:
@@ -109,9 +108,8 @@ def extension_for(network: Network, options: WriteOptions) -> str:
     return f".s{network.ports}p" if name == "touchstone" else FORMATS[name][0]
 
 
-def encode(network: Network, options: WriteOptions, path: str = "") -> Iterator[bytes]:
-    """The bytes of the network in the format that the options or the path ask for."""
-    name = options.format or format_of(path) or default_format(network, options)
+def encode_file(network: Network, name: str, options: WriteOptions, path: str) -> Iterator[bytes]:
+    """The bytes of the network in the format of this name, for a file at `path`."""
     if name in ("touchstone", "json", *BINARY_FORMATS) and (options.entries or options.normalize):
         raise UsageError(f"--entries and --normalize are for CSV and tables, not for {name}")
     is_plain = options.form in (None, "ri") and options.unit in (None, "Hz")

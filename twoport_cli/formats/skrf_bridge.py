@@ -15,8 +15,8 @@ from ..core.ports.sides import format_sides, in_a_row
 from ..core.sets import S
 from ..core.unknown_reference import warn_if_unknown
 from ..errors import warn
-from .common.document import written_references
-from .common.reference_comments import lasting_comments
+from .document import written_references
+from .reading.reference_comments import lasting_comments
 
 
 def from_skrf(network: Any) -> Network:

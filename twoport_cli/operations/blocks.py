@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import BLOCK_ENTRIES, Array
-from ..core.blockwise import fill_blocks
 from ..core.engine.solves import along_sweep
 from ..core.network import Network
+from ..core.parallel.blockwise import fill_blocks
 
 
 def in_blocks(

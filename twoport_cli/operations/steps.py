@@ -17,7 +17,7 @@ from ..core.ports.sides import SidesChoice, parse_sides
 from ..core.ports.through_paths import noting_paths
 from ..core.sets import ParameterSet, S, Sides
 from ..core.units import Sweep
-from .frequencies import on_one_grid, resample, sweep_frequencies
+from .sweep.frequencies import on_one_grid, resample, sweep_frequencies
 
 # Ohms (infinite for an open), a one-port, or None for the port's reference.
 _Loads = Mapping[int, complex | Network | None]
@@ -64,18 +64,18 @@ def apply_steps(network: Network, steps: Steps) -> Network:
     if (z0 or wave) and (steps.mixed_mode or steps.flip) and not steps.part:
         network, z0, wave = convert(network, z0=z0, wave=wave, singular=steps.singular), None, None
     if steps.mixed_mode or renumbers:
-        from .step_sides import named_or_carried, paired
+        from .ports.step_sides import named_or_carried, paired
 
         if steps.mixed_mode:
             network, sides = paired(network, steps.mixed_mode, sides, renumbers, steps.singular)
         sides = named_or_carried(network, sides) if sides else None
     if steps.flip:
-        from .ports import flip
+        from .ports.rearranging import flip
 
         network = with_sides(network, sides) if sides else network
         network, sides = flip(network, target, steps.singular), None
     if steps.part:
-        from .parts import extract_part
+        from .deembedding.parts import extract_part
 
         network, sides = (
             extract_part(network, steps.part, sides=sides, singular=steps.singular),
@@ -92,7 +92,7 @@ def _on_final_grid(network: Network, steps: Steps) -> tuple[Network, _Loads]:
     measured = {port: load for port, load in steps.terminate.items() if isinstance(load, Network)}
     networks = [network, *measured.values()]
     if steps.dc:
-        from .dc import extend_to_dc
+        from .sweep.dc import extend_to_dc
 
         networks = [extend_to_dc(each) for each in networks]
     if steps.resample:
@@ -109,16 +109,16 @@ def _on_final_grid(network: Network, steps: Steps) -> tuple[Network, _Loads]:
 def _on_final_ports(
     network: Network, steps: Steps, loads: _Loads, sides: str | Sides | None, renumbers: bool
 ) -> Network:
-    from .mixed_mode import to_single_ended
-    from .ports import terminate
-    from .step_sides import reordered, trying_sides
+    from .ports.mixed_mode import to_single_ended
+    from .ports.rearranging import terminate
+    from .ports.step_sides import reordered, trying_sides
 
     if renumbers:
         network = trying_sides(network, sides)
     if steps.single_ended:
         network = to_single_ended(network)
     if steps.delay:
-        from .delay import remove_delay
+        from .ports.delay import remove_delay
 
         network = remove_delay(network, steps.delay, steps.singular)
     if loads:

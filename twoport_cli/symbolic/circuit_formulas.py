@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..circuits.files import Netlist
 from ..circuits.names import chosen_names
+from ..circuits.spice.files import Netlist
 from ..circuits.wiring import Arithmetic, Ohms, Ports, Transfer, Wiring
 from ..core.arrays import Complex
 from ..core.ports.sides import SidesChoice

@@ -10,10 +10,10 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..circuits.probes import Probe, Row, loaded_probe, set_probe
+from ..circuits.solving.probes import Probe, Row, loaded_probe, set_probe
 from ..core.sets import SETS, ParameterSet
 from ..errors import SingularError
-from ..operations.combine import CONNECTIONS
+from ..operations.connecting.combine import CONNECTIONS
 from .algebra import LIBRARY, exact, impedance_symbol, sympy
 from .minors import Expansion, cramer
 from .polynomials import Polynomials, lowest_terms

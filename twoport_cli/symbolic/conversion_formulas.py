@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..analysis.loaded import LOADED_FUNCTIONS
+from ..analysis.metrics.loaded import LOADED_FUNCTIONS
 from ..core.sets import ParameterSet, parse_set
 from ..core.waves import parse_wave
 from ..errors import UsageError, quoted, unknown_name
-from ..operations.combine import CONNECTIONS
+from ..operations.connecting.combine import CONNECTIONS
 from .connections import derive_formulas
 from .rules import derive
 from .typeset import IDENTITY, formulas_text, rule_text

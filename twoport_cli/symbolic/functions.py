@@ -8,8 +8,8 @@ from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..circuits.nodal import Equations, Term
-from ..circuits.probes import Probe, Row
+from ..circuits.solving.nodal import Equations, Term
+from ..circuits.solving.probes import Probe, Row
 from ..circuits.values import LAPLACE, SMOOTH, Value, recompute
 from ..errors import SingularError, warn
 from .algebra import exact, sympy

@@ -7,14 +7,14 @@ import re
 from collections.abc import Iterator, Sequence
 
 from .. import __version__
-from ..analysis.limits import FAIL, INCOMPLETE, NO_VALUE, PASS
-from ..analysis.lots import ERROR, Lot
+from ..analysis.judging.limits import FAIL, INCOMPLETE, NO_VALUE, PASS
+from ..analysis.judging.lots import ERROR, Lot
 from ..errors import printable, shorten
-from .plots.evidence import evidence
 from .plots.picture import draw_for_page
-from .plots.specimens import Request, Specimen
-from .tables import Column, Section
-from .verdicts import (
+from .plots.report_plots import evidence
+from .plots.traces import Request, Specimen
+from .tables.grid import Column, Section
+from .tables.verdicts import (
     describe_lot,
     limit_columns,
     tolerance_fact,

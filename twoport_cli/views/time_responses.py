@@ -10,7 +10,7 @@ from ..analysis.time_domain.responses import TimeResponse, TimeTrace
 from ..core.prefixes import parse_value, prefix_for
 from ..errors import UsageError, counted, printable, quoted
 from .plots.panels import Curve, Panel
-from .tables import Column
+from .tables.grid import Column
 
 Named = Mapping[str, TimeResponse]  # by file; all on one time axis
 Range = tuple[float | None, float | None]

@@ -8,7 +8,7 @@ from support.networks import seeded
 
 from twoport_cli import ReadError
 from twoport_cli.core.arrays import sparse_flagged
-from twoport_cli.formats.common.options import ReadOptions
+from twoport_cli.formats.options import ReadOptions
 from twoport_cli.formats.text.parsing import NumberReader, parse_fast
 from twoport_cli.formats.text.printing import round_digits
 from twoport_cli.formats.text.source import Source

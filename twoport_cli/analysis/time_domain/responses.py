@@ -20,9 +20,9 @@ from ...core.sets import S
 from ...core.units import format_frequency
 from ...core.unknown_reference import warn_if_unknown
 from ...errors import TwoportError, UsageError, quoted, unknown_name, warn
-from ...operations.dc import NEAR_DC
-from ...operations.mixed_mode import with_modes_for
-from ...operations.resistances import against_resistances
+from ...operations.ports.mixed_mode import with_modes_for
+from ...operations.ports.real_references import against_resistances
+from ...operations.sweep.dc import NEAR_DC
 from .spectrum import Times
 from .transform import EDGE, USABLE, Transform
 from .windows import Window, choose_window

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.network import Network
-from ...operations.dc import estimate_low_band
-from ...operations.frequencies import resample
+from ...operations.sweep.dc import estimate_low_band
+from ...operations.sweep.frequencies import resample
 
 _EVEN = 0.02  # of a step; printing rounds frequencies by less
 _MOST_LINES_PER_STEP = 8

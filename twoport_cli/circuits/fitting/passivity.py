@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real
-from ...core.progress import report
+from ...core.parallel.progress import report
 from .rational import Fitted, Rational, state_equations, telling_frequencies, terms
 
 _MARGIN = 1e-7  # far above the rounding of the netlist's numbers

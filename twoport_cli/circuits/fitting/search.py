@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Complex, Real
-from ...core.progress import report
+from ...core.parallel.progress import report
 from ...errors import TwoportError, UsageError, counted
-from ..netlist import MAX_ELEMENTS
+from ..spice.netlist import MAX_ELEMENTS
 from .passivity import Ceiling, Enforcer
 from .poles import PoleFinder, least_order
 from .rational import Fitted, Rational, fit_amounts

@@ -17,13 +17,13 @@ from ...core.sets import S
 from ...core.units import describe_points, format_frequency
 from ...core.unknown_reference import warn_if_unknown
 from ...errors import TwoportError, UsageError, counted, listing, printable, warn
-from ...operations.mixed_mode import to_single_ended
-from ...operations.resistances import against_resistances
-from ..netlist import parse_netlist
-from ..nodal import nodal_equations
-from ..probes import set_probe
-from ..sweep import respond
-from .doubts import warn_of_dc, warn_of_extreme_impedances, warn_of_swings
+from ...operations.ports.mixed_mode import to_single_ended
+from ...operations.ports.real_references import against_resistances
+from ..solving.nodal import nodal_equations
+from ..solving.probes import set_probe
+from ..spice.netlist import parse_netlist
+from ..studies.sweep import respond
+from .diagnostics import warn_of_dc, warn_of_extreme_impedances, warn_of_swings
 from .passivity import Ceiling, gains
 from .rational import Rational
 from .search import find_model

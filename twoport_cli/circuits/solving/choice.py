@@ -10,8 +10,8 @@ import numpy as np
 
 from ...core.arrays import BLOCK_ENTRIES, Array
 from ...core.engine.solves import Tracked
+from .accuracy import Solved, doubtful_points, replace_points
 from .dense import DenseSolver
-from .judging import Solved, doubtful_points, replace_points
 from .narrow import NarrowSolver, narrow_order
 
 if TYPE_CHECKING:

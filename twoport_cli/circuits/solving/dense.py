@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.engine.solves import Tracked, power_of_two, solve
-from .judging import (
+from .accuracy import (
     TINY,
     Products,
     Solved,

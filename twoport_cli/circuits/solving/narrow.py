@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.engine.solves import ILL_CONDITIONED, Tracked, power_of_two
-from .judging import Solved
+from .accuracy import Solved
 
 _WIDEST = 24  # entries in a row or a column
 _MOST_WORK = 30  # products for each unknown

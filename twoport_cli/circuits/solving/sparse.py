@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 
 from ...core.arrays import Array
 from ...core.engine.solves import Tracked, power_of_two
-from .judging import (
+from .accuracy import (
     TINY,
     Linear,
     Products,

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...core.arrays import Array, Real
 from ...core.engine.solves import Solution, Tracked
-from ...core.progress import tracked
-from ..nodal import Equations
-from ..probes import Probe, Row
+from ...core.parallel.progress import tracked
+from .accuracy import Solved
 from .choice import Solver
-from .judging import Solved
+from .nodal import Equations
+from .probes import Probe, Row
 from .terms import Coefficients, Terms
 
 _TYPICAL_OHMS = 50.0

@@ -11,8 +11,8 @@ import numpy as np
 from ...core.arrays import Array, Complex, Real
 from ...core.engine.solves import Tracked
 from ..measured import at_frequencies, port_states
-from ..nodal import Equations
 from ..values import LAPLACE, Value, recompute
+from .nodal import Equations
 
 Changes = Mapping[Value, Callable[[Any], Any]]
 

@@ -9,17 +9,7 @@ from fractions import Fraction
 from functools import partial
 
 from ...errors import UsageError, quoted
-from ..values import (
-    COMPARISONS,
-    LAPLACE,
-    SMOOTH,
-    ZERO,
-    Value,
-    apply,
-    constant,
-    extreme,
-    magnitude,
-)
+from ..values import COMPARISONS, LAPLACE, SMOOTH, ZERO, Value, apply, constant, extreme, magnitude
 
 _SCALES = {
     "meg": Fraction(10**6),

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import click
 
-from ...operations.cascade import cascade as join
+from ...operations.connecting.cascade import cascade as join
 from ...operations.steps import Steps, finish_connection
-from ..parameters import FILE, Command
-from ..reading import Reading, display_name, interpolate_option, load_together, reading_options
-from ..steps import conversion_options, temperature_option
-from ..writing import Writing, writing_options
+from ..options.parameters import FILE, Command
+from ..options.reading import (
+    Reading,
+    display_name,
+    interpolate_option,
+    load_together,
+    reading_options,
+)
+from ..options.steps import conversion_options, temperature_option
+from ..options.writing import Writing, writing_options
 
 
 @click.command(

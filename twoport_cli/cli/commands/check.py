@@ -8,18 +8,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
-from ...analysis.checks import CHECKS, quality
-from ...analysis.limit_lines import Limit, Spec
-from ...analysis.limits import DEFAULT_TOLERANCE, NO_VALUE, PASS, Finding, judge, survey
-from ...analysis.lots import Lot, Unit
+from ...analysis.judging.limits import DEFAULT_TOLERANCE, NO_VALUE, PASS, Finding, judge, survey
+from ...analysis.judging.lots import Lot, Unit
+from ...analysis.judging.properties import CHECKS, quality
+from ...analysis.language.specs import Limit, Spec
 from ...core.network import Network
 from ...errors import quoted
-from ...views.records import check_document, check_records
-from ...views.verdicts import Quality, lot_sections, survey_sections, unit_sections
-from .. import messages
+from ...views.records.findings import check_document, check_records
+from ...views.tables.verdicts import Quality, lot_sections, survey_sections, unit_sections
 from ..batch import Outcome, each_result
 from ..exit_codes import CHECK_FAILED, FAILED
-from ..judging import (
+from ..options.judging import (
     Ends,
     RecordingCommand,
     Requirements,
@@ -27,12 +26,13 @@ from ..judging import (
     requirement_options,
     typed_options,
 )
-from ..parameters import FILE, TOLERANCE
-from ..reporting import Reporting, page_options
-from ..steps import Inputs, input_options
+from ..options.parameters import FILE, TOLERANCE
+from ..options.reporting import Reporting, page_options
+from ..options.steps import Inputs, input_options
+from ..terminal import messages
 
 if TYPE_CHECKING:
-    from ...views.plots.specimens import Request, Specimen
+    from ...views.plots.traces import Request, Specimen
 
 
 class _Examined(NamedTuple):
@@ -88,7 +88,7 @@ def check(
     limits = (*(Limit(name) for name in CHECKS if flags[name]), *spec.limits)
     request = None
     if chosen == "html":
-        from ...views.plots.specimens import Request
+        from ...views.plots.traces import Request
 
         request = Request((), None, limits, overlaid=len(files) > 1, tolerance=tol, **vars(ends))
     work = partial(_examine, limits, tol, ends, request)
@@ -135,7 +135,7 @@ def _examine(
 ) -> _Examined:
     specimen = None
     if request:
-        from ...views.plots.specimens import specimen_of
+        from ...views.plots.traces import specimen_of
 
         specimen = specimen_of(network, request)
     if not limits:

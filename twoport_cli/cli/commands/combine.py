@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import click
 
-from ...operations.combine import CONNECTIONS
-from ...operations.combine import combine as connect
+from ...operations.connecting.combine import CONNECTIONS
+from ...operations.connecting.combine import combine as connect
 from ...operations.steps import Steps, finish_connection
-from ..parameters import FILE, Command, one_of
-from ..reading import Reading, display_name, interpolate_option, load_together, reading_options
-from ..steps import conversion_options, temperature_option
-from ..writing import Writing, writing_options
+from ..options.parameters import FILE, Command, one_of
+from ..options.reading import (
+    Reading,
+    display_name,
+    interpolate_option,
+    load_together,
+    reading_options,
+)
+from ..options.steps import conversion_options, temperature_option
+from ..options.writing import Writing, writing_options
 
 
 @click.command(

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import click
 
-from ...analysis.comparison import compare as differ
+from ...analysis.judging.comparison import compare as differ
 from ...core.units import format_frequency
 from ..exit_codes import CHECK_FAILED
-from ..parameters import FILE, TOLERANCE, Command
-from ..reading import Reading, display_name, interpolate_option, load_together, reading_options
-from ..reporting import Reporting, report_options
+from ..options.parameters import FILE, TOLERANCE, Command
+from ..options.reading import (
+    Reading,
+    display_name,
+    interpolate_option,
+    load_together,
+    reading_options,
+)
+from ..options.reporting import Reporting, report_options
 
 _DEFAULT_TOLERANCE = 1e-6
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import click
 
-from ..parameters import FILE, Command
+from ..options.parameters import FILE, Command
+from ..options.steps import Inputs, input_options
+from ..options.writing import Writing, directory_option, writing_options
 from ..results import Results
-from ..steps import Inputs, input_options
-from ..writing import Writing, directory_option, writing_options
 
 
 @click.command(

@@ -8,11 +8,10 @@ from functools import partial
 import click
 
 from ...core.network import Network
-from ...operations.removal import PADS, ROLES, Removal, check_roles
+from ...operations.deembedding.methods import PADS, ROLES, Removal, check_roles
 from ...operations.steps import Steps, finish_connection
-from .. import messages
-from ..parameters import FILE, Command, Decorator
-from ..reading import (
+from ..options.parameters import FILE, Command, Decorator
+from ..options.reading import (
     Reading,
     check_single_stdin,
     display_name,
@@ -20,9 +19,10 @@ from ..reading import (
     load,
     reading_options,
 )
+from ..options.steps import conversion_options, temperature_option
+from ..options.writing import Writing, directory_option, writing_options
 from ..results import Results
-from ..steps import conversion_options, temperature_option
-from ..writing import Writing, directory_option, writing_options
+from ..terminal import messages
 
 
 def _file_option(name: str, help: str) -> Decorator:

@@ -10,12 +10,12 @@ import click
 from ...circuits.fitting.subcircuit import fit_subcircuit
 from ...circuits.fitting.writing import check_name, subcircuit_name
 from ...errors import UsageError, quoted
-from .. import messages
 from ..exit_codes import CHECK_FAILED
-from ..parameters import FILE, TOLERANCE, Command, Parsed, bundle
-from ..reading import display_name
-from ..steps import Inputs, input_options
-from ..streams import Destination, force_option, output_option
+from ..options.parameters import FILE, TOLERANCE, Command, Parsed, bundle
+from ..options.reading import display_name
+from ..options.steps import Inputs, input_options
+from ..terminal import messages
+from ..terminal.streams import Destination, force_option, output_option
 
 
 @click.command(

@@ -6,14 +6,14 @@ import re
 
 import click
 
-from ...analysis.loaded import LOADED_FUNCTIONS
+from ...analysis.metrics.loaded import LOADED_FUNCTIONS
 from ...core.sets import SETS, ParameterSet, parse_set
 from ...core.units import MAX_PORTS, parse_impedance
 from ...errors import UsageError, quoted
-from ...operations.combine import CONNECTIONS
-from ..parameters import Command, Parsed, one_of, quiet
-from ..steps import SET, wave_option
-from ..typesetting import Typesetting, typesetting_options
+from ...operations.connecting.combine import CONNECTIONS
+from ..options.parameters import Command, Parsed, one_of, quiet
+from ..options.steps import SET, wave_option
+from ..options.typesetting import Typesetting, typesetting_options
 from .circuit.options import TERMINATION
 
 

@@ -15,13 +15,13 @@ from ...core.ports.pairs import format_modes
 from ...core.ports.sides import format_sides
 from ...errors import counted
 from ...views.descriptions import describe_ports, describe_references
-from ...views.tables import Section
+from ...views.tables.grid import Section
 from ..batch import each_outcome
 from ..exit_codes import FAILED
-from ..parameters import FILE, Command
-from ..reading import display_name
-from ..reporting import Reporting, report_options
-from ..steps import Inputs, input_options
+from ..options.parameters import FILE, Command
+from ..options.reading import display_name
+from ..options.reporting import Reporting, report_options
+from ..options.steps import Inputs, input_options
 
 _LISTED_NETWORKS = 100
 

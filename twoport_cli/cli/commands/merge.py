@@ -11,12 +11,12 @@ import click
 from ...core.engine.conversion import with_sides
 from ...core.ports.through_paths import noting_paths
 from ...errors import UsageError, quoted
-from ...operations.frequencies import select_band
 from ...operations.merging.bands import merge_bands
 from ...operations.merging.ports import merge as merge_ports
 from ...operations.steps import Steps, finish_connection
-from ..parameters import FILE, Command
-from ..reading import (
+from ...operations.sweep.frequencies import select_band
+from ..options.parameters import FILE, Command
+from ..options.reading import (
     Reading,
     check_single_stdin,
     display_name,
@@ -24,8 +24,8 @@ from ..reading import (
     load_ungrouped,
     reading_options,
 )
-from ..steps import ENDING, Ending, conversion_options, load_files, read_loads
-from ..writing import Writing, writing_options
+from ..options.steps import ENDING, Ending, conversion_options, load_files, read_loads
+from ..options.writing import Writing, writing_options
 
 
 @click.command(

@@ -7,23 +7,23 @@ from typing import Any
 
 import click
 
-from ...analysis.metrics import METRICS, Metric, parse_metrics
-from ...analysis.periodic import BandEdges
-from ...analysis.tabulation import tabulate
+from ...analysis.metrics.catalogue import METRICS, Metric, parse_metrics
+from ...analysis.metrics.tabulation import tabulate
+from ...analysis.modes.periodic import BandEdges
 from ...core.ports.sides import format_sides
 from ...core.units import format_frequency, format_load
 from ...errors import UsageError
-from ...formats.reports import swept_csv, swept_json
 from ...operations.steps import Steps
-from ...views.swept import Swept, swept_columns
-from ...views.tables import Column
-from .. import messages
-from ..judging import Ends, end_options
-from ..parameters import FILE, Command, Parsed
-from ..reading import display_name
-from ..reporting import Reporting, Section, report_options
-from ..steps import Inputs, input_options
-from ..writing import digits_option, unit_option
+from ...views.records.encoding import swept_csv, swept_json
+from ...views.sweep_columns import Swept, swept_columns
+from ...views.tables.grid import Column
+from ..options.judging import Ends, end_options
+from ..options.parameters import FILE, Command, Parsed
+from ..options.reading import display_name
+from ..options.reporting import Reporting, Section, report_options
+from ..options.steps import Inputs, input_options
+from ..options.writing import digits_option, unit_option
+from ..terminal import messages
 
 _ENDLESS = "of an endless chain of this network, not of the network alone"
 

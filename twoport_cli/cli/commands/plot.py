@@ -7,22 +7,22 @@ from functools import partial
 
 import click
 
-from ...analysis.metrics import METRICS
-from ...analysis.quantities import Quantity, parse_quantity
+from ...analysis.language.quantities import Quantity, parse_quantity
+from ...analysis.metrics.catalogue import METRICS
 from ...core.units import parse_frequency
 from ...errors import UsageError, quoted, warn
 from ...views.plots.overlay import panels_of
-from ...views.plots.specimens import KINDS, Request, Specimen, specimen_of
-from .. import messages
+from ...views.plots.traces import KINDS, Request, Specimen, specimen_of
 from ..batch import run_each
-from ..drawing import draw, drawing_options
 from ..exit_codes import FAILED
-from ..judging import Ends, Requirements, end_options, requirement_options
-from ..parameters import FILE, NAMES, Command, Parsed, one_of
-from ..reading import display_name
-from ..steps import Inputs, input_options
-from ..streams import Destination, picture_format
-from ..writing import unit_option
+from ..options.drawing import draw, drawing_options
+from ..options.judging import Ends, Requirements, end_options, requirement_options
+from ..options.parameters import FILE, NAMES, Command, Parsed, one_of
+from ..options.reading import display_name
+from ..options.steps import Inputs, input_options
+from ..options.writing import unit_option
+from ..terminal import messages
+from ..terminal.streams import Destination, picture_format
 
 
 def _ends_of(text: str) -> tuple[str, str]:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import click
 
 from ...analysis.description import describe_sets
-from ...views.tables import Column
-from ..parameters import Command, quiet
-from ..reporting import Reporting, report_options
+from ...views.tables.grid import Column
+from ..options.parameters import Command, quiet
+from ..options.reporting import Reporting, report_options
 
 
 @click.command(

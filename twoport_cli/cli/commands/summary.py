@@ -7,17 +7,17 @@ from functools import partial
 
 import click
 
-from ...analysis.figures import DEFINITIONS, FUNCTIONS, Figure, parse_figures, summarise
-from ...views.records import summary_record
-from ...views.verdicts import summary_columns
-from .. import messages
+from ...analysis.language.figures import DEFINITIONS, FUNCTIONS, Figure, parse_figures, summarise
+from ...views.records.findings import summary_record
+from ...views.tables.verdicts import summary_columns
 from ..batch import each_result
 from ..exit_codes import FAILED
-from ..judging import Ends, end_options
-from ..parameters import FILE, Command, Parsed
-from ..reporting import Reporting, report_options
-from ..steps import Inputs, input_options
-from ..writing import digits_option
+from ..options.judging import Ends, end_options
+from ..options.parameters import FILE, Command, Parsed
+from ..options.reporting import Reporting, report_options
+from ..options.steps import Inputs, input_options
+from ..options.writing import digits_option
+from ..terminal import messages
 
 
 @click.command(

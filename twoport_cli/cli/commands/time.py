@@ -9,16 +9,16 @@ import click
 from ...analysis.time_domain.responses import RESPONSES, overlaid_responses, parse_duration
 from ...analysis.time_domain.windows import WINDOWS
 from ...errors import UsageError
-from ...formats.time_responses import time_csv, time_json
+from ...views.records.time_responses import time_csv, time_json
 from ...views.time_responses import Range, parse_range, time_columns, time_panels
-from .. import messages
-from ..drawing import draw
-from ..parameters import FILE, NAMES, Command, Parsed, bundle, one_of
-from ..reading import display_name
-from ..reporting import Reporting
-from ..steps import Inputs, input_options
-from ..streams import PICTURE_FORMATS, force_option, output_option
-from ..writing import digits_option
+from ..options.drawing import draw
+from ..options.parameters import FILE, NAMES, Command, Parsed, bundle, one_of
+from ..options.reading import display_name
+from ..options.reporting import Reporting
+from ..options.steps import Inputs, input_options
+from ..options.writing import digits_option
+from ..terminal import messages
+from ..terminal.streams import PICTURE_FORMATS, force_option, output_option
 
 _TIME = Parsed("TIME", parse_duration)
 

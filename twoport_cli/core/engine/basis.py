@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, compact, ratio, take_rows
-from ..blockwise import fill_blocks
 from ..network import Network
+from ..parallel.blockwise import fill_blocks
 from ..sets import ParameterSet, Sides
 from .solves import Solution, Tracked, along_sweep, divide, product
 from .variables import Change, Variables

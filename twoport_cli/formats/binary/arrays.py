@@ -9,8 +9,8 @@ import numpy as np
 from ...core.arrays import Array, Complex
 from ...core.network import Network, references
 from ...errors import UsageError
-from ..common.document import TEXT_KEYS, as_network, leading_keys, trailing_keys, written_references
-from ..common.options import WriteOptions
+from ..document import TEXT_KEYS, as_network, leading_keys, trailing_keys, written_references
+from ..options import WriteOptions
 from ..text.decoding import GZIP_ALLOWANCE, MAX_BYTES, MAX_GZIP_RATIO
 from ..text.number_forms import to_complex
 from ..text.printing import round_digits

@@ -16,8 +16,8 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.network import Network
 from ...errors import TwoportError
-from ..common.document import TEXT_KEYS
-from ..common.options import WriteOptions
+from ..document import TEXT_KEYS
+from ..options import WriteOptions
 from ..text.number_forms import to_complex
 from ..text.source import Source
 from .arrays import KEYS, named_arrays, network_from, unpacked_limit

@@ -14,7 +14,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.network import Network
 from ...errors import ReadError
-from ..common.options import WriteOptions
+from ..options import WriteOptions
 from ..text.source import Source
 from .arrays import KEYS, named_arrays, network_from, unpacked_limit
 

@@ -12,7 +12,7 @@ from ...core.sets import SETS, ParameterSet, set_with
 from ...core.units import MAX_PORTS
 from ...core.waves import WAVES
 from ...errors import TwoportError, UsageError, listing, quoted
-from ..common.traces import Trace, choose_matrix, unit_exponent
+from ..reading.traces import Trace, choose_matrix, unit_exponent
 from .trace_names import TraceColumn, trace_column
 
 NORMALIZED = "normalized"

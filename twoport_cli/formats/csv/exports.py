@@ -11,9 +11,9 @@ import numpy as np
 from ...core.arrays import Array, Complex, Real
 from ...core.network import Network
 from ...errors import quoted
-from ..common.choices import Choice
-from ..common.datasets import Dataset, as_network, reference_symbols
-from ..common.traces import Matrix, Trace, choose_matrix, unit_exponent
+from ..reading.choices import Choice
+from ..reading.datasets import Dataset, as_network, reference_symbols
+from ..reading.traces import Matrix, Trace, choose_matrix, unit_exponent
 from ..text.number_forms import to_hertz
 from ..text.source import Source
 from .columns import FREQUENCY, Columns, part_columns

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import UsageError, counted
-from ..common.sections import Section, read_numbers, sections
+from ..reading.sections import Section, read_numbers, sections
 from ..text.parsing import Rows, is_number
 from ..text.source import Cursor, Source
 from .cells import HeaderRow, as_header, as_text, find_header, head_lines, read_rows, splits

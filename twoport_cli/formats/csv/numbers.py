@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real, blocks
 from ...errors import UsageError, counted, listing, quoted
-from ..common.assembly import check_last_number, check_magnitudes
+from ..reading.assembly import check_last_number, check_magnitudes
 from ..text.number_forms import to_complex
 from ..text.source import Source
 from .columns import Columns

@@ -11,8 +11,8 @@ from ...core.ports.pairs import completed
 from ...core.ports.sides import format_sides, in_a_row, parse_sides, sides_by_number
 from ...core.sets import ParameterSet, Sides
 from ...errors import UsageError
-from ..common.assembly import assemble, with_modes, with_unknown_references
-from ..common.choices import Choice, read_chosen
+from ..reading.assembly import assemble, with_modes, with_unknown_references
+from ..reading.choices import Choice, read_chosen
 from ..text.number_forms import to_hertz
 from ..text.source import Source
 from .columns import Columns, identify_set, part_columns, read_columns

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from ..common.traces import MIXED, Trace, find_trace
+from ..reading.traces import MIXED, Trace, find_trace
 
 # The first that matches counts: "Log Mag(dB)" is in dB, and "Phase(rad)" in radians.
 _PARTS = (

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...core.blockwise import over_blocks
 from ...core.engine.basis import wave_matters
 from ...core.network import Network
+from ...core.parallel.blockwise import over_blocks
 from ...core.units import FREQUENCY_UNITS
 from ...core.unknown_reference import with_placeholders
 from ...errors import warn
-from ..common.options import WriteOptions
-from ..common.selection import Selection
+from ..options import WriteOptions
+from ..selection import Selection
 from ..text.number_forms import PART_NAMES, from_hertz, to_printed_parts
 from ..text.printing import print_records
 from .columns import NORMALIZED

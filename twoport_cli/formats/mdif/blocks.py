@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Real, flagged
-from ..common.sections import Section, read_numbers, sections
+from ..reading.sections import Section, read_numbers, sections
 from ..text.source import Source
 
 _COLUMN = re.compile(r"(?:[^\s(\[%]|\[[^\]]{0,200}\]|\s?\([^)]{0,200}\))++")

@@ -13,9 +13,9 @@ from ...core.network import Network
 from ...core.noise import Noise
 from ...core.sets import SETS
 from ...errors import UsageError, listing, printable, quoted
-from ..common.assembly import check_magnitudes
-from ..common.choices import Choice, read_chosen
-from ..common.datasets import (
+from ..reading.assembly import check_magnitudes
+from ..reading.choices import Choice, read_chosen
+from ..reading.datasets import (
     NOISE,
     Dataset,
     as_network,
@@ -23,7 +23,7 @@ from ..common.datasets import (
     matrix_problem,
     report_unread_reference,
 )
-from ..common.traces import Trace, choose_matrix, has_entries, unit_exponent, whole_trace
+from ..reading.traces import Trace, choose_matrix, has_entries, unit_exponent, whole_trace
 from ..text.number_forms import rescaled, to_complex, to_hertz
 from ..text.source import Source
 from ..touchstone.normalisation import version_1_units

@@ -13,7 +13,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ...core.progress import report
+from ...core.parallel.progress import report
 from ...errors import ReadError, UsageError, quoted
 
 CHUNK_BYTES = 256 * 1024

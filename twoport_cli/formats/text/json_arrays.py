@@ -10,7 +10,7 @@ import numpy as np
 import orjson
 
 from ...core.arrays import Array
-from ...core.workers import in_order, workers_for
+from ...core.parallel.workers import in_order, workers_for
 
 # What stands before each array, as the writer lays it out; its keys; and its depth.
 _ARRAYS = (

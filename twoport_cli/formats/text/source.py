@@ -8,10 +8,10 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from typing import IO, TypeVar
 
-from ...core.progress import report
-from ...core.workers import in_order, workers_for
+from ...core.parallel.progress import report
+from ...core.parallel.workers import in_order, workers_for
 from ...errors import ReadError, printable, warn
-from ..common.options import ReadOptions
+from ..options import ReadOptions
 from .decoding import Text
 
 T = TypeVar("T")

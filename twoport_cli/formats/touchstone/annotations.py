@@ -9,8 +9,8 @@ from typing import NamedTuple
 from ...core.network import Network
 from ...core.ports.pairs import Mode
 from ...errors import printable, quoted
-from ..common.logical_ports import are_whole, assumed_modes
-from ..common.reference_comments import NOT_RENORMALISED, lasting_comments, matching
+from ..reading.logical_ports import are_whole, assumed_modes
+from ..reading.reference_comments import NOT_RENORMALISED, lasting_comments, matching
 from ..text.source import Source
 
 OWN_PREFIX = "twoport:"

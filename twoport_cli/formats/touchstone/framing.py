@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import Array, Real, flagged
 from ...errors import ReadError, counted
-from ..common.assembly import check_limits
+from ..reading.assembly import check_limits
 from ..text.parsing import Rows
 from ..text.source import Source
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...errors import quoted
-from ..common.reference_comments import SONNET, matching
+from ..reading.reference_comments import SONNET, matching
 from ..text.parsing import is_number, plain_typography
 from ..text.source import Cursor, Source
 from .option_line import is_option_line

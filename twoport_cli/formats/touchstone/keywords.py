@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Real
 from ...errors import quoted
-from ..common.assembly import check_limits
+from ..reading.assembly import check_limits
 from ..text.parsing import Rows
 from ..text.source import Source
 from .body import Body

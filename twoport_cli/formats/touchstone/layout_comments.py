@@ -9,7 +9,7 @@ from ...core.network import Network
 from ...core.ports.pairs import format_modes, parse_modes
 from ...core.ports.sides import format_sides, parse_sides, sides_by_number
 from ...errors import UsageError, quoted
-from ..common.assembly import with_modes
+from ..reading.assembly import with_modes
 from ..text.source import Source
 from .annotations import OWN_PREFIX
 

@@ -13,7 +13,7 @@ from ...core.noise import Noise
 from ...core.ports.pairs import Mode, check_modes, format_modes, parse_modes
 from ...core.sets import SETS, S
 from ...errors import UsageError, counted
-from ..common.assembly import (
+from ..reading.assembly import (
     assemble,
     check_last_number,
     check_magnitudes,

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import Complex, Real
 from ...core.units import parse_impedance
 from ...errors import UsageError, counted
-from ..common.reference_comments import NOT_RENORMALISED, ROHDE, SONNET, matching
+from ..reading.reference_comments import NOT_RENORMALISED, ROHDE, SONNET, matching
 from ..text.source import Source
 from .annotations import OWN_PREFIX, is_own
 

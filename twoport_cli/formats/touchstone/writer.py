@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, compact
-from ...core.blockwise import over_blocks
 from ...core.engine.basis import wave_matters
 from ...core.network import Network
+from ...core.parallel.blockwise import over_blocks
 from ...core.ports.pairs import format_modes
 from ...core.sets import S
 from ...core.units import FREQUENCY_UNITS, describe_points
 from ...core.unknown_reference import with_placeholders
 from ...errors import TwoportError, UsageError, warn
-from ..common.options import WriteOptions
+from ..options import WriteOptions
 from ..text.number_forms import from_hertz, to_printed_parts
 from ..text.printing import print_records
 from .annotations import OWN_PREFIX, comment_lines

@@ -17,8 +17,8 @@ from ...core.ports.sides import format_sides
 from ...core.units import Band, format_frequency
 from ...core.unknown_reference import warn_if_unknown
 from ...errors import TwoportError, UsageError, counted, listing, note, unknown_name, warn
-from ..frequencies import resample, same_grid
-from ..joints import all_comments, common_wave
+from ..connecting.junctions import all_comments, common_wave
+from ..sweep.frequencies import resample, same_grid
 from .sweeps import SUSPECT, measured_columns
 
 KEEP = ("first", "last", "mean")

@@ -8,19 +8,19 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, compact, take_rows
-from ...core.blockwise import fill_blocks
 from ...core.engine.singular import settle
 from ...core.engine.solves import Tracked, along_sweep, divide, product
 from ...core.network import Network
+from ...core.parallel.blockwise import fill_blocks
 from ...core.ports.sides import check_ports, parse_ports
 from ...core.units import Band, describe_points, parse_load
 from ...core.unknown_reference import warn_if_unknown
 from ...core.waves import weights_of
 from ...errors import UsageError, counted, note, warn
-from ..frequencies import on_one_grid, same_grid, select_band
-from ..joints import all_comments, common_wave
-from ..mixed_mode import to_single_ended
-from ..ports import Load, condition_at
+from ..connecting.junctions import all_comments, common_wave
+from ..ports.mixed_mode import to_single_ended
+from ..ports.rearranging import Load, condition_at
+from ..sweep.frequencies import on_one_grid, same_grid, select_band
 from .agreement import report_agreement, warn_unless_reciprocal
 from .bands import merge_bands
 from .coverage import missing_entries

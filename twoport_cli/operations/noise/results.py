@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Complex, Real, first_of_each
-from ...core.blockwise import fill_blocks
 from ...core.engine.conversion import warn_if_one_path
 from ...core.network import Network
 from ...core.noise import STANDARD_KELVIN, Noise, least_factor, parse_temperature
+from ...core.parallel.blockwise import fill_blocks
 from ...core.units import describe_points
 from ...errors import NotApplicableError, note, warn
-from ..frequencies import resample
+from ..sweep.frequencies import resample
 from .sources import noise_waves, require_passive
 from .waves import NoiseWaves
 

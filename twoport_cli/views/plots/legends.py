@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ...analysis.limit_lines import Limit
-from ...analysis.limits import Finding
+from ...analysis.judging.limits import Finding
+from ...analysis.language.specs import Limit
 from ...core.units import format_frequency
 from ...errors import counted, listing, printable
-from .specimens import Line
+from .traces import Line
 
 _MOST_COLOURS = 10
 _MOST_READOUTS = 6

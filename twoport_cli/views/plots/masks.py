@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from ...analysis.limit_lines import Limit
-from ...analysis.limits import FAIL, Finding
-from ...analysis.quantities import metric_named
+from ...analysis.judging.limits import FAIL, Finding
+from ...analysis.language.quantities import metric_named
+from ...analysis.language.specs import Limit
 from .legends import Shown
 from .panels import Mark, Mask
-from .specimens import Line
+from .traces import Line
 
 _ON_THE_FREQUENCY_AXIS = ("low-edge", "high-edge", "centre", "fmin", "fmax", "resonance")
 

@@ -12,10 +12,10 @@ from ...core.arrays import Real
 from ...core.prefixes import format_value, parse_value, prefix_for
 from ...errors import TwoportError, UsageError, counted
 from .legends import Shown, labelled, readout
-from .loci import as_mode, dispersion_panel, locus_panel
 from .masks import failure_marks, failures, masks_on
 from .panels import Curve, FrequencyAxis, Mark, Mask, Panel, frequency_axis
-from .specimens import Line, Request, Specimen
+from .smith import as_mode, dispersion_panel, locus_panel
+from .traces import Line, Request, Specimen
 
 _PARTS = {"real": "re", "imag": "im"}
 _WORDS = {"db": "Magnitude", "mag": "Magnitude", "phase": "Phase", "re": "Real", "im": "Imaginary"}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from ...parameters import Group
+from ...options.parameters import Group
 from .formula import formula
 from .poles import poles
 from .sensitivity import sensitivity

@@ -6,9 +6,9 @@ import click
 
 from ....circuits.wiring import Transfer
 from ....core.sets import ParameterSet
-from ...parameters import NAMES, Command
-from ...steps import SET
-from ...typesetting import Typesetting, typesetting_options
+from ...options.parameters import NAMES, Command
+from ...options.steps import SET
+from ...options.typesetting import Typesetting, typesetting_options
 from .options import NetlistInput, netlist_options, transfer_options
 
 

@@ -9,17 +9,16 @@ from dataclasses import dataclass
 
 import click
 
-from ....analysis.loaded import LOADED_FUNCTIONS
+from ....analysis.metrics.loaded import LOADED_FUNCTIONS
 from ....circuits.circuit import Circuit, Port
-from ....circuits.files import read_circuit
-from ....circuits.topology import parse_port
+from ....circuits.solving.topology import parse_port
+from ....circuits.spice.files import read_circuit
 from ....circuits.wiring import Frequencies, Ohms, Transfer
 from ....core.sets import Sides
 from ....core.units import Sweep, parse_impedance, parse_load
 from ....errors import UsageError
-from ... import messages
-from ...parameters import FILE, Parsed, bundle, quiet
-from ...reading import (
+from ...options.parameters import FILE, Parsed, bundle, quiet
+from ...options.reading import (
     SIDES,
     SWEEP,
     Reading,
@@ -28,9 +27,10 @@ from ...reading import (
     load_ungrouped,
     open_input,
 )
-from ...reporting import Reporting
-from ...steps import wave_option
-from ...streams import PICTURE_FORMATS, Destination
+from ...options.reporting import Reporting
+from ...options.steps import wave_option
+from ...terminal import messages
+from ...terminal.streams import PICTURE_FORMATS, Destination
 
 
 @dataclass(frozen=True)

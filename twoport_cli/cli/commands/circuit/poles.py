@@ -8,10 +8,10 @@ from typing import Any
 import click
 
 from ....circuits.wiring import Transfer
-from ....views.tables import Column
-from ...parameters import Command
-from ...reporting import Reporting, report_options
-from ...streams import picture_format
+from ....views.tables.grid import Column
+from ...options.parameters import Command
+from ...options.reporting import Reporting, report_options
+from ...terminal.streams import picture_format
 from .options import NetlistInput, netlist_options, transfer_options, wants_plot
 
 

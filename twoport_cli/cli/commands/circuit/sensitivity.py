@@ -5,16 +5,16 @@ from __future__ import annotations
 import click
 import numpy as np
 
-from ....circuits.sensitivity import Sensitivity, circuit_sensitivity
+from ....circuits.studies.sensitivity import Sensitivity, circuit_sensitivity
 from ....circuits.wiring import Transfer
 from ....core.units import format_complex, format_frequency
-from ....formats.reports import swept_csv, swept_json
 from ....views.plots.panels import Curve, Panel, frequency_panel
-from ....views.swept import Swept
-from ....views.tables import Column
-from ...drawing import draw
-from ...parameters import NAMES, Command
-from ...reporting import Reporting, report_options
+from ....views.records.encoding import swept_csv, swept_json
+from ....views.sweep_columns import Swept
+from ....views.tables.grid import Column
+from ...options.drawing import draw
+from ...options.parameters import NAMES, Command
+from ...options.reporting import Reporting, report_options
 from .options import (
     Grid,
     NetlistInput,

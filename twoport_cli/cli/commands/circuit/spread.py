@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import click
 
-from ....circuits.spread import PARTS, Spread, circuit_spread
+from ....circuits.studies.spread import PARTS, Spread, circuit_spread
 from ....circuits.wiring import Transfer
 from ....core.prefixes import parse_value
 from ....errors import listing
-from ....formats.reports import swept_csv, swept_json
 from ....views.plots.panels import Curve, Panel, frequency_panel
-from ....views.swept import Swept, swept_columns
-from ...drawing import draw
-from ...parameters import Command, Parsed
-from ...reporting import Reporting, report_options
+from ....views.records.encoding import swept_csv, swept_json
+from ....views.sweep_columns import Swept, swept_columns
+from ...options.drawing import draw
+from ...options.parameters import Command, Parsed
+from ...options.reporting import Reporting, report_options
 from .options import (
     Grid,
     NetlistInput,

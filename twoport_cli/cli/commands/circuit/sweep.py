@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import click
 
-from ....circuits.sweep import sweep_circuit
+from ....circuits.studies.sweep import sweep_circuit
 from ....operations.steps import Steps
-from ...parameters import Command
-from ...steps import conversion_options
-from ...writing import Writing, writing_options
+from ...options.parameters import Command
+from ...options.steps import conversion_options
+from ...options.writing import Writing, writing_options
 from .options import Grid, NetlistInput, grid_options, netlist_options
 
 

@@ -1,0 +1,1 @@
+"""Verdicts on one unit or a lot."""

@@ -1,0 +1,40 @@
+"""Whether two files hold the same network."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.engine.conversion import convert, power_references
+from ...core.engine.singular import require_complete
+from ...core.network import Network
+from ...core.sets import S
+from ...errors import TwoportError
+from ...operations.ports.mixed_mode import to_single_ended
+from .properties import worst_entry
+
+
+class Difference(NamedTuple):
+    largest: float
+    entry: str
+    frequency_hz: float
+
+
+def compare(first: Network, second: Network) -> Difference:
+    """max |S - S'| over all entries and points, both in power waves at the first's references.
+
+    The networks share one grid. Where their mixed-mode orders differ, single-ended ports count.
+    """
+    if first.ports != second.ports:
+        raise TwoportError(f"a {first.ports}-port cannot be compared with a {second.ports}-port")
+    networks = [replace(network, noise=None) for network in (first, second)]
+    for network in networks:
+        require_complete(network)
+    if first.mixed_mode != second.mixed_mode:
+        networks = [to_single_ended(n) if n.mixed_mode else n for n in networks]
+    z0 = power_references(networks[0])
+    one, other = (convert(network, S, z0=z0, wave="power").matrix for network in networks)
+    largest, point, entry = worst_entry(np.abs(one - other))
+    return Difference(largest, entry, float(first.frequency_hz[point]))

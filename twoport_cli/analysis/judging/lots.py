@@ -1,0 +1,108 @@
+"""A lot of units: the verdict of each, the yield, and the spread of a figure."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from ..language.specs import Limit
+from .limits import FAIL, INCOMPLETE, NO_VALUE, PASS, Finding
+
+ERROR = "error"
+VERDICTS = (PASS, FAIL, INCOMPLETE, ERROR)
+
+
+class Unit(NamedTuple):
+    """One part, with a finding for each limit; or none, and the error that its file gave."""
+
+    name: str
+    findings: Sequence[Finding] = ()
+    error: str = ""
+
+    @property
+    def verdict(self) -> str:
+        found = {finding.verdict for finding in self.findings}
+        if FAIL in found:
+            return FAIL
+        if self.error or NO_VALUE in found:
+            return ERROR
+        return INCOMPLETE if INCOMPLETE in found else PASS
+
+
+class Spread(NamedTuple):
+    """Of the units that have a value. The deviation is the sample's, with n - 1."""
+
+    minimum: float
+    mean: float
+    maximum: float
+    deviation: float
+
+
+def spread(values: Sequence[float]) -> Spread:
+    known = [value for value in values if not math.isnan(value)]
+    if not known:
+        return Spread(*[math.nan] * 4)
+    # From the first value, so that equal values have exactly no deviation.
+    origin = known[0] if math.isfinite(known[0]) else 0
+    mean = origin + sum(value - origin for value in known) / len(known)
+    squares = sum((value - mean) * (value - mean) for value in known)
+    deviation = math.sqrt(squares / (len(known) - 1)) if known[1:] else math.nan
+    return Spread(min(known), mean, max(known), deviation)
+
+
+class Lot:
+    """Units that were judged against the same limits."""
+
+    def __init__(self, limits: Sequence[Limit], units: Sequence[Unit]) -> None:
+        self.limits, self.units = limits, units
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        """How many units have each of `VERDICTS`."""
+        verdicts = [unit.verdict for unit in self.units]
+        return {verdict: verdicts.count(verdict) for verdict in VERDICTS}
+
+    @property
+    def verdict(self) -> str:
+        return next((verdict for verdict in VERDICTS[1:] if self.counts[verdict]), PASS)
+
+    def findings(self, index: int) -> list[tuple[Unit, Finding]]:
+        """What each unit that could be read came to on one limit."""
+        return [(unit, unit.findings[index]) for unit in self.units if unit.findings]
+
+    def tightest(self, unit: Unit) -> int | None:
+        """The index of the limit that a unit fails by most, or comes nearest to failing.
+
+        Margins in the same unit are compared as they are. Between units, such as dB and MHz,
+        they count in standard deviations of the lot.
+        """
+        found = list(enumerate(unit.findings))
+        for verdict in (FAIL, NO_VALUE, INCOMPLETE):
+            if suspects := [pair for pair in found if pair[1].verdict == verdict]:
+                found = suspects
+                break
+        by_unit: dict[str, tuple[float, int]] = {}
+        for index, finding in found:
+            if (margin := finding.margin) is not None:
+                by_unit[finding.unit] = min(
+                    by_unit.get(finding.unit, (margin, index)), (margin, index)
+                )
+        if by_unit:
+            return min(by_unit.values(), key=lambda pair: pair[0] / self._scales[pair[1]])[1]
+        return found[0][0] if found and not found[0][1].passed else None
+
+    @cached_property
+    def _scales(self) -> list[float]:
+        """The deviation of each margin, from its median, which one dead unit does not move."""
+        scales = []
+        for index in range(len(self.limits)):
+            found = [finding for _, finding in self.findings(index)]
+            margins = [f.margin for f in found if f.margin is not None and math.isfinite(f.margin)]
+            middle = statistics.median(margins or [0])
+            deviation = 1.4826 * statistics.median([abs(m - middle) for m in margins] or [0])
+            bound = max((abs(b) for finding in found for b in finding.bounds if b), default=1)
+            scales.append(deviation or bound / 100)
+        return scales

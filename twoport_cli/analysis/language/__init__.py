@@ -1,0 +1,1 @@
+"""From the text of a quantity, figure or limit to its value."""

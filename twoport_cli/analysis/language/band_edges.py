@@ -1,0 +1,106 @@
+"""Frequencies that mark a curve: the edges of a band, and a resonance. All arrays are (F,)."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...core.arrays import Complex, Real, flagged
+from ...core.units import format_frequency
+from ...errors import TwoportError, counted, warn
+
+_FEWEST_POINTS = 5
+# An edge is in doubt within a step that falls this far, and spans this share of the band.
+_CLIFF_DB, _WIDE_STEP = 6.0, 0.05
+_ROUNDING = 1e-9
+_FAINT = 0.05  # of |Z|: a reactance this small may be noise
+
+
+class BeyondSweepError(TwoportError):
+    """What was looked for does not lie within the measured frequencies."""
+
+
+def band_edges(
+    name: str, frequency_hz: Real, decibels: Real, level: float, wanted: tuple[str, ...]
+) -> list[float]:
+    """The "low" and "high" edges, as `wanted`, in hertz.
+
+    An edge is where the curve first falls `level` dB below its peak, going outward from the peak,
+    on a straight line in dB between the two points around it.
+    """
+    peak = int(decibels.argmax())
+    if not math.isfinite(decibels[peak]):
+        raise TwoportError(f"{name} has no finite peak")
+    threshold = decibels[peak] - level
+    outside = flagged(decibels < threshold)
+    split = int(np.searchsorted(outside, peak))
+    below = int(outside[split - 1]) if split else -1
+    above = int(outside[split]) if split < len(outside) else len(decibels)
+    band = f"the band within {level:g} dB of the peak of {name}"
+    edges, is_coarse = [], (points := above - below - 1) < _FEWEST_POINTS
+    for side in wanted:
+        outer, inner = (below, below + 1) if side == "low" else (above, above - 1)
+        if not 0 <= outer < len(decibels):
+            raise BeyondSweepError(
+                f"{band} runs off the sweep or range at {format_frequency(frequency_hz[inner])}, "
+                f"so it has no {side} edge"
+            )
+        if decibels[outer] == -math.inf:
+            share = 1 - 10 ** ((threshold - decibels[inner]) / 20)  # linear in magnitude
+        else:
+            share = (decibels[inner] - threshold) / (decibels[inner] - decibels[outer])
+        edges.append(
+            float(frequency_hz[inner] + share * (frequency_hz[outer] - frequency_hz[inner]))
+        )
+        step, width = (
+            abs(frequency_hz[a] - frequency_hz[b])
+            for a, b in ((outer, inner), (above - 1, below + 1))
+        )
+        if (
+            not is_coarse
+            and decibels[inner] - decibels[outer] > _CLIFF_DB
+            and step > _WIDE_STEP * width
+        ):
+            start, stop = map(format_frequency, sorted(frequency_hz[[inner, outer]]))
+            warn(
+                f"the {side} edge of {name} is a guess: nothing was measured from {start} to {stop}"
+            )
+        beyond = slice(0, outer) if side == "low" else slice(outer + 1, None)
+        # Half the level keeps noise on the skirt from counting as a second band.
+        if (again := decibels[beyond] > threshold + level / 2).any():
+            place = frequency_hz[beyond][again][-1 if side == "low" else 0]
+            warn(
+                f"{name} comes back near its peak at {format_frequency(place)}, past the {side} "
+                f"edge of its {level:g} dB band. Give a level above the ripple, or @LOW:HIGH"
+            )
+    if is_coarse:
+        warn(f"{band} holds only {counted(points, 'point')}: too coarse a sweep for its edges")
+    return edges
+
+
+def first_resonance(frequency_hz: Real, impedance: Complex) -> float:
+    """The first frequency at which the reactance X of an impedance in ohms changes sign.
+
+    Between two points, f X is taken as linear in f^2 where X rises, and f Im(1/Z) where it falls.
+    That is exact for a series and for a parallel RLC, however coarse the sweep.
+    """
+    with np.errstate(all="ignore"):
+        sine = impedance.imag / np.abs(impedance)
+    signed = flagged((np.abs(sine) > _ROUNDING) & (frequency_hz > 0))
+    frequency, impedance, sine = frequency_hz[signed], impedance[signed], sine[signed]
+    changes = flagged((sine[1:] > 0) != (sine[:-1] > 0)) + 1
+    if not changes.size:
+        ends = " to ".join(format_frequency(frequency_hz[end]) for end in (0, -1))
+        raise BeyondSweepError(f"the reactance of zin does not change sign from {ends}")
+    after = int(changes[0])
+    (low, high), pair = frequency[after - 1 : after + 1], impedance[after - 1 : after + 1]
+    start, end = (pair if sine[after] > 0 else 1 / pair).imag * (low, high)
+    hertz = math.sqrt(low**2 + (high**2 - low**2) * start / (start - end))
+    lobes = sine[:after], sine[after : changes[1] if changes[1:].size else None]
+    if any(len(lobe) <= _FEWEST_POINTS and np.abs(lobe).max() < _FAINT for lobe in lobes):
+        warn(
+            f"the reactance is faint and brief on one side of {format_frequency(hertz, 6)}, so "
+            "that resonance may be noise. resonance@LOW:HIGH looks elsewhere"
+        )
+    return hertz

@@ -1,0 +1,329 @@
+"""Quantities: entries such as `S21` and metrics such as `vswr`, with a value at each frequency."""
+
+from __future__ import annotations
+
+import math
+import re
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, Real, flagged
+from ...core.engine.conversion import convert, warn_if_one_path, with_sides
+from ...core.entries import Entry, pick_entries, set_of_entry
+from ...core.network import Network
+from ...core.phase import phase_turns
+from ...core.sets import ParameterSet, S
+from ...core.units import Band, format_frequency
+from ...errors import (
+    NotApplicableError,
+    SingularError,
+    TwoportError,
+    UsageError,
+    listing,
+    quoted,
+    unknown_name,
+    warn,
+)
+from ...operations.ports.mixed_mode import with_modes_for
+from ...operations.sweep.frequencies import points_in, resample
+from ..metrics.catalogue import METRICS, Metric, tell_of_undefined, values_of
+from ..metrics.terminated import Terminated, Termination
+from .marker_values import NODES, smooth_value
+
+EVERYWHERE = Band(0, math.inf)
+PARTS = ("db", "mag", "phase", "re", "im")
+# Relative. Analysers keep frequencies in single precision.
+FREQUENCY_ROUNDING = 1e-7
+
+_HOLE = 20  # times the steps on either side
+_SLOPE_NEIGHBOURS = 4
+_FINER = 1.5  # times; less is no other segment
+_INTERPOLATION_NEIGHBOURS = 100  # enough to tell an aliased delay, and cheap on a huge sweep
+_set_of_entry = lru_cache(maxsize=256)(set_of_entry)
+# Finding an entry by its name takes longer than judging it, and a lot asks for the same few.
+_KNOWN_ENTRIES: dict[object, tuple[Entry, bool]] = {}
+_MOST_KNOWN = 256
+
+
+class Quantity(NamedTuple):
+    """An entry or a metric as typed, and which of `PARTS` to take if it is complex."""
+
+    name: str
+    part: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.part}({self.name})" if self.part else self.name
+
+
+class Trace(NamedTuple):
+    """A quantity's values, (F, K), real or complex. K is above 1 for a metric of several modes."""
+
+    name: str
+    unit: str
+    frequency_hz: Real
+    values: Array
+    columns: tuple[str, ...]
+    counts_in_db: bool = False
+    ports: tuple[int, int] | None = None  # of the row and the column of S, Z or Y, from 0
+
+    @property
+    def is_complex(self) -> bool:
+        return self.values.dtype.kind == "c"
+
+    def real(self, part: str = "") -> tuple[Real, str]:
+        """One of `PARTS`, and its unit. By default S and T count in dB, others by magnitude."""
+        if not self.is_complex:
+            if part:
+                raise UsageError(f"{self.name} is a real number, so it has no {part}()")
+            return self.values, self.unit
+        if part == "phase":
+            return np.where(self.values == 0, np.nan, np.degrees(np.angle(self.values))), "deg"
+        if part in ("re", "im"):
+            return (self.values.real if part == "re" else self.values.imag), self.unit
+        if part == "db" or (not part and self.counts_in_db):
+            with np.errstate(divide="ignore"):
+                return 20 * np.log10(np.abs(self.values)), "dB"
+        return np.abs(self.values), self.unit
+
+
+def parse_quantity(text: str) -> Quantity:
+    """`S21`, `vswr`, one column such as `zin_2_1`, or a part such as `re(Z11)`."""
+    name, part = text.strip(), ""
+    if (match := re.fullmatch(r"(\w+)\s*\(\s*([^()]*?)\s*\)", name)) and match[1].lower() in PARTS:
+        name, part = match[2], match[1].lower()
+    metric, _ = metric_named(name)
+    if metric and metric.is_list:
+        raise UsageError(f"{metric.name} is a list, and has no value at each frequency")
+    if not (metric or set_of_entry(name, 2) or set_of_entry(name, 4)):
+        hint = str(unknown_name("metric", name, METRICS)).partition("'.")[2].partition("Choose")[0]
+        raise UsageError(
+            f"{quoted(name)} is neither an entry such as S21 nor a metric such as vswr. "
+            f"{hint.strip() or 'twoport metrics --help lists them'}"
+        )
+    return Quantity(name, part)
+
+
+@lru_cache(maxsize=256)
+def metric_named(name: str) -> tuple[Metric | None, str]:
+    """The metric that a name stands for, if any, and the `_2_1` that picks one of its columns."""
+    stem = re.sub(r"(_[0-9]+)+$", "", name)
+    return METRICS.get(stem.lower().replace("_", "-")), name[len(stem) :]
+
+
+def neighbourhood(network: Network, metric: Metric, points: slice) -> slice:
+    """The points that a metric needs in order to have its values at `points`."""
+    if metric.reach == "point":
+        return points
+    reach = network.points if metric.reach == "sweep" else _SLOPE_NEIGHBOURS
+    start, stop = max(points.start - reach, 0), min(points.stop + reach, network.points)
+    # The turn of the phase over a coarse step is known only from the finer ones, wherever they lie.
+    steps = np.diff(network.frequency_hz)
+    is_finer = (steps > 0) & (_FINER * steps < steps[start : stop - 1].max(initial=0))
+    start = 0 if is_finer[:start].any() else start
+    stop = network.points if is_finer[stop - 1 :].any() else stop
+    # Neighbours that the metric would refuse must not spoil a range that is sound.
+    unusable = network.missing()[start:stop]
+    unusable[1:] |= np.diff(network.frequency_hz[start:stop]) == 0
+    flawed = np.flatnonzero(unusable) + start
+    if metric.reach != "sweep" or network.missing().any():
+        start = int(flawed[flawed < points.start].max(initial=start - 1)) + 1
+    return slice(start, int(flawed[flawed >= points.stop].min(initial=stop)))
+
+
+def points_of(network: Network, band: Band) -> slice:
+    """The measured points in a range; one frequency gives the nearest, if it is in the sweep."""
+    if band == EVERYWHERE:
+        return slice(0, network.points)
+    inside = points_in(network.frequency_hz, band)
+    if not inside.size or (band.nearest and not is_in_sweep(network, band.low)):
+        raise TwoportError(f"{band} covers no point; there are {network.describe_sweep()}")
+    return slice(inside.item(0), inside.item(-1) + 1)
+
+
+def is_in_sweep(network: Network, hertz: float) -> bool:
+    first, last = network.frequency_hz.item(0), network.frequency_hz.item(-1)
+    return bool(first * (1 - FREQUENCY_ROUNDING) <= hertz <= last * (1 + FREQUENCY_ROUNDING))
+
+
+def is_covered(network: Network, band: Band) -> bool:
+    """Whether the sweep reaches both ends of a range, to within a step. 0 Hz and no end count."""
+    bottom, top = network.frequency_hz[:3].tolist(), network.frequency_hz[:-4:-1].tolist()
+    first, last = bottom[0], top[0]
+    low, high = first - _outer_step(bottom), last + _outer_step(top)
+    return bool(
+        (band.low == 0 or band.low >= low - first * FREQUENCY_ROUNDING)
+        and (band.high == math.inf or band.high <= high + last * FREQUENCY_ROUNDING)
+    )
+
+
+def _outer_step(hertz: list[float]) -> float:
+    """From an end of the sweep inward. The jump to a lone spot frequency is no step."""
+    steps = [abs(a - b) for a, b in pairwise(hertz)] or [0.0]
+    return steps[-1] if steps[0] > _HOLE * steps[-1] > 0 else steps[0]
+
+
+class Quantities:
+    """The quantities of one network, each worked out once, and only where it is wanted.
+
+    source, load: the terminations that metrics see. singular: the policy for entries.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        source: Termination = None,
+        load: Termination = None,
+        singular: str = "error",
+    ) -> None:
+        self.network, self._source, self._load, self._singular = network, source, load, singular
+        self._traces: dict[tuple[str, Band | float], Trace] = {}
+        self._terminated: dict[tuple[int, int], Terminated] = {}
+        self._entries: dict[str, Trace] = {}
+        self._paired: Network | None = None
+
+    def over(self, name: str, band: Band = EVERYWHERE) -> Trace:
+        """The values at the measured points of a range."""
+        if (name, band) not in self._traces:
+            self._traces[name, band] = self._trace(name, points_of(self.network, band))
+        return self._traces[name, band]
+
+    def at(self, name: str, hertz: float) -> Trace:
+        """The values at one frequency. Where they bend, S is interpolated as --resample does it."""
+        if (name, hertz) not in self._traces:
+            self._traces[name, hertz] = self._interpolated(name, hertz)
+        return self._traces[name, hertz]
+
+    def _interpolated(self, name: str, hertz: float) -> Trace:
+        if not is_in_sweep(self.network, hertz):
+            sweep = self.network.describe_sweep()
+            raise TwoportError(f"{format_frequency(hertz)} is outside the {sweep}")
+        frequency = self.network.frequency_hz
+        above = int(np.searchsorted(frequency, hertz * (1 - 1e-12)))
+        if above == len(frequency) or above == 0 or frequency[above] <= hertz * (1 + 1e-12):
+            return self.over(name, Band(hertz, hertz, nearest=True))
+        start = max(min(above - NODES // 2, len(frequency) - NODES), 0)
+        is_aliased = self._aliased_steps[above - 1]
+        with suppress(SingularError, NotApplicableError):  # only at a neighbour, perhaps
+            around = self._trace(name, slice(start, min(start + NODES, len(frequency))))
+            values = None if is_aliased else smooth_value(around.frequency_hz, around.values, hertz)
+            if values is not None:
+                return around._replace(frequency_hz=np.array([hertz]), values=values)
+        metric, _ = metric_named(name)
+        if metric and metric.reach != "point":
+            pair = self.over(name, Band(frequency[above - 1], frequency[above]))
+            share = (hertz - frequency[above - 1]) / (frequency[above] - frequency[above - 1])
+            values = (1 - share) * pair.values[:1] + share * pair.values[-1:]
+            return pair._replace(frequency_hz=np.array([hertz]), values=values)
+        reach = len(frequency) if is_aliased else _INTERPOLATION_NEIGHBOURS
+        near = self.network_for(name).take(slice(max(above - reach, 0), above + reach))
+        point = resample(near, np.array([hertz]))
+        point = point if metric else convert(point, self._set_of(name))
+        return Quantities(point, self._source, self._load).over(name)
+
+    @cached_property
+    def _aliased_steps(self) -> Array:
+        """(F - 1,) flags: finer steps show that a phase turns by over half a cycle in this one."""
+        frequency = self.network.frequency_hz
+        steps = frequency[1:] - frequency[:-1]
+        if not steps.max() > _FINER * steps.min() > 0:
+            return np.zeros(len(steps), bool)
+        with warnings.catch_warnings(action="ignore"):  # S is only looked at, not given
+            s = convert(self.network, S, singular="nan").matrix
+        turns = phase_turns(frequency, np.nan_to_num(s).reshape(len(s), -1))
+        return np.asarray(((np.abs(turns.radians) > np.pi) | turns.lost).any(axis=1))
+
+    def network_for(self, name: str) -> Network:
+        """The network with the pairs or the sides that a quantity needs, from its whole sweep."""
+        if metric_named(name)[0]:
+            return self._sided
+        network = self.network
+        if re.fullmatch(r"(?i)[szy](?!ss)[dcs]{2}[0-9_]+", name):
+            network = self._paired = self._paired or with_modes_for(network, [name])
+        return self._sided if self._set_of(name).is_sided and network is self.network else network
+
+    def terminated(self, points: slice) -> Terminated:
+        if (key := (points.start, points.stop)) not in self._terminated:
+            network = self._sided if key == (0, self.network.points) else self._sided.take(points)
+            self._terminated[key] = Terminated(network, self._source, self._load)
+        return self._terminated[key]
+
+    def warn_of_holes(self, what: str, band: Band) -> None:
+        """A segmented sweep may skip part of a range that was asked for."""
+        low, high = band.low * (1 + FREQUENCY_ROUNDING), band.high * (1 - FREQUENCY_ROUNDING)
+        for start, stop in self._holes if band != EVERYWHERE else ():
+            if start < high and low < stop and (start or low):  # a start at 0 Hz counts as covered
+                warn(f"{what} skips {Band(start, stop)}, where the sweep has no points")
+
+    @cached_property
+    def _holes(self) -> list[tuple[float, float]]:
+        frequency = self.network.frequency_hz
+        steps = frequency[1:] - frequency[:-1]
+        padded = np.concatenate([[0], steps, [0]])
+        around = np.maximum(padded[:-2], padded[2:])
+        found = flagged((steps > _HOLE * around) & (around > 0))
+        return [(frequency.item(n), frequency.item(n + 1)) for n in found.tolist()]
+
+    @cached_property
+    def _sided(self) -> Network:
+        if self.network.ports <= 2:
+            return self.network
+        # A guess is held against the data here, and not again for each part of the sweep.
+        return replace(with_sides(self.network, None), sides_assumed=False)
+
+    def _set_of(self, name: str) -> ParameterSet:
+        """B21 is of ABCD unless the network holds the set b; `V1/a2` is of its own set."""
+        own = self.network.set
+        if own.symbol == "B" and re.fullmatch(r"(?i)b[0-9_]+", name):
+            return own
+        return _set_of_entry(name, self.network.ports) or own
+
+    def _trace(self, name: str, points: slice) -> Trace:
+        metric, column = metric_named(name)
+        if metric:
+            return self._metric(metric, column, points)
+        if not (whole := self._entries.get(name)):
+            network, parameter_set = self.network_for(name), self._set_of(name)
+            if parameter_set != network.set:
+                converted = convert(network.take(points), parameter_set, singular=self._singular)
+                return _entry(converted, name)
+            whole = self._entries[name] = _entry(network, name)
+        return whole._replace(frequency_hz=whole.frequency_hz[points], values=whole.values[points])
+
+    def _metric(self, metric: Metric, column: str, points: slice) -> Trace:
+        wide = neighbourhood(self.network, metric, points)
+        terminated = self.terminated(wide)
+        values = values_of(terminated, metric)[points.start - wide.start : points.stop - wide.start]
+        columns = tuple(
+            "_".join([metric.name, *(str(n + 1) for n in index)])
+            for index in (np.ndindex(values.shape[1:]) if values.ndim > 1 else [()])
+        )
+        values, name = values.reshape(len(values), -1), metric.name + column
+        if column:
+            if name not in columns:
+                raise UsageError(f"there is no {name} here, only {listing(columns)}")
+            values, columns = values[:, columns.index(name), None], (name,)
+        frequency = self.network.frequency_hz[points]
+        tell_of_undefined(metric._replace(name=name), frequency, values)
+        return Trace(name, metric.unit, frequency, values, columns)
+
+
+def _entry(network: Network, name: str) -> Trace:
+    key = name, network.set.name, network.ports, network.wave, network.layout
+    if key not in _KNOWN_ENTRIES:
+        kinds = {variable.kind for variable in network.set.outputs + network.set.inputs}
+        if len(_KNOWN_ENTRIES) > _MOST_KNOWN:
+            _KNOWN_ENTRIES.clear()
+        _KNOWN_ENTRIES[key] = pick_entries(network, [name])[0], kinds == {"a", "b"}
+    entry, counts_in_db = _KNOWN_ENTRIES[key]
+    if entry.column == 1:
+        warn_if_one_path(network)
+    values = network.matrix[:, entry.row, entry.column, None]
+    ports = None if network.set.is_sided else (entry.row, entry.column)
+    frequency = network.frequency_hz
+    return Trace(entry.name, entry.unit, frequency, values, (entry.name,), counts_in_db, ports)

@@ -1,0 +1,1 @@
+"""The named metrics of a network between a source and a load."""

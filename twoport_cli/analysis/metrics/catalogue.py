@@ -1,0 +1,251 @@
+"""The table of metrics, and evaluating one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, Real
+from ...core.engine.conversion import warn_if_one_path
+from ...core.entries import set_of_entry
+from ...core.units import describe_points
+from ...errors import NotApplicableError, UsageError, unknown_name, warn
+from ..modes import periodic
+from . import delays, equivalents, gains, losses, noise_figure
+from .loaded import LOADED_FUNCTIONS, loaded
+from .terminated import Terminated
+
+_NO_POWER = "a source or load without resistance (such as a mode below cut-off) carries no power"
+_ABOVE_ONE = f"the reflection is above 1, or {_NO_POWER}"
+_NO_PHASE = f"an entry is zero and has no phase, or {_NO_POWER}"
+_NO_MATCH = "only a two-port with loss and mu > 1 has a best load"
+
+
+class Metric(NamedTuple):
+    name: str
+    unit: str
+    definition: str
+    function: Callable[[Terminated], Any]
+    why_undefined: str = "it is infinite or undetermined"
+    forward_only: bool = False  # at the references it uses no S12 or S22, so one-path data will do
+    is_list: bool = False  # it gives rows of its own, not a value at each frequency
+    # What a value depends on: its own "point", its "neighbours" too, or the whole "sweep".
+    reach: Literal["point", "neighbours", "sweep"] = "point"
+
+
+def _loaded(name: str) -> Metric:
+    function = LOADED_FUNCTIONS[name]
+    ended = "load at side 2" if function.drive.side == 1 else "source at side 1"
+    definition = f"{function.meaning.capitalize()} {function.ratio}, with the {ended}."
+    return Metric(name, function.unit, definition, partial(loaded, function=function))
+
+
+METRICS = {
+    metric.name: metric
+    for metric in (
+        *map(_loaded, LOADED_FUNCTIONS),
+        Metric(
+            "vswr",
+            "",
+            "(1 + |S11|) / (1 - |S11|).",
+            partial(losses.vswr, side=1),
+            _ABOVE_ONE,
+            forward_only=True,
+        ),
+        Metric("vswr-out", "", "The same for S22.", partial(losses.vswr, side=2), _ABOVE_ONE),
+        Metric(
+            "return-loss",
+            "dB",
+            "-20 log |S11|.",
+            partial(losses.return_loss, side=1),
+            _NO_POWER,
+            forward_only=True,
+        ),
+        Metric(
+            "return-loss-out",
+            "dB",
+            "-20 log |S22|.",
+            partial(losses.return_loss, side=2),
+            _NO_POWER,
+        ),
+        Metric(
+            "insertion-loss",
+            "dB",
+            "-20 log |S21|.",
+            losses.insertion_loss,
+            _NO_POWER,
+            forward_only=True,
+        ),
+        Metric(
+            "group-delay",
+            "s",
+            "-d(arg S21)/dw; of S11 for a one-port.",
+            delays.group_delay,
+            _NO_PHASE,
+            forward_only=True,
+            reach="neighbours",
+        ),
+        Metric(
+            "phase-delay",
+            "s",
+            "-arg(S21)/w, with the phase followed up from 0 Hz; of S11 for a one-port.",
+            delays.phase_delay,
+            _NO_PHASE,
+            forward_only=True,
+            reach="sweep",
+        ),
+        Metric("rs", "ohm", "Series resistance R of zin = R + jX.", equivalents.rs),
+        Metric("ls", "H", "Series inductance X/w; negative if capacitive.", equivalents.ls),
+        Metric("cs", "F", "Series capacitance -1/(wX); negative if inductive.", equivalents.cs),
+        Metric("rp", "ohm", "Parallel resistance 1/G of 1/zin = G + jB.", equivalents.rp),
+        Metric("lp", "H", "Parallel inductance -1/(wB).", equivalents.lp),
+        Metric("cp", "F", "Parallel capacitance B/w.", equivalents.cp),
+        Metric("q", "", "Quality factor |X|/R.", equivalents.q),
+        Metric("k", "", "Rollett's (1 - |S11|^2 - |S22|^2 + |det S|^2) / (2 |S12 S21|).", gains.k),
+        Metric(
+            "mu",
+            "",
+            "(1 - |S11|^2) / (|S22 - conj(S11) det S| + |S12 S21|); above 1, stable with any "
+            "passive source and load.",
+            gains.mu,
+        ),
+        Metric(
+            "max-gain",
+            "dB",
+            "Maximum available gain where mu > 1, else maximum stable gain |S21/S12|.",
+            gains.max_gain,
+        ),
+        Metric(
+            "transducer-gain",
+            "dB",
+            "Power in the load over power available from the source.",
+            gains.transducer_gain,
+            _NO_POWER,
+        ),
+        Metric(
+            "efficiency",
+            "",
+            "Power in the load over power into side 1.",
+            gains.efficiency,
+            f"no power enters side 1, or {_NO_POWER}",
+        ),
+        Metric(
+            "optimal-load",
+            "ohm",
+            "The load that gives the highest efficiency.",
+            gains.optimal_load,
+            _NO_MATCH,
+        ),
+        Metric(
+            "max-efficiency",
+            "",
+            "The efficiency with the optimal load.",
+            gains.max_efficiency,
+            _NO_MATCH,
+        ),
+        Metric(
+            "nf",
+            "dB",
+            "Noise figure with the source at side 1; without noise data, that of a passive "
+            "two-port at 290 K.",
+            noise_figure.nf,
+            noise_figure.NO_NOISE,
+        ),
+        Metric(
+            "nf-min",
+            "dB",
+            "The noise figure with the best source.",
+            noise_figure.nf_min,
+            noise_figure.NO_NOISE,
+        ),
+        Metric(
+            "image-in",
+            "ohm",
+            "Image impedance of side 1, sqrt(Zopen Zshort).",
+            partial(periodic.image, side=1),
+        ),
+        Metric("image-out", "ohm", "Image impedance of side 2.", partial(periodic.image, side=2)),
+        Metric(
+            "attenuation",
+            "Np",
+            "Re g per cell of each Bloch mode of an endless chain of the network, where "
+            "cosh g = (A + D) / (2 sqrt(AD - BC)).",
+            periodic.attenuation,
+            reach="sweep",
+        ),
+        Metric(
+            "phase-constant",
+            "rad",
+            "|Im g| per cell, from 0 to pi.",
+            periodic.phase_constant,
+            "the cell transmits nothing",
+            reach="sweep",
+        ),
+        Metric(
+            "pass-band",
+            "",
+            "1 where a Bloch mode travels along that chain, 0 where it is turned back.",
+            periodic.pass_band,
+            reach="sweep",
+        ),
+        Metric(
+            "bands",
+            "Hz",
+            "The pass and stop bands of an endless chain of the network, as a list. They are not "
+            "those of the network alone.",
+            periodic.bands,
+            is_list=True,
+            reach="sweep",
+        ),
+    )
+}
+
+
+def parse_metrics(text: str) -> tuple[Metric, ...]:
+    names = dict.fromkeys(name.strip().lower().replace("_", "-") for name in text.split(","))
+    if unknown := [name for name in names if name not in METRICS]:
+        if unknown[0][-1:].isdigit() and set_of_entry(unknown[0], 2):
+            entry = unknown[0].capitalize()
+            raise UsageError(f"{entry} is an entry, not a metric; see convert --entries {entry}")
+        raise unknown_name("metric", unknown[0], METRICS)
+    return tuple(METRICS[name] for name in names)
+
+
+def evaluate(terminated: Terminated, metric: Metric, required: bool = True) -> Any:
+    """Shape (F,) for one mode, else (F, M) or (F, M, M'); NaN where there is no value.
+
+    No value at any frequency is an error if the metric is `required`, and else a warning.
+    """
+    values = values_of(terminated, metric)
+    if not metric.is_list:
+        tell_of_undefined(metric, terminated.network.frequency_hz, values, required)
+    return values
+
+
+def values_of(terminated: Terminated, metric: Metric) -> Any:
+    """As `evaluate`, but silent on where there is no value, for those who keep only a part."""
+    if not (metric.forward_only and terminated.is_at_references):
+        warn_if_one_path(terminated.network)
+    try:
+        with np.errstate(all="ignore"):
+            values = metric.function(terminated)
+    except NotApplicableError as error:
+        raise NotApplicableError(f"{metric.name} does not apply: {error}") from None
+    return values.reshape(-1) if not metric.is_list and values.size == len(values) else values
+
+
+def tell_of_undefined(
+    metric: Metric, frequency_hz: Real, values: Array, required: bool = True
+) -> None:
+    flat, why = values.reshape(len(values), -1), metric.why_undefined
+    if (undefined := np.isnan(flat)).all():
+        problem = f"{metric.name} has no value at any frequency: {why}"
+        if required:
+            raise NotApplicableError(problem)
+        warn(problem)
+    elif undefined.any():
+        where = describe_points(frequency_hz, undefined.any(axis=1))
+        warn(f"{metric.name} has no value at {where}: {why}")

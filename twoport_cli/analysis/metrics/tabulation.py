@@ -1,0 +1,66 @@
+"""Several metrics of one network, over a range of frequencies."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Real
+from ...core.network import Network
+from ...core.sets import Sides
+from ...core.units import Band, parse_band
+from ...errors import NotApplicableError, warn
+from ...operations.sweep.frequencies import points_in, select_band
+from ..language.quantities import Quantities, neighbourhood
+from .catalogue import Metric, evaluate, parse_metrics
+from .terminated import Termination
+
+
+class Tabulated(NamedTuple):
+    """`values` has an array (F,), (F, M) or (F, M, M') for each metric, and a list for `bands`."""
+
+    frequency_hz: Real
+    values: dict[str, Any]
+    sides: Sides
+
+
+def tabulate(
+    network: Network,
+    metrics: str | Sequence[Metric],
+    *,
+    band: str | Band | None = None,
+    source: Termination = None,
+    load: Termination = None,
+) -> Tabulated:
+    """Metrics such as "vswr,group-delay", in SI units or dB. source, load: ohms.
+
+    band: such as "1GHz:2GHz"; a slope there still uses the points around it.
+    A metric without a value is NaN, with a warning, unless none of them has one.
+    """
+    wanted = parse_metrics(metrics) if isinstance(metrics, str) else metrics
+    points = slice(0, network.points)
+    if band := parse_band(band) if isinstance(band, str) else band:
+        select_band(replace(network, noise=None), band)  # for its errors and warnings
+        inside = points_in(network.frequency_hz, band)
+        points = slice(int(inside[0]), int(inside[-1]) + 1)
+    quantities, frequency = Quantities(network, source, load), network.frequency_hz[points]
+    values: dict[str, Any] = {}
+    for metric in wanted:
+        wide = points if metric.is_list else neighbourhood(network, metric, points)
+        terminated = quantities.terminated(wide)
+        try:
+            found = evaluate(terminated, metric, required=len(wanted) == 1)
+        except NotApplicableError as error:
+            if len(wanted) == 1:
+                raise
+            warn(str(error))
+            values[metric.name] = [] if metric.is_list else np.full(len(frequency), np.nan)
+            continue
+        own = slice(points.start - wide.start, points.stop - wide.start)
+        values[metric.name] = found if metric.is_list else found[own]
+    if not any(v if isinstance(v, list) else not np.isnan(v).all() for v in values.values()):
+        raise NotApplicableError(f"there is no value of {' or '.join(values)} at these frequencies")
+    return Tabulated(frequency, values, terminated.sides)

@@ -1,0 +1,192 @@
+"""The network as one cell of an endless chain: image impedances, Bloch modes and their bands."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, Complex, Real, compact, submatrix
+from ...core.engine.conversion import power_scattering
+from ...core.engine.solves import solve
+from ...core.units import describe_points, format_frequency
+from ...errors import NotApplicableError, warn
+from ..metrics.loaded import LOADED_FUNCTIONS, loaded
+from ..metrics.terminated import Terminated
+from .bloch import Modes, bloch_modes
+from .tracking import follow
+
+_RECIPROCAL = 0.05  # generous, so that measured cells qualify
+_MEASURED = 0.01
+_PASSING_LOSS = 0.35  # nepers per cell, 3 dB
+_MATCHED_LOSS = 4.6  # 40 dB
+_MATCHED_REFLECTION = 1 / 3
+_POWER_FACTOR = 0.7  # just under that of an RC line, cos 45 degrees
+_ROUNDING = 1e-9
+
+
+class BandEdges(NamedTuple):
+    mode: int
+    kind: str
+    start_hz: float
+    stop_hz: float
+
+
+class _Chain(NamedTuple):
+    """Each (F, M). Both margins are above 0 in a stop band."""
+
+    gamma: Complex
+    lossless_margin: Real  # |cosh g| - 1, which is smooth across an edge
+    margin: Real  # with the rules for lossy cells
+
+
+def image(terminated: Terminated, side: int) -> Complex:
+    """Zopen sqrt(inv(Zopen) Zshort), shape (F, M, M), in ohms; for one mode, sqrt(AB/CD).
+
+    Each root is tanh g of a mode with currents I and voltages Zopen I tanh g. Its sign is that of
+    the mode that decays into the network, or that carries power into it.
+    """
+    modes = _equal_sides(terminated)
+    function = LOADED_FUNCTIONS["zin" if side == 1 else "zout"]
+    opened, shorted = (loaded(terminated, function, ohms) for ohms in (complex(np.inf), 0j))
+    ratio = solve(opened, shorted)
+    exists = np.asarray(np.isfinite(ratio).all(axis=(1, 2)))
+    ratio[~exists] = np.eye(modes)
+    squares, currents = np.linalg.eig(ratio) if modes > 1 else (ratio[:, 0], np.ones_like(ratio))
+    roots = np.sqrt(squares)
+    voltages = opened @ currents * roots[:, None, :]
+    power = (currents.conj() * voltages).real.sum(axis=1) / np.linalg.norm(voltages, axis=1)
+    backward = roots.real / np.abs(roots) + power < 0
+    result = np.where(backward[:, None, :], -voltages, voltages) @ solve(currents, None)
+    return np.where(exists[:, None, None], result, complex(np.nan, np.nan))
+
+
+def attenuation(terminated: Terminated) -> Array:
+    """Re g in nepers per cell, (F, M)."""
+    return terminated.once(_chain).gamma.real
+
+
+def phase_constant(terminated: Terminated) -> Array:
+    """|Im g| in radians per cell, (F, M)."""
+    gamma = terminated.once(_chain).gamma
+    return np.where(np.isinf(gamma.real), np.nan, np.abs(gamma.imag))
+
+
+def pass_band(terminated: Terminated) -> Array:
+    return (terminated.once(_chain).margin <= 0).astype(float)
+
+
+def bands(terminated: Terminated) -> list[BandEdges]:
+    """Edges lie where the margin crosses zero, linearly between the two points around them."""
+    frequency, chain, found = terminated.network.frequency_hz, terminated.once(_chain), []
+    _warn_of_hidden_bands(frequency, chain)
+    for mode, (smooth, margin) in enumerate(
+        zip(chain.lossless_margin.T, chain.margin.T, strict=True), 1
+    ):
+        passes = margin <= 0
+        before = np.flatnonzero(passes[1:] != passes[:-1])
+        around = np.array([before, before + 1])
+        agrees = ((smooth[around] <= 0) == passes[around]).all(axis=0)
+        low, high = np.where(agrees, smooth[around], margin[around])
+        share = np.nan_to_num(low / (low - high), nan=1.0)
+        inner = frequency[before] + share * (frequency[before + 1] - frequency[before])
+        edges = [float(frequency[0]), *inner.tolist(), float(frequency[-1])]
+        for n, point in enumerate([0, *(before + 1)]):
+            found.append(BandEdges(mode, "pass" if passes[point] else "stop", *edges[n : n + 2]))
+    return found
+
+
+def _warn_of_hidden_bands(frequency: Real, chain: _Chain) -> None:
+    """Within a stop band cosh g changes sign only through a null, or through a pass band."""
+    alpha, beta, stopped = chain.gamma.real, np.abs(chain.gamma.imag), chain.margin > 0
+    flips = (np.abs(beta[2:-1] - beta[1:-2]) > 0.9 * np.pi) & stopped[1:-2] & stopped[2:-1]
+    dips = (alpha[1:-2] < alpha[:-3]) & (alpha[2:-1] < alpha[3:])
+    if (hidden := np.argwhere(flips & dips & (alpha[1:-2] < _MATCHED_LOSS))).size:
+        step, mode = hidden[0]
+        low, high = map(format_frequency, frequency[step + 1 : step + 3])
+        warn(
+            f"mode {mode + 1} seems to have a pass band between the points at {low} and {high}, "
+            "which is not listed. It needs a finer sweep"
+        )
+
+
+def _equal_sides(terminated: Terminated) -> int:
+    first, second = terminated.ports(1), terminated.ports(2)
+    if len(first) != len(second):
+        raise NotApplicableError(
+            f"cells of a chain need equal sides, not {len(first)} and {len(second)} ports"
+        )
+    return len(first)
+
+
+def _cell(terminated: Terminated) -> tuple[Complex, float]:
+    """S with side 1 first and at side 1's references, and the noise that its S - S^T shows."""
+    _equal_sides(terminated)
+    network, first, second = terminated.network, terminated.ports(1), terminated.ports(2)
+    if modes := network.layout.modes:
+        kinds = [" ".join(modes[p].kind for p in side) for side in (first, second)]
+        if kinds[0] != kinds[1]:
+            raise NotApplicableError(f"in a chain, modes {kinds[1]} would meet modes {kinds[0]}")
+    z0 = np.abs(compact(network.z0)).astype(complex)
+    z0[:, second] = z0[:, first]
+    s = submatrix(power_scattering(network, z0).matrix, first + second, first + second)
+    difference = np.abs(s - s.transpose(0, 2, 1))
+    worst = difference.max(axis=(1, 2))
+    if worst.max() > _RECIPROCAL:
+        raise NotApplicableError("the network is not reciprocal, so its two directions differ")
+    if worst.max() > _MEASURED:
+        unequal = (difference > np.maximum(_MEASURED, np.abs(s) / 2)).any(axis=(1, 2))
+        if unequal.any():
+            warn(
+                f"the cell is not reciprocal at {describe_points(network.frequency_hz, unequal)}; "
+                "each Bloch mode there is the mean of its two directions"
+            )
+    return s, float(np.median(worst))
+
+
+def _chain(terminated: Terminated) -> _Chain:
+    """At the lowest frequency, passing modes come first, by beta; then the others, by alpha."""
+    frequency = terminated.network.frequency_hz
+    s, noise = _cell(terminated)
+    modes = bloch_modes(s)
+    chain = _Chain(modes.gamma, *_margins(modes, noise))
+    if modes.gamma.shape[1] == 1:
+        return chain
+    decay = np.where(chain.margin > 0, modes.gamma.real, 0)
+    alone = np.lexsort((np.abs(modes.gamma.imag), decay))
+    order, unsure = follow(modes.gamma, modes.pattern, alone, max(5 * noise, 1e-6))
+    if unsure.any():
+        warn(
+            "the Bloch modes change too fast to be followed at "
+            f"{describe_points(frequency, unsure)}, so their columns may be exchanged from there "
+            "on. That needs a finer sweep"
+        )
+    if modes.blurred.any():
+        warn(
+            "the most strongly decaying Bloch modes are lost in rounding at "
+            f"{describe_points(frequency, modes.blurred)}; a shorter cell would show them"
+        )
+    parts: list[Array] = [np.take_along_axis(part, order, axis=1) for part in chain]
+    return _Chain(*parts)
+
+
+def _margins(modes: Modes, noise: float) -> tuple[Real, Real]:
+    """A stop band turns power back; one that only absorbs it, as a lossy line does, is none.
+
+    Without loss a mode passes where |cosh g| <= 1 and it does not decay, as complex modes do. With
+    loss it also passes where its power is mostly real: up to 3 dB a cell, or 40 dB if matched.
+    """
+    alpha = modes.gamma.real
+    size = np.where(np.isinf(alpha), np.inf, np.abs(np.cosh(modes.gamma)))
+    lossless = size - 1 - _ROUNDING
+    matched = np.maximum(alpha - _MATCHED_LOSS, modes.reflection - _MATCHED_REFLECTION)
+    travels = np.maximum(
+        _POWER_FACTOR - modes.power_factor, np.fmin(alpha - _PASSING_LOSS, matched)
+    )
+    undamped = np.maximum(lossless, alpha - _PASSING_LOSS)
+    if alpha.shape[1] > 1:
+        # Complex modes carry no power, yet their |cosh g| may be anything.
+        undamped = np.maximum(undamped, np.minimum(0.1 - modes.power_factor, alpha - 1e-4))
+    return lossless, np.minimum(
+        np.minimum(undamped, travels), alpha - min(3 * noise, _MEASURED) + 1e-300
+    )

@@ -1,0 +1,62 @@
+"""Reading a netlist and the files that it names."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import IO
+
+from ...core.network import Network
+from ...errors import ReadError
+from ...formats.options import ReadOptions
+from ...formats.registry import read_network
+from ...formats.text.source import Source
+from ..circuit import Circuit
+from .netlist import parse_netlist
+
+Netlist = Circuit | str | os.PathLike[str] | IO[bytes]
+_TOUCHSTONE = r"(?i)(?:\s*+!.*+)*+\s*+(?:\[version\]|#\s*[kmg]?hz\s)"
+
+
+def read_circuit(
+    source: Netlist, *, subckt: str | None = None, encoding: str | None = None, name: str = ""
+) -> Circuit:
+    """Read a linear SPICE netlist or a maker's library, from a path or a binary stream.
+
+    subckt: the subcircuit that is the circuit; needed only where a library holds several.
+    encoding: the code page of the netlist and of what it includes.
+    name: what messages call a stream.
+    """
+    if isinstance(source, Circuit):
+        return source
+    options = ReadOptions(in_encoding=encoding)
+
+    def included(path: str) -> str | None:
+        if not os.path.isfile(path):  # a pipe or a device could be read for ever
+            return None
+        return _text(Source(path, path, options)) if os.path.getsize(path) else ""
+
+    origin = os.fspath(source) if isinstance(source, str | os.PathLike) else source
+    name = origin if isinstance(origin, str) else name or str(getattr(origin, "name", "<stream>"))
+    text = _text(Source(origin, name, options))
+    try:
+        return parse_netlist(text, name, subckt, included, _measured)
+    except ReadError:
+        if not re.match(_TOUCHSTONE, text):
+            raise
+    raise ReadError(name, 'this looks like Touchstone; use convert, or an S card with file="NAME"')
+
+
+def _measured(path: str, z0: tuple[complex, ...] | None) -> Network:
+    if not os.path.isfile(path):
+        raise ReadError(path, "there is no such file")
+    return read_network(path, path, ReadOptions(in_z0=z0))
+
+
+def _text(source: Source) -> str:
+    """Makers sign their libraries in any code page, and a comment deserves no warning."""
+    lines = b"".join(source.chunks()).replace(b"\r\n", b"\n").split(b"\n")
+    for n, line in enumerate(lines):
+        if not line.isascii() and line.lstrip().startswith(b"*"):
+            lines[n] = line.decode(errors="replace").encode()
+    return source.decode(b"\n".join(lines))

@@ -1,0 +1,1 @@
+"""What is asked of a circuit: its sweep, spread and sensitivity."""

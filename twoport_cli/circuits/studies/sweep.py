@@ -1,0 +1,85 @@
+"""A circuit's network over frequency."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.arrays import Real
+from ...core.engine.singular import settle
+from ...core.engine.solves import Solution
+from ...core.network import Network
+from ...core.ports.grouping import settle_sides
+from ...core.ports.sides import SidesChoice
+from ...core.sets import SETS, ParameterSet, parse_set
+from ...errors import TwoportError, note
+from ..solving.nodal import Equations
+from ..solving.probes import Probe
+from ..solving.system import System
+from ..spice.files import Netlist
+from ..wiring import NUMERIC, Frequencies, Ports, Transfer, Wiring
+
+
+def sweep_circuit(
+    netlist: Netlist,
+    frequencies: Frequencies = None,
+    *,
+    ports: Ports = (),
+    to: str | ParameterSet = "s",
+    sides: SidesChoice | None = None,
+    z0: complex | Sequence[complex] | None = None,
+    wave: str | None = None,
+    singular: str = "error",
+) -> Network:
+    """The network of a netlist, given as a path or by `read_circuit`.
+
+    frequencies: hertz, or a sweep such as "1MHz:1GHz:201:log". Default: the first measured block's.
+    ports: such as ["in", "out,ref"]. Default: the `portnum` sources, else the subcircuit's pins.
+    z0: ohms; one value or one per port. Default: each `portnum` source's own, else 50.
+    The other keywords are those of `convert`.
+    """
+    wiring, target, waves = Wiring(netlist, ports, sides), parse_set(to), Transfer(z0=z0, wave=wave)
+    frequency_hz, equations = wiring.frequencies(frequencies), wiring.equations()
+    matrix, loss = respond(equations, wiring.set_probe(target, waves, NUMERIC), frequency_hz)
+
+    def exists(candidate: ParameterSet) -> bool:
+        try:
+            system = System(equations, wiring.set_probe(candidate, waves, NUMERIC), frequency_hz)
+        except TwoportError:
+            return False
+        return bool(
+            np.isfinite(system.respond(None, np.flatnonzero(np.isinf(loss))[:8]).loss).all()
+        )
+
+    def advice() -> str:
+        if existing := ", ".join(name for name, candidate in SETS.items() if exists(candidate)):
+            return f"These sets do exist there: {existing}"
+        gains = ", and for infinite Laplace gains" * any(e.laplace for e in equations.responses)
+        return f"No set does: check for loops of sources{gains}"
+
+    network = Network(
+        frequency_hz,
+        matrix,
+        np.array(wiring.references(z0), complex),
+        target,
+        wave or "power",
+        wiring.grouped() if target.is_sided or sides else None,
+        labels=tuple(map(str, wiring.ports)),
+        comments=(f"Simulated from a netlist: {wiring.circuit.title}",),
+        sides_assumed=target.is_sided and not (sides or ports) and len(wiring.ports) > 2,
+    )
+    network = settle(network, loss, target.title, singular, advice)
+    if any(each.network and each.network.noise for each in equations.responses):
+        note("the result has no noise data, though a measured block does")
+    if network.sides_assumed:
+        settle_sides(network)  # a maker's pin order says little, so hold the guess against the data
+    return network
+
+
+def respond(equations: Equations, probe: Probe, frequency_hz: Real) -> Solution:
+    """X (F, outputs, driven) at s = j 2 pi f, in ohms, siemens or plain ratios.
+
+    The target's own inputs close the equations, so no other set has to exist on the way.
+    """
+    return System(equations, probe, frequency_hz).respond()

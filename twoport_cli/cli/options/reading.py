@@ -1,0 +1,154 @@
+"""The options of every command that takes a network, and loading with them."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import IO
+
+import click
+
+from ...core.engine.conversion import with_sides
+from ...core.network import Network
+from ...core.parallel import workers
+from ...core.ports.pairs import format_modes, parse_modes
+from ...core.ports.sides import NAMED_SIDES, parse_sides
+from ...core.ports.through_paths import noting_paths
+from ...core.sets import Sides
+from ...core.units import MAX_PORTS, Band, parse_band, parse_impedances, parse_sweep
+from ...core.waves import WAVES, parse_wave
+from ...errors import UsageError, counted, printable
+from ...formats.options import DUPLICATES, ReadOptions
+from ...formats.registry import read_network
+from ...operations.sweep.frequencies import on_one_grid, select_band
+from ..terminal import messages
+from .parameters import Parsed, bundle, one_of, quiet
+
+IMPEDANCES = Parsed("Z[,Z...]", parse_impedances)
+WAVE = Parsed("|".join(WAVES), parse_wave, WAVES)
+SWEEP = Parsed("START:STOP:N[:log]", parse_sweep)
+SIDES = Parsed("SIDES", parse_sides, NAMED_SIDES)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reading(ReadOptions):
+    all_sides: tuple[str | Sides, ...] = ()
+    freq: Band | None = None
+    noise_margin: bool = True  # --freq keeps the noise points just outside it, to interpolate from
+
+    def for_each(self, count: int) -> list[Reading]:
+        """The options for each of several files: --sides is given once, or once per file."""
+        if len(self.all_sides) <= 1:
+            return [replace(self, sides=next(iter(self.all_sides), None))] * count
+        if len(self.all_sides) != count:
+            each = f", or once for each of the {counted(count, 'file')}" * (count > 1)
+            raise UsageError(f"give --sides once{each}")
+        return [replace(self, sides=sides) for sides in self.all_sides]
+
+
+_jobs_option = click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1),
+    metavar="N",
+    expose_value=False,
+    callback=lambda _context, _parameter, value: workers.allowed.set(value) if value else None,
+    help="The most processes to use. Default: every core, if the work repays starting them.",
+)
+reading_options = bundle(
+    "reading",
+    Reading,
+    click.option(
+        "-s",
+        "--sides",
+        "all_sides",
+        type=SIDES,
+        multiple=True,
+        help="The ports of each side: 1,3:2,4, halves, odd-even, or auto (from the through "
+        "paths). Default: what the file says, else halves.",
+    ),
+    click.option(
+        "--freq",
+        type=Parsed("LOW:HIGH", parse_band),
+        help="Keep this range, such as 1GHz:2GHz. Either end may be empty; one value keeps the "
+        "nearest point.",
+    ),
+    click.option(
+        "--in-ports", type=click.IntRange(1, MAX_PORTS), metavar="N", help="The input's port count."
+    ),
+    click.option("--in-z0", type=IMPEDANCES, help="The input's true references; no conversion."),
+    click.option("--in-wave", type=WAVE, metavar="WAVE", help="The input's true wave definition."),
+    click.option(
+        "--in-mixed-mode",
+        type=Parsed("ORDER", lambda text: format_modes(parse_modes(text))),
+        help="The input's true mixed-mode order, such as 'D1,2 C1,2 D3,4 C3,4'.",
+    ),
+    click.option(
+        "--in-columns",
+        metavar="NAMES",
+        help="The input table's true header row, such as freq_hz,S11_re,S11_im.",
+    ),
+    click.option("--in-encoding", metavar="NAME", help="The input's code page, such as cp1251."),
+    click.option(
+        "--pick", type=int, metavar="N", help="Which network of a file to read; info lists them."
+    ),
+    click.option(
+        "--duplicates",
+        type=one_of("choice", *DUPLICATES),
+        help="What to keep where a frequency repeats. Default: every value.",
+    ),
+    click.option("--strict", is_flag=True, help="Refuse what would be read with a warning."),
+    _jobs_option,
+    quiet,
+)
+
+interpolate_option = click.option(
+    "--interpolate",
+    is_flag=True,
+    help="Where grids differ, use the first file's points inside the overlap.",
+)
+
+
+def display_name(path: str) -> str:
+    return "standard input" if path == "-" else printable(path)
+
+
+def open_input(path: str) -> tuple[str | IO[bytes], str]:
+    """What to read from, and the name that messages use."""
+    return (sys.stdin.buffer, display_name(path)) if path == "-" else (path, path)
+
+
+def check_single_stdin(paths: Sequence[str]) -> None:
+    if list(paths).count("-") > 1:
+        raise UsageError("standard input (-) can be only one of the files")
+
+
+def load_ungrouped(path: str, reading: Reading) -> Network:
+    """Read a file and keep the chosen frequencies; --sides is left to the caller."""
+    with messages.about(display_name(path)):
+        network = read_network(*open_input(path), reading)
+        if reading.freq is None:
+            return network
+        return select_band(noting_paths(network), reading.freq, reading.noise_margin)
+
+
+def load(path: str, reading: Reading, needs_sides: bool = False) -> Network:
+
+    network = load_ungrouped(path, reading)
+    choice = None if network.ports == 1 else reading.sides
+    with messages.about(display_name(path)):
+        return with_sides(network, choice) if choice or needs_sides else network
+
+
+def load_together(
+    paths: Sequence[str], reading: Reading, interpolate: bool, needs_sides: bool
+) -> list[Network]:
+    """Networks that are about to meet, on one grid."""
+
+    check_single_stdin(paths)
+    each = reading.for_each(len(paths))
+    if interpolate:  # the others need their points just outside --freq to interpolate from
+        each[1:] = [replace(options, freq=None) for options in each[1:]]
+    networks = [load(path, options, needs_sides) for path, options in zip(paths, each, strict=True)]
+    return on_one_grid(networks, interpolate, [display_name(path) for path in paths])

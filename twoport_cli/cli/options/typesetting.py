@@ -1,0 +1,29 @@
+"""The options of every command that gives a formula."""
+
+from __future__ import annotations
+
+import click
+
+from ..terminal.streams import Destination, force_option, output_option
+from .parameters import bundle, one_of
+
+
+class Typesetting(Destination):
+    def style(self, chosen: str | None) -> str:
+        by_extension = {"py": "python", "tex": "latex"}
+        return chosen or by_extension.get(self.path.lower().rpartition(".")[2], "text")
+
+
+typesetting_options = bundle(
+    "destination",
+    Typesetting,
+    click.option(
+        "-f",
+        "--format",
+        "style",
+        type=one_of("format", "text", "latex", "python"),
+        help="Default: by extension (.tex, .py), else text.",
+    ),
+    output_option("Write here instead of to standard output."),
+    force_option,
+)

@@ -1,0 +1,1 @@
+"""The standard streams: messages, progress and the pager."""

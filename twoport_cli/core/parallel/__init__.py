@@ -1,0 +1,1 @@
+"""Long work in blocks, on several cores, with its progress."""

@@ -1,0 +1,1 @@
+"""Removing fixtures, pads and leads from a measurement."""

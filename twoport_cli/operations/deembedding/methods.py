@@ -1,0 +1,74 @@
+"""What comes off a measurement: fixtures, the halves of a 2x-thru, or pads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ...core.network import Network
+from ...core.units import Band
+from ...errors import UsageError
+from ..sweep.frequencies import on_one_grid, select_band
+from .fixtures import deembed
+from .pads import remove_pads
+from .thru import split_thru, warn_if_fixtures_differ
+
+ROLES = ("left", "right", "thru", "open", "short")
+PADS = {"open", "short"}
+
+
+def check_roles(roles: Iterable[str], impedance_corrected: bool) -> None:
+    given = set(roles)
+    if sum(bool(method & given) for method in ({"left", "right"}, {"thru"}, PADS)) != 1:
+        raise UsageError(
+            "there is nothing to remove, or more than one method: give --left, --right or both; "
+            "or --thru; or --open, --short or both"
+        )
+    if impedance_corrected and "thru" not in given:
+        raise UsageError("--impedance-corrected needs --thru")
+
+
+@dataclass(frozen=True)
+class Removal:
+    """Prepared once, for any number of measurements.
+
+    given: the network in each of ROLES; `names` has what messages call them.
+    band: with a thru, the range to keep after splitting over the whole sweep.
+    halves: of the thru, if one split serves every measurement.
+    """
+
+    given: Mapping[str, Network]
+    names: Sequence[str]
+    interpolate: bool
+    singular: str
+    temperature: float
+    band: Band | None = None
+    halves: tuple[Network, Network] | None = None
+
+    def with_halves(self) -> Removal:
+        return replace(self, halves=split_thru(self.given["thru"], band=self.band))
+
+    def device(self, measured: Network, name: str = "the measurement") -> Network:
+        if "thru" not in self.given:
+            return self._without(measured, self.given, [name, *self.names])
+        thru, band = self.given["thru"], self.band
+        if self.halves:
+            warn_if_fixtures_differ(thru, measured)
+        left, right = self.halves or split_thru(thru, measured=measured, band=band)
+        measured = select_band(measured, band, noise_margin=True) if band else measured
+        if band and not self.interpolate:
+            left, right = select_band(left, band), select_band(right, band)
+        names = [name, *(f"{end} half of {self.names[0]}" for end in ("left", "right"))]
+        return self._without(measured, {"left": left, "right": right}, names)
+
+    def _without(
+        self, measured: Network, given: Mapping[str, Network], names: list[str]
+    ) -> Network:
+        measured, *rest = on_one_grid([measured, *given.values()], self.interpolate, names)
+        return (remove_pads if PADS & set(given) else deembed)(
+            measured,
+            **dict(zip(given, rest, strict=True)),
+            interpolate=False,
+            singular=self.singular,
+            temperature=self.temperature,
+        )

@@ -1,0 +1,166 @@
+"""The impedance of a part from its transmission in a through fixture."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, Real, compact, submatrix
+from ...core.engine.conversion import convert
+from ...core.engine.singular import settle
+from ...core.engine.solves import Solution, Tracked, divide
+from ...core.network import Network
+from ...core.ports.grouping import choose_sides
+from ...core.ports.sides import SidesChoice
+from ...core.sets import S, Sides
+from ...core.units import describe_points
+from ...core.unknown_reference import warn_if_unknown
+from ...core.waves import Weights, weights_of
+from ...errors import TwoportError, UsageError, counted, unknown_name, warn
+
+FIXTURES = ("series", "shunt")
+_MISFIT = 0.25  # in S11
+_WRONG_FIXTURE = 0.02
+_POINTS_JUDGED = 500
+_NEGATIVE = 0.1  # of |Z|, at this share of the points
+
+
+class _Through(NamedTuple):
+    """M sources behind Z1 that drive M loads Z2; the impedances have shape (F or 1, M, 1).
+
+    `current` is G, the current in each load per volt of each source, (F, M, M).
+    """
+
+    current: Array
+    z1: Array
+    z2: Array
+    incident: Weights
+    outgoing: Weights
+
+    @classmethod
+    def of(cls, scattering: Network, sides: Sides) -> _Through:
+        """a1 = k1 Vs, and b2 = k2 (Z2 + Z2') I."""
+        near, far = (np.array(side, int) - 1 for side in sides)
+        z1, z2 = (compact(scattering.z0)[:, ports, None] for ports in (near, far))
+        a1, b1, b2 = (
+            weights_of(*at, scattering.wave, np) for at in (("a", z1), ("b", z1), ("b", z2))
+        )
+        scale = a1.k.transpose(0, 2, 1) / (b2.k * (z2 - b2.q))
+        return cls(submatrix(scattering.matrix, far, near) * scale, z1, z2, a1, b1)
+
+    def states(self, fixture: str) -> tuple[Array, Array]:
+        """The part's V and I per volt of each source.
+
+        In series V = 1 - (Z1 + Z2) G and I = G. In shunt V = Z2 G and I = (1 - V) / Z1 - G.
+        """
+        volts = np.eye(self.current.shape[1])
+        if fixture == "series":
+            return volts - (self.z1 + self.z2) * self.current, self.current
+        across = self.z2 * self.current
+        return across, (volts - across) / self.z1 - self.current
+
+    def reflection(self, fixture: str) -> Array:
+        """The S11 that S21 implies, from the current that the sources give."""
+        drawn = self.current + (self.states(fixture)[1] if fixture == "shunt" else 0)
+        k, _, q = self.outgoing
+        volts = np.eye(self.current.shape[1])
+        return np.asarray(k * (volts - (self.z1 - q) * drawn) / k.transpose(0, 2, 1))
+
+
+def parse_fixture(text: str) -> str:
+    if text.strip().lower() not in FIXTURES:
+        raise unknown_name("fixture", text, FIXTURES)
+    return text.strip().lower()
+
+
+def extract_part(
+    network: Network, fixture: str, *, sides: SidesChoice | None = None, singular: str = "error"
+) -> Network:
+    """The part that sits in "series" with a through path, or in "shunt" across it.
+
+    Only S21 is used, so one-path data will do. With equal resistances R the part's impedance is
+    2R (1 - S21) / S21 in series, and R S21 / (2 (1 - S21)) in shunt. M ports a side give an M-port,
+    such as the windings of a choke. The result is S at side 1's references.
+    """
+    fixture, chosen = parse_fixture(fixture), choose_sides(network, sides)
+    near, far = (np.array(side, int) - 1 for side in chosen)
+    if len(near) != len(far):
+        raise UsageError(
+            f"--part needs a through measurement with sides of equal size, not "
+            f"{counted(len(near), 'port')} and {len(far)}"
+            + ". A reflection measurement is the part already"
+            * (network.ports == 1)
+        )
+    network = convert(network.without_noise("--part"), S, singular=singular)
+    warn_if_unknown(network.z0)
+    through = _Through.of(network, chosen)
+    if not np.nan_to_num(through.current).any() and submatrix(network.matrix, near, far).any():
+        raise TwoportError("nothing passes from side 1 to side 2, only back; add --flip")
+    if _fits(fixture, _misfits(network, chosen)):
+        _warn_if_active(network.frequency_hz, *through.states(fixture))
+    matrix, loss = _scattering(through, fixture)
+    layout = network.layout.keeping(chosen[0])._replace(sides=None, sides_assumed=False)
+    part = network.laid_out(layout, matrix=matrix, z0=through.z1[:, :, 0])
+    return settle(part, loss, f"the {fixture} part", singular)
+
+
+def likely_fixture(network: Network, sides: Sides) -> str | None:
+    """The fixture of a lone part with the network's S11 and S21; None if neither fits."""
+    if len(sides[0]) != len(sides[1]):
+        return None
+    misfits = _misfits(network, sides)
+    best = min(misfits, key=lambda fixture: misfits[fixture], default=None)
+    return best if best and misfits[best] < _MISFIT / 2 else None
+
+
+def _scattering(through: _Through, fixture: str) -> Solution:
+    voltage, current = through.states(fixture)
+    outgoing, incident = (
+        Tracked(k * (voltage + q * current), np.abs(k) * (np.abs(voltage) + np.abs(q * current)))
+        for k, _, q in (through.outgoing, through.incident)
+    )
+    units = np.ones((1, voltage.shape[1]))
+    return divide(outgoing, incident, units, units, np.zeros(voltage.shape[1], bool))
+
+
+def _misfits(network: Network, sides: Sides) -> dict[str, float]:
+    """For each fixture the median error of the S11 that it implies; none without a measured S11."""
+    known = np.flatnonzero(~network.missing())
+    if not known.size:
+        return {}
+    sample = convert(network.take(known[:: 1 + len(known) // _POINTS_JUDGED]), S, singular="nan")
+    near, through = np.array(sides[0]) - 1, _Through.of(sample, sides)
+    measured = submatrix(sample.matrix, near, near)
+    if not (np.abs(measured) > 1e-9).any():
+        return {}
+    errors = {fixture: np.abs(through.reflection(fixture) - measured) for fixture in FIXTURES}
+    return {fixture: float(np.nanmedian(e.max(axis=(1, 2)))) for fixture, e in errors.items()}
+
+
+def _warn_if_active(frequency_hz: Real, voltage: Array, current: Array) -> None:
+    power = (voltage * current.conj()).sum(axis=1)
+    gives = (power.real < -_NEGATIVE * np.abs(power) - 1e-15).any(axis=1)
+    if gives.mean() > _NEGATIVE:
+        warn(
+            f"the part has a negative resistance at {describe_points(frequency_hz, gives)}. Unless "
+            "it is active, S21 holds a delay of the fixture (see --delay) or is lost in noise"
+        )
+
+
+def _fits(fixture: str, misfits: dict[str, float]) -> bool:
+    """Whether S11 agrees with the fixture; a warning says how it does not."""
+    if not misfits:
+        return True
+    other = FIXTURES[1 - FIXTURES.index(fixture)]
+    if misfits[fixture] > max(3 * misfits[other], _WRONG_FIXTURE):
+        warn(f"S11 is that of a {other} part, not of a {fixture} one; try --part {other}")
+    elif misfits[fixture] > _MISFIT:
+        warn(
+            f"S11 is typically {misfits[fixture]:.2g} away from that of a lone {fixture} part with "
+            "this S21. If there are lines or pads around the part, remove them first: --delay, or "
+            "deembed"
+        )
+    else:
+        return True
+    return False

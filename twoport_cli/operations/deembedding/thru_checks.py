@@ -1,0 +1,145 @@
+"""What splitting a 2x-thru assumes, tested on the data.
+
+The functions take one mode at a time: S (F, 2, 2) on an even sweep.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, Complex, Real
+from ...core.phase import from_zero_hz, phase_turns
+from ...core.units import format_frequency
+from ...errors import TwoportError, warn
+
+_QUARTER_TURN = np.pi / 2
+_FEWEST_CYCLES = 2
+_TOLERATED_ERROR = 0.05
+_MEASURED = 0.02
+_PREDICTION_ORDER = 24
+
+
+class Limit(NamedTuple):
+    """The split cannot be trusted from this point of the sweep on."""
+
+    point: int
+    cause: str
+
+
+def thru_delay(frequency_hz: Real, s: Array) -> float:
+    """The delay in seconds, if the sweep is fine enough to show it; else an error.
+
+    The echo of the far end takes twice the delay, and must fit in half of the period 1 / step.
+    """
+    through = s[:, 1, :1]
+    turns = phase_turns(frequency_hz, through).radians
+    step = float(np.diff(frequency_hz).mean())
+    weights = np.abs(through[1:] * through[:-1])
+    turn = -float(np.angle((weights * np.exp(1j * turns)).sum()))
+    if turn < -np.pi / len(turns):
+        raise TwoportError(
+            "the 2x-thru's phase rises with frequency. Either it is no 2x-thru, or the sweep is "
+            "too coarse: IEEE 370 needs the phase to turn by less than 90 degrees a step"
+        )
+    delay = max(turn, 0) / (2 * np.pi * step)
+    for width, where, remedy in (
+        (step, "a step", "Measure with a step"),
+        (frequency_hz[0], "from 0 Hz to the first point", "Start the sweep"),
+    ):
+        if (radians := 2 * np.pi * delay * width) >= _QUARTER_TURN:
+            raise TwoportError(
+                f"the 2x-thru turns by {np.degrees(radians):.0f} degrees {where}, and IEEE 370 "
+                f"needs less than 90. {remedy} below {format_frequency(1 / (4 * delay), 3)}"
+            )
+    offset = float(from_zero_hz(frequency_hz, through, turns).offset[0])
+    if abs(offset) > _QUARTER_TURN:
+        raise TwoportError(
+            f"the 2x-thru's phase tends to {np.degrees(offset):.0f} degrees at 0 Hz, not to 0. Its "
+            "lines may be crossed (see --sides), or the sweep too coarse: IEEE 370 needs the phase "
+            "to turn by less than 90 degrees a step"
+        )
+    return delay
+
+
+def warn_of_construction(frequency_hz: Real, s: Array, delay: float) -> None:
+    """The halves must be reciprocal, and long enough for their echoes to come apart in time."""
+    if (difference := np.abs(s[:, 0, 1] - s[:, 1, 0]).max()) > 2.5 * _MEASURED:
+        warn(
+            f"the 2x-thru's S12 and S21 differ by up to {difference:.2g}, but IEEE 370 assumes a "
+            "reciprocal one. Check the calibration, and that both directions were measured"
+        )
+    cycles = delay * frequency_hz[-1]
+    if cycles < _FEWEST_CYCLES and _reflection(s).max() > _MEASURED:
+        warn(
+            f"the 2x-thru is only {cycles:.2g} wavelengths long at the top of the sweep, and IEEE "
+            f"370 needs {_FEWEST_CYCLES} to tell the reflections of its halves apart. Sweep "
+            "higher, or use a longer fixture"
+        )
+
+
+def limits_of(s: Array, error: Real) -> list[Limit]:
+    """Where the launch, or the estimated `error` (F,) of the de-embedded S, ends the valid band."""
+    tests = {
+        "the 2x-thru reflects more than it transmits there": _reflection(s) >= np.abs(s[:, 1, 0]),
+        f"its estimated error in S passes {_TOLERATED_ERROR:g} there": ~(error <= _TOLERATED_ERROR),
+    }
+    return [Limit(int(fails.argmax()), cause) for cause, fails in tests.items() if fails.any()]
+
+
+def continued(s: Array, points: int) -> Complex:
+    """S with `points` more steps, each entry by linear prediction from the top of the sweep.
+
+    A sum of echoes obeys x[n] = sum c[k] x[n - k]. Burg's method finds a c that cannot grow.
+    """
+    traces = s.reshape(len(s), -1)
+    order = min(_PREDICTION_ORDER, len(s) // 3)
+    longer = np.concatenate([traces, np.zeros((points, traces.shape[1]))])
+    ahead, behind = traces[len(s) // 2 + 1 :], traces[len(s) // 2 : -1]
+    weights = np.ones((1, traces.shape[1]), complex)
+    floor = 1e-12 * (np.abs(ahead) ** 2).sum(axis=0) + 1e-300
+    for _ in range(order):
+        power = (np.abs(ahead) ** 2 + np.abs(behind) ** 2).sum(axis=0)
+        k = -2 * (ahead * behind.conj()).sum(axis=0) / (power + floor)
+        weights = np.pad(weights, ((0, 1), (0, 0)))
+        weights = weights + k * weights[::-1].conj()
+        ahead, behind = (ahead + k * behind)[1:], (behind + k.conj() * ahead)[:-1]
+    for n in range(len(s), len(longer)):
+        longer[n] = -(weights[:0:-1] * longer[n - order : n]).sum(axis=0)
+    return longer.reshape(-1, 2, 2)
+
+
+def launch_mismatch(frequency_hz: Real, thru: Array, measured: Array, delay: float) -> float:
+    """The largest echo from inside the fixtures that the thru and the measurement do not share.
+
+    It is 0 where it does not stand out from what precedes time zero, which no fixture causes.
+    """
+    window = np.blackman(len(thru))
+    difference = np.diagonal(measured - thru, axis1=1, axis2=2) * window[:, None]
+    echoes = np.abs(np.fft.ifft(difference, 2 * len(thru), axis=0)).max(axis=1)
+    echoes *= 2 * len(thru) / window.sum()
+    seconds = np.fft.fftfreq(len(echoes), np.diff(frequency_hz).mean())
+    blur = 3 / (frequency_hz[-1] - frequency_hz[0])
+    inside = echoes[(seconds >= 0) & (seconds < 0.9 * delay - blur)].max(initial=0)
+    before = echoes[(seconds < -blur) & (seconds > -blur - delay)].max(initial=0)
+    return float(inside) if inside > max(_MEASURED, 3 * before) else 0.0
+
+
+def without_device(harmonics_hz: Real, thru: Array, measured: Array, delay: float) -> Complex:
+    """The thru (F, 2, 2), with the measurement's echoes from before the device in place of its own.
+
+    The difference of the reflections is gated in time, under a window that is then undone.
+    """
+    window = np.kaiser(2 * len(thru) + 1, 6)[len(thru) + 1 :, None]
+    difference = np.diagonal(measured - thru, axis1=1, axis2=2) * window
+    echoes = np.fft.irfft(np.pad(difference, ((1, 0), (0, 0))), 2 * len(thru) + 1, axis=0)
+    seconds, blur = np.fft.fftfreq(len(echoes), harmonics_hz[0]), 1.2 / harmonics_hz[-1]
+    # The missing point at 0 Hz offsets all times alike, and nothing comes before time 0.
+    echoes -= echoes[(seconds < -blur) & (seconds > -blur - delay)].mean(axis=0)
+    echoes[(seconds < -blur) | (seconds > delay - blur)] = 0
+    return np.asarray(thru + (np.fft.rfft(echoes, axis=0)[1:] / window)[:, :, None] * np.eye(2))
+
+
+def _reflection(s: Array) -> Real:
+    return np.asarray(np.maximum(np.abs(s[:, 0, 0]), np.abs(s[:, 1, 1])))

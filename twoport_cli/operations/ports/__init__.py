@@ -1,0 +1,1 @@
+"""Reordering, ending and pairing ports, and moving their reference planes."""

@@ -1,0 +1,136 @@
+"""Reordering ports, and ending some of them in loads."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import Array, compact, submatrix
+from ...core.engine.conversion import (
+    as_scattering,
+    convert,
+    undriven_port,
+    warn_if_one_path,
+    with_sides,
+)
+from ...core.engine.singular import settle
+from ...core.engine.solves import Solution, Tracked, eliminate
+from ...core.engine.variables import load_condition, port_rows
+from ...core.network import Network
+from ...core.ports.sides import check_ports
+from ...core.sets import ParameterSet, S, Y, Z
+from ...errors import UsageError
+
+# Ohms (infinite for an open), a one-port on the same grid, or None for the port's reference.
+Load = complex | Network | None
+
+
+def renumber(network: Network, order: Sequence[int]) -> Network:
+    """Old port order[n] becomes port n + 1. No entry changes; sides and noise follow."""
+    index = np.array(order) - 1
+    if np.array_equal(index, np.arange(network.ports)):
+        return network
+    result = network.laid_out(
+        network.layout.keeping(order),
+        matrix=network.matrix if network.set.is_sided else submatrix(network.matrix, index, index),
+        z0=compact(network.z0)[:, index],
+    )
+    if not network.noise:
+        return result
+    from ..noise.results import with_noise
+
+    return with_noise(result, [network], lambda waves: waves[0].reordered(order))
+
+
+def select_ports(network: Network, order: Sequence[int], singular: str = "error") -> Network:
+    """These ports in this order; the others end in their reference.
+
+    Stated sides follow their ports, except that port 1 stays on its side: putting a port of the
+    other side first turns the network round, as `2,1` does to a two-port.
+    """
+    check_ports(order, network.ports, "--ports")
+    dropped = dict.fromkeys(sorted(set(range(1, network.ports + 1)) - set(order)))
+    reduced = terminate(network, dropped, singular) if dropped else network
+    result = renumber(reduced, (np.argsort(np.argsort(order)) + 1).tolist())
+    if not (result.sides and network.sides):
+        return result
+    if result.sides_assumed and not result.set.is_sided:
+        return replace(result, sides=None)
+    if result.sides_assumed or (1 in result.sides[0]) == (1 in network.sides[0]):
+        return result
+    return with_sides(result, result.sides[::-1])
+
+
+def flip(network: Network, to: ParameterSet = S, singular: str = "error") -> Network:
+    """The network turned round. Sides of equal size keep their port numbers.
+
+    A sided matrix becomes S, unless `to` names the set to go to directly.
+    """
+    network = with_sides(network, None)
+    if not network.sides or not all(network.sides):
+        raise UsageError("--flip needs a port on each side")
+    order, layout = network.layout.flipped()
+    turned = renumber(network, order)
+    if turned.set.is_sided:
+        turned = convert(
+            replace(turned, sides_assumed=False),
+            to,
+            sides=layout.sides if to.is_sided else None,
+            singular=singular,
+        )
+    return turned.laid_out(layout)
+
+
+def terminate(network: Network, loads: Mapping[int, Load], singular: str = "error") -> Network:
+    """The network seen from the other ports, which close ranks in their old order.
+
+    A load fixes p V + q I = 0 at its port. Solving those equations for the ended ports' inputs x
+    gives the matrix M_kept + M_kept,ended x, shape (F, K, K).
+    """
+    check_ports(list(loads), network.ports, "--terminate")
+    if len(loads) == network.ports:
+        raise UsageError("--terminate ends every port, which leaves no network")
+    if any(load is not None for load in loads.values()) or undriven_port(network) not in loads:
+        warn_if_one_path(network)
+    network = network.without_noise("terminating a port")
+    kept = [port for port in range(1, network.ports + 1) if port not in loads]
+    solution = _reduced(network, loads, kept) if network.set in (S, Z, Y) else None
+    if solution is None or (network.set != S and np.isinf(solution.loss).any()):
+        network = as_scattering(network, singular)
+        solution = _reduced(network, loads, kept)
+    layout = network.layout.keeping(kept)
+    if layout.sides_assumed or not all(layout.sides or ()):
+        layout = layout._replace(sides=None)
+    z0 = compact(network.z0)[:, np.array(kept) - 1]
+    result = network.laid_out(layout, matrix=solution.matrix, z0=z0)
+    return settle(result, solution.loss, "the terminated network", singular)
+
+
+def _reduced(network: Network, loads: Mapping[int, Load], kept: list[int]) -> Solution:
+    ended, free = [port - 1 for port in loads], [port - 1 for port in kept]
+    conditions = [condition_at(network, port, load) for port, load in loads.items()]
+    p, q = (np.stack(parts, axis=1) for parts in zip(*conditions, strict=True))
+    rows = port_rows(network, ended, p, q)
+    system = Tracked(rows.value[:, :, ended], rows.size[:, :, ended])
+    change, loss = eliminate(
+        system, -rows.value[:, :, free], submatrix(network.matrix, free, ended)
+    )
+    return Solution(submatrix(network.matrix, free, free) + change, loss)
+
+
+def condition_at(network: Network, port: int, load: Load) -> tuple[Array, Array]:
+    """(p, q), each (F,), such that p V + q I = 0 at a port that ends in the load."""
+    if not isinstance(load, Network):
+        ohms = network.z0[:, port - 1] if load is None else np.full(network.points, load)
+        return load_condition(ohms)
+    if load.ports != 1:
+        raise UsageError(f"the load at port {port} must be a one-port, but has {load.ports} ports")
+    # The load shares the port's voltage and carries the opposite current.
+    load = (
+        load.take(np.searchsorted(load.frequency_hz, network.frequency_hz))
+        if load.points != network.points
+        else load
+    )
+    return port_rows(load, [0], 0, 1).value[:, 0, 0], port_rows(load, [0], 1, 0).value[:, 0, 0]

@@ -1,0 +1,192 @@
+"""A network between its points, and warnings where its sweep cannot tell."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import Array, Complex, Real, compact
+from ...core.engine.conversion import convert, power_references
+from ...core.network import Network
+from ...core.phase import Turns, phase_turns, runs_backward
+from ...core.power import largest_gain
+from ...core.units import describe_points, format_frequency
+from ...errors import warn
+from .interpolants import interpolate, steady_turn
+
+_TOLERATED_ERROR = 0.01  # in S; about what a calibrated analyser leaves
+_TOLERATED_GAIN = 1e-6
+_NEGLIGIBLE_ERROR = 1e-9
+_MEASURED_PASSIVE = 1.01
+_BRIEF, _STILL_MOVING = 0.02, 0.05  # a share of a step, and a change of S within it
+_WAY_OUT = "Measure or simulate with a finer step"
+
+
+def between_points(network: Network, at: Real) -> Network:
+    """S at rising frequencies inside the sweep of `network`, which holds S without repeats."""
+    known = network.frequency_hz
+    above = np.searchsorted(known, at)
+    new = known[above] != at
+    steps = above[new] - 1
+    inner, error, turns = _interpolated(network, at[new])
+    matrix, z0 = network.matrix[above], compact(network.z0)
+    if len(z0) > 1:
+        z0 = z0[above]
+        z0[new], crossing = _references(network, at[new], steps)
+        inner, error = _following_references(network, replace(inner, z0=z0[new]), error, crossing)
+    used = np.unique(steps)
+    is_told = (
+        _warn_of_phase(network, turns, used)
+        or _warn_of_error(at[new], error)
+        or _warn_of_cut_segments(network, turns, used)
+    )
+    matrix[new] = inner.matrix if is_told else _kept_passive(network, inner, error)
+    return replace(network, frequency_hz=at, matrix=matrix, z0=z0)
+
+
+def _interpolated(network: Network, at: Real) -> tuple[Network, Real, Turns]:
+    """At the first point's references; with the largest error (P,), relative where |S| > 1."""
+    traces = network.matrix.reshape(network.points, -1)
+    turns = phase_turns(network.frequency_hz, traces)
+    value, error = interpolate(network.frequency_hz, traces, turns.radians, at)
+    matrix = value.reshape(-1, network.ports, network.ports)
+    result = replace(network, frequency_hz=at, matrix=matrix, z0=network.z0[:1], noise=None)
+    return result, (error / np.maximum(np.abs(value), 1)).max(axis=1), turns
+
+
+def _references(network: Network, at: Real, steps: Array) -> tuple[Complex, Array]:
+    """The references (P, N), and (P,) flags for the points in a step that holds a cut-off.
+
+    A mode's Z has a branch point at cut-off, but Z^2 is a smooth ratio on either side of it.
+    In the step with the cut-off itself, the reference of the nearer point is kept.
+    """
+    known, z0 = network.frequency_hz, network.z0
+    nearer = z0[steps + (at - known[steps] > known[steps + 1] - at)]
+    squares = interpolate(known, z0**2, np.zeros(z0[1:].shape), at).value
+    roots = nearer * np.sqrt(squares / nearer**2)
+    # What both neighbours lack, a resistance or a reactance, is rounding.
+    roots.real[(z0[steps].real == 0) & (z0[steps + 1].real == 0)] = 0
+    roots.imag[(z0[steps].imag == 0) & (z0[steps + 1].imag == 0)] = 0
+    crossing = np.abs(np.angle(z0[steps + 1] / z0[steps])) > np.pi / 4
+    if crossing.any():
+        point, port = np.argwhere(crossing)[0]
+        low, high = map(format_frequency, known[steps[point] : steps[point] + 2])
+        warn(
+            f"port {port + 1} passes its cut-off between {low} and {high}, so S there is given "
+            "against the reference of the nearer point. Z, Y and ABCD do not depend on that"
+        )
+    kept = crossing | (z0[steps] == z0[steps + 1]) | ~(np.abs(roots) > 0)
+    return np.where(kept, nearer, roots), np.asarray(crossing.any(axis=1))
+
+
+def _following_references(
+    network: Network, direct: Network, error: Real, crossing: Array
+) -> tuple[Network, Real]:
+    """Interpolate at fixed references instead, wherever that is better.
+
+    S inherits every kink of its references, while the network itself is smooth through cut-off.
+    """
+    error = np.where(crossing, np.inf, error)
+    doubtful = np.flatnonzero(error > _NEGLIGIBLE_ERROR)
+    if not doubtful.size:
+        return direct, error
+    ohms = np.median(np.abs(network.z0), axis=0)
+    fixed = convert(replace(network, noise=None), z0=ohms, singular="nan")
+    other, other_error, _ = _interpolated(fixed, direct.frequency_hz[doubtful])
+    better = (other_error < error[doubtful]) | crossing[doubtful]
+    if not better.any():
+        return direct, error
+    matrix, points = np.array(direct.matrix), doubtful[better]
+    matrix[points] = convert(other.take(better), z0=direct.z0[points]).matrix
+    error[points] = other_error[better]
+    return replace(direct, matrix=matrix), error
+
+
+def _warn_of_phase(network: Network, turns: Turns, steps: Array) -> bool:
+    """Too coarse a sweep of a delay looks smooth, so the error estimate cannot see it."""
+    known, traces = network.frequency_hz, network.matrix.reshape(network.points, -1)
+    strong = np.minimum(np.abs(traces[steps]), np.abs(traces[steps + 1])) > 0.1
+    if (strong & runs_backward(traces, turns.radians)).any():
+        warn(
+            "the phase rises with frequency, as that of a delay seems to when it turns by over "
+            "half a cycle a step. If so, the sweep is too coarse and the interpolated phases are "
+            f"wrong. {_WAY_OUT}"
+        )
+        return True
+    turn = np.abs(steady_turn(known, turns.radians, steps))
+    unsure = turns.lost[steps] | (turns.near_half[steps] & (turn > np.pi * 0.75))
+    coarse = (unsure & strong).any(axis=1)
+    if coarse.any():
+        place = format_frequency(known[steps[coarse.argmax()]])
+        warn(
+            f"the phase turns by about half a cycle or more in the step after {place}: the sweep "
+            f"is too coarse to interpolate safely. {_WAY_OUT}"
+        )
+    return bool(coarse.any())
+
+
+def _warn_of_cut_segments(network: Network, turns: Turns, steps: Array) -> bool:
+    """The curves over a wide step skip the crowded points beside it, and what only those show."""
+    known, traces = network.frequency_hz, network.matrix.reshape(network.points, -1)
+    reach = (known[steps + 1] - known[steps]) * _BRIEF
+    for ends, inner in (
+        (steps, np.searchsorted(known, known[steps] - reach)),
+        (steps + 1, np.searchsorted(known, known[steps + 1] + reach, "right") - 1),
+    ):
+        step, end, within = (each[inner != ends] for each in (steps, ends, inner))
+        share = (known[within] - known[end]) / (known[step + 1] - known[step])
+        expected = traces[end] * np.exp(1j * turns.radians[step] * share[:, None])
+        moved = np.abs(traces[within] - expected) / np.maximum(np.abs(expected), 1)
+        if (is_cut := (moved > _STILL_MOVING).any(axis=1)).any():
+            low, high = map(format_frequency, known[step[is_cut.argmax()] :][:2])
+            warn(
+                f"S still changes fast where the fine steps end, beside the wide one from {low} to "
+                f"{high}, and may be far off there. {_WAY_OUT}"
+            )
+            return True
+    return False
+
+
+def _warn_of_error(hertz: Real, error: Real) -> bool:
+    if (rough := error > _TOLERATED_ERROR).any():
+        warn(
+            "the sweep is too coarse or too noisy to interpolate at "
+            f"{describe_points(hertz, rough)}: S may be off by {error.max():.2g} near "
+            f"{format_frequency(hertz[error.argmax()], 6)}. {_WAY_OUT}"
+        )
+    return bool(rough.any())
+
+
+def _kept_passive(network: Network, result: Network, error: Real) -> Complex:
+    """The result's matrices, with no more gain than passive data have at their own points.
+
+    Clipping the singular values gives the nearest passive matrix, which can only be nearer to the
+    truth. A gain too large to be the error of interpolation is left, and told.
+    """
+    if error.max() * network.ports < _TOLERATED_GAIN:
+        return result.matrix
+    power = _in_power_waves(result)
+    gain = largest_gain(power.matrix)
+    if gain.max() <= 1 + _TOLERATED_GAIN:
+        return result.matrix
+    most = max(largest_gain(_in_power_waves(network).matrix).max(), 1)
+    above = np.flatnonzero(gain > most + _TOLERATED_GAIN)
+    if most > _MEASURED_PASSIVE or not above.size:
+        return result.matrix
+    if gain.max() > most + _TOLERATED_ERROR:
+        place = format_frequency(result.frequency_hz[gain.argmax()], 6)
+        warn(
+            f"the data are passive, but interpolation gives a gain of {gain.max():.4f} at {place}: "
+            f"the sweep is too coarse there. {_WAY_OUT}"
+        )
+        return result.matrix
+    left, values, right = np.linalg.svd(power.matrix[above])
+    clipped = replace(power.take(above), matrix=left * values.clip(0, most)[:, None, :] @ right)
+    matrix = np.array(result.matrix)
+    matrix[above] = convert(clipped, z0=result.z0[above], wave=result.wave).matrix
+    return matrix
+
+
+def _in_power_waves(network: Network) -> Network:
+    return convert(network, z0=power_references(network), wave="power")

@@ -1,0 +1,120 @@
+"""The plots of a report: each quantity with its masks, close-ups of them, and each figure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from ...analysis.judging.limits import FAIL
+from ...analysis.judging.lots import Lot
+from ...analysis.language.specs import Limit
+from ...core.prefixes import prefix_for
+from ...errors import TwoportError
+from .legends import files_text
+from .masks import concerns
+from .overlay import panels_of
+from .panels import Curve, Mask, Panel, extent
+from .traces import Request, Specimen
+
+# Of the plot's height: what takes less is shown again, larger; sooner if a unit fails there.
+_CLOSE_UP, _CLOSE_UP_OF_FAILURE = 0.2, 0.5
+_SURROUND = 0.15  # of a limit's range, shown on either side of it
+_OUTLIER = 3  # times the usual spread: a unit that lies further out runs off a close-up
+
+Specimens = Sequence[tuple[str, Specimen]]
+
+
+def evidence(lot: Lot, specimens: Specimens, request: Request) -> Iterator[tuple[str, Panel]]:
+    """Captions and their panels."""
+    for quantity in dict.fromkeys(line.quantity for _, s in specimens for line in s.lines):
+        own = [
+            (name, s._replace(lines=[line for line in s.lines if line.quantity == quantity]))
+            for name, s in specimens
+        ]
+        with suppress(TwoportError):  # such as an entry that is zero throughout, and has no dB
+            (whole,) = panels_of(own, request, by_verdict=True)
+            yield str(quantity), whole
+            line = next(line for _, s in own for line in s.lines)
+            for index, limit in enumerate(request.limits):
+                if concerns(limit, line) and (
+                    near := _close_up(whole, _against(index, own, request))
+                ):
+                    yield _caption(limit), near
+    for index, limit in enumerate(lot.limits if lot.units[1:] else ()):
+        if limit.figure and limit.figure.function and (dots := _by_unit(lot, index)):
+            yield _caption(limit), dots
+
+
+def _caption(limit: Limit) -> str:
+    return ": ".join(filter(None, (limit.name, limit.text)))
+
+
+def _against(index: int, specimens: Specimens, request: Request) -> Panel:
+    """The panel with one limit alone, so that only the units that fail this one are red."""
+    alone = [(name, s._replace(findings=[s.findings[index]])) for name, s in specimens]
+    return panels_of(alone, request._replace(limits=(request.limits[index],)), by_verdict=True)[0]
+
+
+def _close_up(whole: Panel, panel: Panel) -> Panel | None:
+    """The part of a panel around its mask, if the whole leaves that too small to read."""
+    if not (masks := [m for m in panel.masks if m.axis == "y" and m.start < m.stop]):
+        return None
+    (left, right), bounds = extent(panel, "x"), [mask.value for mask in masks]
+    start, stop = max(masks[0].start, left), min(masks[0].stop, right)
+    inside = [c.y[(c.x >= start) & (c.x <= stop) & np.isfinite(c.y)] for c in panel.curves]
+    if not (ends := [(y.min(), y.max()) for y in inside if y.size]):
+        return None
+    # Medians over the units, so that one dead unit does not set the scale for all.
+    lows, highs = np.array(ends).T
+    low, high = min(float(np.median(lows)), *bounds), max(float(np.median(highs)), *bounds)
+    (bottom, top), span = extent(panel, "y"), high - low
+    if whole.log_y:
+        share = np.log(high / low) / np.log(top / bottom) if low > 0 < bottom else 1
+    else:
+        share = span / (top - bottom)
+    if not 0 < share < (_CLOSE_UP_OF_FAILURE if panel.marks else _CLOSE_UP):
+        return None
+    low = max(min(lows.min(), low), low - _OUTLIER * span) - span / 5
+    high = min(max(highs.max(), high), high + _OUTLIER * span) + span / 5
+    start, stop = start - _SURROUND * (stop - start), stop + _SURROUND * (stop - start)
+    curves = []
+    for curve in panel.curves:
+        kept = (curve.x >= start) & (curve.x <= stop)
+        curves.append(curve._replace(x=curve.x[kept], y=curve.y[kept]))
+    return panel._replace(curves=curves, y_range=(low, high), log_y=False)
+
+
+def _by_unit(lot: Lot, index: int) -> Panel | None:
+    """A figure against the number of the unit, which shows drift through the lot too."""
+    found = [
+        (n, unit, finding)
+        for n, unit in enumerate(lot.units, 1)
+        if unit.findings and (finding := unit.findings[index]).worst is not None
+    ]
+    if not (
+        sizes := [abs(f.worst) for _, _, f in found if f.worst is not None and np.isfinite(f.worst)]
+    ):
+        return None
+    first, figure = found[0][2], lot.limits[index].figure
+    assert figure
+    scale, prefixed = prefix_for(max(sizes), first.unit)
+    curves = []
+    for failed in (False, True):
+        if own := [(n, unit, f) for n, unit, f in found if (f.verdict == FAIL) == failed]:
+            label = files_text((unit.name for _, unit, _ in own), failed)
+            x, y = np.array([(n, f.worst) for n, _, f in own], float).T
+            curves.append(
+                Curve(
+                    label if failed else f"within the limit {label}",
+                    x,
+                    y / scale,
+                    failed,
+                    dotted=True,
+                )
+            )
+    bounds = zip((False, True), first.bounds, strict=True)
+    masks = [Mask("y", bound / scale, is_upper) for is_upper, bound in bounds if bound is not None]
+    name = figure.text.partition("@")[0].strip() + (f" ({prefixed})" if prefixed else "")
+    return Panel("Unit, in the order of the table", name, curves, masks=masks, counts=True)

@@ -1,0 +1,174 @@
+"""What a plot needs of each network: the values to draw, at its markers too, and its findings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...analysis.judging.limits import DEFAULT_TOLERANCE, Finding, judge_quantities
+from ...analysis.language.quantities import (
+    EVERYWHERE,
+    Quantities,
+    Quantity,
+    Trace,
+    is_in_sweep,
+    metric_named,
+)
+from ...analysis.language.specs import Limit
+from ...analysis.metrics.terminated import Termination
+from ...core.arrays import Array
+from ...core.engine.conversion import convert
+from ...core.entries import Entry, all_entries
+from ...core.network import Network
+from ...core.sets import ParameterSet, S
+from ...core.units import Band, format_frequency
+from ...errors import TwoportError, UsageError, shorten, warn
+
+KINDS = ("db", "mag", "phase", "real", "imag", "bode", "smith", "nyquist", "dispersion")
+
+_MOST_ENTRIES = 6
+
+
+class Request(NamedTuple):
+    """What to draw. Without `quantities`: those of the limits, else entries of the set `to`."""
+
+    quantities: tuple[Quantity, ...] = ()
+    kind: str | None = None
+    limits: tuple[Limit, ...] = ()
+    markers: tuple[float, ...] = ()
+    unwrap: bool = False
+    log: bool | None = None
+    y_ranges: tuple[tuple[str, str], ...] = ()
+    unit: str | None = None
+    to: ParameterSet | None = None
+    overlaid: bool = False
+    source: Termination = None
+    load: Termination = None
+    singular: str = "error"
+    tolerance: float = DEFAULT_TOLERANCE
+
+
+class Line(NamedTuple):
+    """One column of a quantity, and its values at the markers: NaN where it has none."""
+
+    quantity: Quantity
+    label: str
+    trace: Trace
+    marked: Trace
+    reference: float | None = None  # ohms at the centre of a Smith chart, where that is one number
+
+
+class Specimen(NamedTuple):
+    lines: list[Line]
+    findings: list[Finding]
+    comments: tuple[str, ...] = ()
+
+
+def specimen_of(network: Network, request: Request) -> Specimen:
+    wanted = request.quantities or _implied(request)
+    if not wanted:
+        network = convert(network, request.to, singular=request.singular)
+        wanted = tuple(Quantity(entry.name) for entry in _default_entries(network, request))
+    judged = Quantities(network, request.source, request.load, request.singular)
+    findings = judge_quantities(judged, request.limits, request.tolerance)
+    for hertz in request.markers:
+        if not is_in_sweep(network, hertz):
+            warn(f"the marker {format_frequency(hertz)} is outside the {network.describe_sweep()}")
+    lines: list[Line] = []
+    for quantity in wanted:
+        try:
+            lines += _lines(judged, quantity, request)
+        except TwoportError as error:
+            if isinstance(error, UsageError) or not (wanted[1:] or findings):
+                raise
+            warn(f"{quantity} is left out: {error}")
+    return Specimen(lines, findings, network.comments)
+
+
+def _implied(request: Request) -> tuple[Quantity, ...]:
+    if request.kind == "dispersion":
+        return Quantity("phase-constant"), Quantity("attenuation")
+    found = {}
+    for limit in request.limits:
+        if limit.figure:
+            quantity = limit.figure.quantity
+            if not quantity.part and any(b.suffix.lower() == "deg" for b in limit.bounds):
+                quantity = quantity._replace(part="phase")
+            found[str(quantity).lower()] = quantity
+    return tuple(found.values())
+
+
+def _drawn_band(name: str, request: Request) -> Band:
+    """A delay that only limits ask for is drawn over their ranges: in a stop band it is noise."""
+    metric = metric_named(name)[0]
+    if request.quantities or request.markers or not metric or metric.unit != "s":
+        return EVERYWHERE
+    figures = (limit.figure for limit in request.limits if limit.figure)
+    bands = [each.band for each in figures if metric_named(each.quantity.name)[0] is metric]
+    low, high = min(band.low for band in bands), max(band.high for band in bands)
+    return Band(low, high) if low < high else EVERYWHERE
+
+
+def _lines(quantities: Quantities, quantity: Quantity, request: Request) -> Iterator[Line]:
+    name, missing = quantity.name, complex(np.nan, np.nan)
+    whole = quantities.over(name, _drawn_band(name, request))
+    values = np.full(
+        (len(request.markers), len(whole.columns)), missing if whole.is_complex else np.nan
+    )
+    for at_marker, hertz in zip(values, request.markers, strict=True):
+        if is_in_sweep(quantities.network, hertz):
+            at_marker[:] = quantities.at(name, hertz).values[0]
+    marked = whole._replace(frequency_hz=np.array(request.markers), values=values)
+    network, reference = quantities.network_for(name), None
+    path = _path(network, *whole.ports) if whole.ports else ""
+    if request.kind == "smith" and whole.is_complex:
+        at_side_2 = name.lower().replace("_", "-") in ("zout", "image-out", "optimal-load")
+        row, column = whole.ports or [network.ports - 1 if at_side_2 else 0] * 2
+        z0 = network.z0[:, row]
+        is_impedance = whole.unit in ("ohm", "S") or (name[0] in "Ss" and row == column)
+        if is_impedance and not network.unknown_references and (z0 == z0[0].real).all():
+            reference = float(z0[0].real)
+        whole, marked = (
+            _as_reflection(t, network.frequency_hz, np.abs(z0)) for t in (whole, marked)
+        )
+    for n, own_name in enumerate(whole.columns):
+        one, its_marks = (
+            t._replace(values=t.values[:, n, None], columns=(own_name,)) for t in (whole, marked)
+        )
+        label = str(quantity._replace(name=own_name)) + path
+        yield Line(quantity, label, one, its_marks, reference)
+
+
+def _default_entries(network: Network, request: Request) -> list[Entry]:
+    """Reflections on a Smith chart. Else all of a lone two-port, or the strongest of column 1."""
+    entries, ports = all_entries(network), network.ports
+    if ports == 2 and network.set == S and (np.abs(network.matrix[:, :, 1]) < 2e-10).all():
+        return entries[: 1 if request.kind == "smith" else 3 : 2]  # one path was measured
+    if request.kind == "smith":
+        return entries[:: ports + 1][: 1 if request.overlaid and ports > 2 else _MOST_ENTRIES]
+    if ports <= 2 and (not request.overlaid or network.set.is_sided):
+        return entries
+    strength = np.nansum(np.abs(network.matrix[:, :, 0]), axis=0)
+    strength[0] = np.inf
+    rows = np.sort(np.argsort(-strength, kind="stable")[: 2 if request.overlaid else _MOST_ENTRIES])
+    return [entries[row * ports] for row in rows]
+
+
+def _path(network: Network, row: int, column: int) -> str:
+    names = network.port_names
+    if not (names[row] and names[column]):
+        return ""
+    return f" ({' to '.join(dict.fromkeys(shorten(names[port], 16) for port in (column, row)))})"
+
+
+def _as_reflection(trace: Trace, frequency_hz: Array, ohms: Array) -> Trace:
+    """(Z - R) / (Z + R) against R = |Z0|, so that the chart's grid reads Z / R."""
+    if trace.unit not in ("ohm", "S"):
+        return trace
+    values, resistance = trace.values, np.interp(trace.frequency_hz, frequency_hz, ohms)[:, None]
+    with np.errstate(all="ignore"):
+        if trace.unit == "ohm":
+            return trace._replace(values=(values - resistance) / (values + resistance), unit="")
+        return trace._replace(values=(1 - values * resistance) / (1 + values * resistance), unit="")

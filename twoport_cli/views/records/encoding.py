@@ -1,0 +1,67 @@
+"""Reports for programs: records and swept values as CSV or JSON."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array, Real, blocks
+from ...core.units import FREQUENCY_UNITS
+from ...errors import printable
+from ...formats.text.number_forms import from_hertz
+from ...formats.text.printing import print_records, round_digits
+from ..sweep_columns import Swept, real_columns
+
+
+def csv_text(records: Sequence[dict[str, Any]]) -> str:
+    """A row for each record. Text that a spreadsheet would run as a formula gets an apostrophe."""
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, bool):
+            return str(value).lower()
+        if not isinstance(value, str):
+            return value
+        text = printable(value)
+        return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(cell, records[0]))
+    writer.writerows(map(cell, record.values()) for record in records)
+    return buffer.getvalue()
+
+
+def swept_csv(
+    frequency_hz: Real, swept: Sequence[Swept], unit: str | None, digits: int | None
+) -> Iterator[bytes]:
+    columns = list(real_columns(swept))
+    names = [
+        f"frequency_{(unit or 'Hz').lower()}",
+        *(f"{c[0]}_{c[1]}".rstrip("_") for c in columns),
+    ]
+    yield (",".join(names) + "\n").encode()
+    for block in blocks(len(frequency_hz), len(names)):
+        frequency = from_hertz(frequency_hz[block], FREQUENCY_UNITS[unit or "Hz"])
+        table = np.column_stack([frequency, *(round_digits(c[3][block], digits) for c in columns)])
+        if np.isinf(table).any():  # the bulk printer knows no infinity
+            yield "".join(",".join(map(repr, row)) + "\n" for row in table.tolist()).encode()
+        else:
+            yield print_records(table, b"," * len(columns) + b"\n")
+
+
+def swept_json(frequency_hz: Real, swept: Sequence[Swept], digits: int | None) -> dict[str, Any]:
+    def listed(values: Array) -> Any:
+        if np.iscomplexobj(values):
+            return {"re": listed(values.real), "im": listed(values.imag)}
+        return round_digits(values, digits).tolist()
+
+    values = {each.name: listed(each.values) for each in swept}
+    return {
+        "frequency_hz": frequency_hz.tolist(),
+        **values,
+        "units": {s.name: s.unit for s in swept},
+    }

@@ -1,0 +1,206 @@
+"""Findings as tables: of one unit, of a lot, and the spread of figures over a lot."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+from ...analysis.judging.limits import FAIL, INCOMPLETE, NO_VALUE, PASS, Finding
+from ...analysis.judging.lots import ERROR, Lot, Unit, spread
+from ...analysis.language.figures import Figure, Value
+from ...analysis.language.specs import Limit
+from ...core.prefixes import format_value, prefix_for
+from ...core.units import format_frequency
+from ...errors import counted, listing
+from .grid import DIGITS, Column, Section
+
+Quality = Mapping[str, tuple[float, str]]
+
+_AS_FACT = {PASS: "yes", FAIL: "no"}
+
+
+def title_of(limit: Limit) -> str:
+    return limit.name or limit.text
+
+
+def unit_sections(lot: Lot, tolerance: float) -> list[Section]:
+    """Each finding of a lot of one, then its verdict."""
+    (unit,) = lot.units
+    found = unit.findings
+    columns = [
+        _words(
+            "check", [limit.name or f.check for limit, f in zip(lot.limits, found, strict=True)]
+        ),
+        _words("verdict", [finding.verdict for finding in found]),
+        Column("worst", [_worst(finding) for finding in found]),
+        Column("margin", [_margin(finding) for finding in found]),
+        _words("at", [_place(finding) for finding in found]),
+        _words("requirement", [finding.requirement for finding in found]),
+    ]
+    facts = [("File", unit.name), *tolerance_fact(lot, tolerance)]
+    return [(facts, _filled(columns)), ([("Verdict", unit.verdict)], [])]
+
+
+def lot_sections(lot: Lot, tolerance: float) -> list[Section]:
+    """A row for each unit, a row for each limit, and last the yield."""
+    facts = [*tolerance_fact(lot, tolerance), ("Verdict", lot.verdict), ("Yield", yield_text(lot))]
+    return [([], unit_columns(lot)), ([], limit_columns(lot)), (facts, [])]
+
+
+def tolerance_fact(lot: Lot, tolerance: float) -> list[tuple[str, str]]:
+    """Only properties have one."""
+    return [] if all(limit.figure for limit in lot.limits) else [("Tolerance", f"{tolerance:g}")]
+
+
+def yield_text(lot: Lot) -> str:
+    counts, total = lot.counts, len(lot.units)
+    # Rounded down, so that only a perfect lot reads 100 %.
+    share = f"{counts[PASS]:,} of {total:,} ({1000 * counts[PASS] // total / 10:g} %)"
+    words = {FAIL: "failed", INCOMPLETE: "incomplete", ERROR: "could not be judged"}
+    return ", ".join([share, *(f"{counts[v]:,} {word}" for v, word in words.items() if counts[v])])
+
+
+def unit_columns(lot: Lot, most_named: int = 2) -> list[Column]:
+    """A row for each unit, which names at most `most_named` of its other failures."""
+    rows = []
+    for unit in lot.units:
+        tightest = lot.tightest(unit)
+        others = [
+            title_of(lot.limits[index])
+            for index, finding in enumerate(unit.findings)
+            if finding.verdict == FAIL and index != tightest
+        ]
+        if tightest is None:
+            rows.append((unit.name, unit.verdict, "", "", "", ""))
+        else:
+            finding, limit = unit.findings[tightest], title_of(lot.limits[tightest])
+            margin = _margin(finding) if finding.verdict in (PASS, FAIL) else ""
+            rows.append(
+                (
+                    unit.name,
+                    unit.verdict,
+                    margin,
+                    limit,
+                    _place(finding),
+                    listing(others, most_named),
+                )
+            )
+    headers = ("file", "verdict", "margin", "tightest limit", "at", "also fails")
+    columns = zip(headers, zip(*rows, strict=True), strict=True)
+    return _filled([Column(header, cells, header == "margin") for header, cells in columns])
+
+
+def limit_columns(lot: Lot) -> list[Column]:
+    """How many units fail each limit, and the worst of them all."""
+    rows = []
+    for index, limit in enumerate(lot.limits):
+        found = lot.findings(index)
+        verdicts = [finding.verdict for _, finding in found]
+        ranked = [(f.margin, n) for n, (_, f) in enumerate(found) if f.margin is not None]
+        unit, worst = found[min(ranked)[1]] if ranked else (None, None)
+        unjudged = (verdicts.count(INCOMPLETE), verdicts.count(NO_VALUE))
+        rows.append(
+            (
+                limit.name,
+                limit.text,
+                f"{verdicts.count(FAIL):,}",
+                *(f"{count:,}" if count else "" for count in unjudged),
+                "" if worst is None else _worst(worst),
+                unit.name if unit else "",
+            )
+        )
+    headers = ("name", "limit", "failed", INCOMPLETE, NO_VALUE, "worst", "in")
+    columns = enumerate(zip(headers, zip(*rows, strict=True), strict=True))
+    return _filled([Column(header, cells, 2 <= n <= 5) for n, (header, cells) in columns])
+
+
+def survey_sections(
+    units: Sequence[Unit], qualities: Sequence[Quality], tolerance: float
+) -> list[Section]:
+    """What the networks are. Nothing was required of them, so nothing passes or fails."""
+    facts = [("Tolerance", f"{tolerance:g}")]
+    if len(units) == 1:
+        found = units[0].findings
+        columns = [
+            _words("property", [finding.check for finding in found]),
+            _words("holds", [_AS_FACT.get(f.verdict, f.verdict) for f in found]),
+            Column("worst", [_worst(finding) for finding in found]),
+            _words("at", [_place(finding) for finding in found]),
+            _words("condition", [finding.requirement for finding in found]),
+        ]
+        scores = [
+            (f"IEEE 370 {k}", f"{v:.2f} % ({rating})") for k, (v, rating) in qualities[0].items()
+        ]
+        return [([("File", units[0].name), *facts], columns), (scores, [])]
+    columns = [_words("file", [unit.name for unit in units])]
+    for n, first in enumerate(next(unit.findings for unit in units if unit.findings)):
+        verdicts = [unit.findings[n].verdict if unit.findings else ERROR for unit in units]
+        columns.append(Column(first.check, [_AS_FACT.get(v, v) for v in verdicts]))
+    for key in max(qualities, key=len):
+        cells = [f"{quality[key][0]:.2f} %" if key in quality else "" for quality in qualities]
+        columns.append(Column(f"IEEE 370\n{key}", cells))
+    return [(facts, columns)]
+
+
+def summary_columns(
+    figures: Sequence[Figure],
+    rows: Sequence[tuple[str, Sequence[Value] | None]],
+    digits: int | None,
+) -> list[Column]:
+    """A row for each file, None where it gave an error; then the spread, if there are several."""
+    good = [values for _, values in rows if values]
+    below = ["", "min", "mean", "max", "std dev"] if good[1:] else []
+    columns = [_words("file", [*(name for name, _ in rows), *below])]
+    for n, figure in enumerate(figures):
+        numbers = [values[n].value for values in good]
+        unit = next((v[n].unit for v in good if not math.isnan(v[n].value)), "")
+        whole = spread(numbers)
+        texts = iter(_alike([*numbers, *whole], numbers, unit, digits or DIGITS))
+        cells = [next(texts) or NO_VALUE if values else ERROR for _, values in rows]
+        columns.append(Column(figure.text, cells + (["", *texts] if below else [])))
+    return columns
+
+
+def _alike(values: Sequence[float], typical: Sequence[float], unit: str, digits: int) -> list[str]:
+    """With one prefix and as many decimals each, unless they differ too much in size for that."""
+    sizes = [abs(value) for value in typical if 0 < abs(value) < math.inf] or [1]
+    scale, prefixed = prefix_for(max(sizes), unit)
+    places = digits - 1 - math.floor(math.log10(max(sizes) / scale))
+    # A narrow spread, as of a crystal's frequency, needs more digits to show at all.
+    if digits == DIGITS and 1e-10 * max(sizes) < (span := max(sizes) - min(sizes)):
+        places = max(places, 1 - math.floor(math.log10(span / scale)))
+    shared = 0 <= places <= 10 and (unit == "dB" or max(sizes) < 100 * min(sizes))
+    return [
+        ""
+        if math.isnan(value)
+        else f"{value / scale:z.{places}f} {prefixed}".strip()
+        if shared
+        else format_value(value, unit, digits)
+        for value in values
+    ]
+
+
+def describe_lot(lot: Lot) -> str:
+    return f"{counted(len(lot.units), 'unit')} against {counted(len(lot.limits), 'limit')}"
+
+
+def _words(header: str, cells: Sequence[str]) -> Column:
+    return Column(header, cells, numeric=False)
+
+
+def _filled(columns: Sequence[Column]) -> list[Column]:
+    return [column for column in columns if any(column.cells)]
+
+
+def _worst(finding: Finding) -> str:
+    return "" if finding.worst is None else format_value(finding.worst, finding.unit, 6)
+
+
+def _margin(finding: Finding) -> str:
+    return "" if finding.margin is None else format_value(finding.margin, finding.unit, 3)
+
+
+def _place(finding: Finding) -> str:
+    if finding.frequency_hz is None:
+        return ""
+    return f"{format_frequency(finding.frequency_hz)} {finding.entry}".strip()
