@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Complex, Real, flagged
+from ..core.arrays import Complex, Real
 from ..core.network import Network
 from ..errors import counted, listing, printable, quoted
 from .reading.assembly import check_limits, check_magnitudes
@@ -50,6 +50,7 @@ class _Package:
     arrays: list[_Array] = field(default_factory=list)
     lists: list[_Block] = field(default_factory=list)
     blocks: list[_Block] = field(default_factory=list)
+    traces: dict[Trace, int] = field(default_factory=dict)  # the index of each one's array
 
     @property
     def shape(self) -> list[int]:
@@ -122,21 +123,20 @@ def _choices(source: Source, package: _Package, comments: list[str]) -> Iterator
     if not package.arrays and not package.blocks:
         return
     _check_complete(source, package)
-    traces: dict[Trace, int] = {}
+    traces = package.traces
     for index, array in enumerate(package.arrays):
         if (trace := whole_trace(array.name)) and traces.setdefault(trace, index) != index:
             source.repair("repeated", f"of several {trace}, the first is read", array.line)
-    problem, axis = _problem(source, package, traces), package.frequency_axis()
-    swept = [
-        [f"{name}={text}" for text in _spelled(source, block, count)]
-        for n, ((name, count), block) in enumerate(
-            zip(package.variables, package.lists, strict=False)
-        )
-        if n != axis and axis is not None and len(package.lists) == len(package.variables)
-    ]
+    problem, axis = _problem(source, package), package.frequency_axis()
+    swept = []
+    if axis is not None and len(package.lists) == len(package.variables):
+        for n, (name, count) in enumerate(package.variables):
+            if n != axis:
+                swept.append([f"{name}={v}" for v in _spelled(source, package.lists[n], count)])
     for index, values in enumerate(itertools.product(*swept)):
         description = ", ".join(values) or package.name
-        read = partial(_network, source, package, traces, index, comments, description)
+        remarks = (*comments, description) if description else tuple(comments)
+        read = partial(_network, source, package, index, remarks)
         yield Choice(description, package.line, read, problem, has_entries(traces))
 
 
@@ -152,7 +152,8 @@ def _check_complete(source: Source, package: _Package) -> None:
             raise source.error(cause, package.blocks[0].line)
 
 
-def _problem(source: Source, package: _Package, traces: dict[Trace, int]) -> str:
+def _problem(source: Source, package: _Package) -> str:
+    traces = package.traces
     if not has_entries(traces):
         names = printable(listing(array.name for array in package.arrays))
         return f"this package holds no S, Z or Y matrix, only {names}"
@@ -173,15 +174,8 @@ def _problem(source: Source, package: _Package, traces: dict[Trace, int]) -> str
     return matrix_problem(traces)
 
 
-def _network(
-    source: Source,
-    package: _Package,
-    traces: dict[Trace, int],
-    index: int,
-    comments: list[str],
-    description: str,
-) -> Network:
-    axis = package.frequency_axis() or 0
+def _network(source: Source, package: _Package, index: int, comments: tuple[str, ...]) -> Network:
+    traces, axis = package.traces, package.frequency_axis() or 0
     name, points = package.variables[axis]
     # In the flat arrays, a step along the frequency axis passes over the variables after it.
     step = math.prod(package.shape[axis + 1 :])
@@ -202,8 +196,7 @@ def _network(
             package.line,
         )
     frequency = to_hertz(_listed(source, package.lists[axis], points), unit_exponent(name) or 0)
-    remarks = (*comments, description) if description else tuple(comments)
-    return as_network(source, Dataset(frequency, traces, values, remarks))
+    return as_network(source, Dataset(frequency, traces, values, comments))
 
 
 def _array(source: Source, package: _Package, index: int) -> Complex:
@@ -221,11 +214,9 @@ def _array(source: Source, package: _Package, index: int) -> Complex:
 
 def _table(source: Source, block: _Block, width: int, count: int) -> Real:
     rows = read_numbers(source, (r._replace(text=r.text.replace(",", " ")) for r in block.body))
-    if (wrong := flagged(rows.counts != width)).size:
-        cause = f"expected {counted(width, 'number')} on this line"
-        raise source.error(cause, int(rows.lines[wrong[0]]))
-    _check_count(source, block, len(rows.lines), count)
-    return rows.values.reshape(-1, width)
+    table = rows.table(source, width, lambda _: f"expected {counted(width, 'number')} on this line")
+    _check_count(source, block, len(table), count)
+    return table
 
 
 def _check_count(source: Source, block: _Block, found: int, count: int) -> None:

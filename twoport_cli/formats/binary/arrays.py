@@ -11,7 +11,6 @@ from ...core.network import Network, references
 from ...errors import UsageError
 from ..document import TEXT_KEYS, as_network, leading_keys, trailing_keys, written_references
 from ..options import WriteOptions
-from ..text.decoding import GZIP_ALLOWANCE, MAX_BYTES, MAX_GZIP_RATIO
 from ..text.number_forms import to_complex
 from ..text.printing import round_digits
 from ..text.source import Source
@@ -34,20 +33,14 @@ def named_arrays(network: Network, options: WriteOptions) -> dict[str, Array]:
         matrix = to_complex(real, imaginary, "ri")
     keys = leading_keys(network) | trailing_keys(network)
     for key, value in keys.pop("noise", {}).items():
-        is_complex = isinstance(value, dict)
-        keys[_NOISE + key] = (
-            np.array(value["re"]) + 1j * np.array(value["im"]) if is_complex else value
-        )
+        if isinstance(value, dict):
+            value = np.array(value["re"]) + 1j * np.array(value["im"])
+        keys[_NOISE + key] = value
     if sides := keys["sides"]:
         keys["sides"] = [[*side, *[0] * (max(map(len, sides)) - len(side))] for side in sides]
     z0 = written_references(network)
     keys = {"frequency_hz": network.frequency_hz, "matrix": matrix, "z0": z0} | keys
     return {key: np.asarray(value) for key, value in keys.items() if value is not None}
-
-
-def unpacked_limit(packed_bytes: int) -> int:
-    """As for gzip: a small file may not claim a great deal of memory."""
-    return min(max(GZIP_ALLOWANCE, MAX_GZIP_RATIO * packed_bytes), MAX_BYTES)
 
 
 def network_from(source: Source, arrays: dict[str, Array]) -> Network:
@@ -110,11 +103,9 @@ def _noise(arrays: dict[str, Array]) -> dict[str, Array]:
 def _numbers(arrays: dict[str, Array], key: str, kind: type) -> Array:
     if key not in arrays:
         raise UsageError(f"there is no '{key}': a network needs 'frequency_hz' and 'matrix'")
-    if (
-        arrays[key].dtype.kind not in ("biufc" if kind is complex else "biuf")
-        or not arrays[key].size
-    ):
-        raise UsageError(f"'{key}' must hold {'' if kind is complex else 'real '}numbers")
+    kinds, what = ("biufc", "numbers") if kind is complex else ("biuf", "real numbers")
+    if arrays[key].dtype.kind not in kinds or not arrays[key].size:
+        raise UsageError(f"'{key}' must hold {what}")
     with np.errstate(all="ignore"):
         return np.array(arrays[key], kind, order="C")
 

@@ -18,9 +18,10 @@ from ...core.network import Network
 from ...errors import TwoportError
 from ..document import TEXT_KEYS
 from ..options import WriteOptions
+from ..text.decoding import unpacked_limit
 from ..text.number_forms import to_complex
 from ..text.source import Source
-from .arrays import KEYS, named_arrays, network_from, unpacked_limit
+from .arrays import KEYS, named_arrays, network_from
 
 _TITLE = b"MATLAB 5.0 MAT-file, written by twoport".ljust(116)  # without a date, to be repeatable
 _HEADER_BYTES, _MOST_BYTES = 128, 2**31 - 1024

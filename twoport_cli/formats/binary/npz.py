@@ -15,8 +15,9 @@ from ...core.arrays import Array
 from ...core.network import Network
 from ...errors import ReadError
 from ..options import WriteOptions
+from ..text.decoding import unpacked_limit
 from ..text.source import Source
-from .arrays import KEYS, named_arrays, network_from, unpacked_limit
+from .arrays import KEYS, named_arrays, network_from
 
 
 def write_npz(network: Network, options: WriteOptions) -> Iterator[bytes]:
@@ -27,9 +28,8 @@ def write_npz(network: Network, options: WriteOptions) -> Iterator[bytes]:
 
 def read_npz(source: Source) -> Network:
     content = b"".join(source.unpacked())
-    not_arrays = "this is a zip archive or workbook; unpack it, or save the sheet as CSV"
     if b".npy" not in content[:512]:
-        raise source.error(not_arrays)
+        raise source.error("this is a zip archive or workbook; unpack it, or save the sheet as CSV")
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = {m.filename.removesuffix(".npy"): m for m in archive.infolist()}

@@ -72,9 +72,9 @@ def splits(text: str) -> Iterator[tuple[str, list[str]]]:
         yield delimiter, [cell.replace(_KEPT_COMMA, ",") for cell in _cells(text, delimiter)]
 
 
-def read_rows(source: Source, header: HeaderRow) -> Rows:
+def read_rows(source: Source, header: HeaderRow, skipped: tuple[int, ...]) -> Rows:
     """The numbers below the header, up to the next block."""
-    cursor = Cursor(source)
+    cursor, header = Cursor(source), header._replace(skipped=skipped)
     for _ in islice(cursor, header.line):
         pass
     is_open = header.in_block

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
@@ -13,7 +12,7 @@ from ...core.network import Network
 from ...errors import quoted
 from ..reading.choices import Choice
 from ..reading.datasets import Dataset, as_network, reference_symbols
-from ..reading.traces import Matrix, Trace, choose_matrix, unit_exponent
+from ..reading.traces import Trace, choose_matrix, unit_exponent
 from ..text.number_forms import to_hertz
 from ..text.source import Source
 from .columns import FREQUENCY, Columns, part_columns
@@ -32,14 +31,38 @@ def exported_networks(source: Source, table: Table, columns: Columns) -> list[Ch
         repeats.setdefault(column.trace, {}).setdefault(column.part, []).append(index)
     matrix = choose_matrix(repeats)
     check_reference_columns(columns, len(matrix.ports))
-    used = matrix.entries()
-    used += [t for symbol in reference_symbols(matrix, repeats) for t in matrix.references(symbol)]
+    symbols = reference_symbols(matrix, repeats)
+    used = matrix.entries() + [trace for symbol in symbols for trace in matrix.references(symbol)]
     repeats = {trace: _needed(trace, repeats[trace]) for trace in used}
     load = cache(partial(_numbers, source, table, columns, repeats))
+
+    def read(repeat: int) -> Network:
+        numbers, lines = load()
+
+        def values(wanted: list[Trace]) -> Complex:
+            places = [_place(trace, repeats[trace], repeat) for trace in wanted]
+            return complex_columns(source, numbers, places)
+
+        is_stated = columns.references or source.options.in_z0 or symbols
+        if matrix.set_name == "s" and not is_stated:
+            message = "the export states no reference; 50 ohm is assumed (see --in-z0)"
+            source.repair("reference", message)
+        dataset = Dataset(
+            _frequencies(numbers, columns),
+            repeats,
+            values,
+            table.comments,
+            stated_references(source, numbers, columns),
+            line_of=lambda point: int(lines[point]),
+        )
+        fields: dict[str, object] = {"wave": columns.wave} if columns.references else {}
+        if all(port.isdecimal() and 0 < int(port) <= len(table.labels) for port in matrix.ports):
+            fields["labels"] = tuple(table.labels[int(port) - 1] for port in matrix.ports)
+        return as_network(source, dataset, **fields)
+
     lists = [found for entry in matrix.entries() for found in repeats[entry].values()]
     repeated = [found for found in lists if found[1:]]
     differing = [found for found in repeated if _differ(load()[0][:, found])]
-    read = partial(_network, source, table, columns, matrix, repeats, load)
     if differing and len({len(found) for found in lists}) == 1:
         names = [f"{table.title} {table.cells[index]}".strip() for index in lists[0]]
         return [Choice(name, table.line, partial(read, n)) for n, name in enumerate(names)]
@@ -53,8 +76,12 @@ def _differ(columns: Real) -> bool:
     return bool((columns != columns[:, :1]).any())
 
 
+def _place(trace: Trace, parts: dict[str, list[int]], repeat: int) -> tuple[int, int, str, bool]:
+    return part_columns(str(trace), {p: at[min(repeat, len(at) - 1)] for p, at in parts.items()})
+
+
 def _needed(trace: Trace, parts: dict[str, list[int]]) -> dict[str, list[int]]:
-    pair = part_columns(str(trace), {part: found[0] for part, found in parts.items()})[:2]
+    pair = _place(trace, parts, 0)[:2]
     return {part: found for part, found in parts.items() if found[0] in pair}
 
 
@@ -86,37 +113,3 @@ def _numbers(source: Source, table: Table, columns: Columns, used: Repeats) -> t
 
 def _frequencies(numbers: Real, columns: Columns) -> Real:
     return to_hertz(numbers[:, columns.frequency], columns.exponent or 0)
-
-
-def _network(
-    source: Source,
-    table: Table,
-    columns: Columns,
-    matrix: Matrix,
-    repeats: Repeats,
-    load: Callable[[], tuple[Real, Array]],
-    repeat: int,
-) -> Network:
-    numbers, lines = load()
-
-    def values(wanted: list[Trace]) -> Complex:
-        chosen = [{p: at[min(repeat, len(at) - 1)] for p, at in repeats[t].items()} for t in wanted]
-        return complex_columns(source, numbers, [part_columns("", parts) for parts in chosen])
-
-    is_stated = columns.references or source.options.in_z0 or reference_symbols(matrix, repeats)
-    if matrix.set_name == "s" and not is_stated:
-        source.repair(
-            "reference", "the export states no reference; 50 ohm is assumed (see --in-z0)"
-        )
-    dataset = Dataset(
-        _frequencies(numbers, columns),
-        repeats,
-        values,
-        table.comments,
-        stated_references(source, numbers, columns),
-        line_of=lambda point: int(lines[point]),
-    )
-    fields: dict[str, object] = {"wave": columns.wave} if columns.references else {}
-    if all(port.isdecimal() and 0 < int(port) <= len(table.labels) for port in matrix.ports):
-        fields["labels"] = tuple(table.labels[int(port) - 1] for port in matrix.ports)
-    return as_network(source, dataset, **fields)

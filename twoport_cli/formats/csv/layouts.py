@@ -42,13 +42,13 @@ def is_table(source: Source) -> bool:
 
 def find_tables(source: Source) -> list[Table]:
     if source.options.in_columns:
-        header = _stated_header(source, source.options.in_columns)
+        header: HeaderRow | None = _stated_header(source, source.options.in_columns)
     elif _is_siglent(source):
         return [_siglent(source)]
-    elif not (found := _makers_header(source) or find_header(source)):
-        raise source.error("no row names a frequency column")
     else:
-        header = found
+        header = _makers_header(source) or find_header(source)
+    if header is None:
+        raise source.error("no row names a frequency column")
     above = [_bare(source.decode(raw)) for raw in head_lines(source)[: header.line]]
     titles = [text[5:].strip() for text in above if text.lower().startswith("begin")]
     header = header._replace(in_block=bool(titles))
@@ -57,21 +57,13 @@ def find_tables(source: Source) -> list[Table]:
     blocks = [(titles[-1], header), *_later_blocks(source, header)] if titles else [("", header)]
     labels = tuple(label for _, label in ports)
     return [
-        Table(each.cells, each.line, partial(_rows, source, each), comments, title, labels)
+        Table(each.cells, each.line, partial(read_rows, source, each), comments, title, labels)
         for title, each in blocks
     ]
 
 
-def _rows(source: Source, header: HeaderRow, skipped: tuple[int, ...]) -> Rows:
-    return read_rows(source, header._replace(skipped=skipped))
-
-
 def _bare(text: str) -> str:
     return text.strip(' \t\r,;"')
-
-
-def _head(source: Source) -> list[str]:
-    return [_bare(as_text(raw)) for raw in head_lines(source)]
 
 
 def _comments(source: Source, above: list[str], titles_are_odd: bool) -> tuple[str, ...]:
@@ -121,7 +113,7 @@ def _stated_header(source: Source, names: str) -> HeaderRow:
 
 
 def _makers_header(source: Source) -> HeaderRow | None:
-    lines = _head(source)
+    lines = [_bare(as_text(raw)) for raw in head_lines(source)]
     for line, text in enumerate(lines, 1):
         if text.lower().startswith("! stimulus"):  # Copper Mountain
             return as_header(text[1:], line)
@@ -162,11 +154,8 @@ def _anritsu(lines: list[str], line: int, text: str) -> HeaderRow:
         if not match:
             cells[index] = POINT_NUMBER if cells[index].upper() == POINT_NUMBER else cells[index]
             continue
-        kind, trace, unit = (
-            match[1],
-            saved.index(int(match[2])),
-            f" ({match[3]})" if match[3] else "",
-        )
+        kind, trace = match[1], saved.index(int(match[2]))
+        unit = f" ({match[3]})" if match[3] else ""
         shows_impedance = re.search("(?i)smith|imp|adm", "".join(graphs[trace : trace + 1]))
         if kind.upper() == "FREQ":
             cells[index] = kind + unit
@@ -193,25 +182,19 @@ def _siglent(source: Source) -> Table:
         elif traces and "trace data" in traces[-1][0]:
             traces[-1][1].append(section._replace(text=section.text.replace(",", " ")))
     cells, parts = [], []
+    not_a_pair = "expected a frequency and one value on this line"
     for settings, runs in traces:
-        name, rows = (
-            f"{settings.get('meas type')} {settings.get('format')}",
-            read_numbers(source, runs),
-        )
+        name = f"{settings.get('meas type')} {settings.get('format')}"
+        rows = read_numbers(source, runs)
         if trace_column(name) and len(rows.lines):
-            if (rows.counts != 2).any():
-                at = int(rows.lines[np.argmax(rows.counts != 2)])
-                raise source.error("expected a frequency and one value on this line", at)
-            unit = next(
-                (key for key in settings if FREQUENCY.match(key) and "hz" in key), "freq hz"
-            )
-            cells += [unit, name]
-            parts.append(rows)
+            units = (key for key in settings if FREQUENCY.match(key) and "hz" in key)
+            cells += [next(units, "freq hz"), name]
+            parts.append(rows.table(source, 2, lambda _: not_a_pair))
+            last = rows
     if not parts:
         raise source.error("no trace is in the format Log Mag, Lin Mag or Phase", start)
-    if len({len(rows.lines) for rows in parts}) > 1:
-        counts = " and ".join(counted(len(rows.lines), "point") for rows in parts[:4])
+    if len(set(map(len, parts))) > 1:
+        counts = " and ".join(counted(len(part), "point") for part in parts[:4])
         raise source.error(f"the traces have {counts}; the file may be cut off", start)
-    values = np.hstack([rows.values.reshape(-1, 2) for rows in parts]).ravel()
-    joined = Rows(values, parts[-1].lines, parts[-1].counts * len(parts))
+    joined = Rows(np.hstack(parts).ravel(), last.lines, last.counts * len(parts))
     return Table(cells, start, lambda skipped: joined)

@@ -22,11 +22,11 @@ def read_table(source: Source, table: Table, columns: Columns) -> tuple[Real, Ar
     rows, width = table.rows(tuple(columns.unknown)), columns.count
     if not len(rows.lines):
         raise source.error("there are no data below the header row", table.line)
-    if (wrong := np.flatnonzero(rows.counts != width)).size:
-        cause = f"this row has {counted(int(rows.counts[wrong[0]]), 'number')} under {width} names"
-        raise source.error(cause, int(rows.lines[wrong[0]]))
+    numbers = rows.table(
+        source, width, lambda count: f"this row has {counted(count, 'number')} under {width} names"
+    )
     check_last_number(source, rows)
-    return rows.values.reshape(-1, width), rows.lines
+    return numbers, rows.lines
 
 
 def complex_columns(
@@ -46,10 +46,8 @@ def complex_columns(
 
 
 def check_reference_columns(columns: Columns, ports: int) -> None:
-    complete = sorted(columns.references) == list(range(1, ports + 1))
-    if columns.references and not (
-        complete and all(len(p) == 2 for p in columns.references.values())
-    ):
+    parts = {port: len(found) for port, found in columns.references.items()}
+    if parts and parts != dict.fromkeys(range(1, ports + 1), 2):
         raise UsageError(f"the z0 columns do not give re and im for each of {ports} ports")
 
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from ..reading.traces import MIXED, Trace, find_trace
 
+_DEGREES = {"deg", "degree", "degrees", "°"}
 # The first that matches counts: "Log Mag(dB)" is in dB, and "Phase(rad)" in radians.
 _PARTS = (
     ("rad", {"rad", "radian", "radians"}),
-    ("deg", {"deg", "degree", "degrees", "°", "ang", "angle", "phase", "phs", "arg", "cang"}),
+    ("deg", {*_DEGREES, "ang", "angle", "phase", "phs", "arg", "cang"}),
     ("db", {"db", "log", "logmag", "mlog"}),
     ("re", {"re", "real"}),
     ("im", {"im", "imag", "imaginary"}),
@@ -30,7 +31,6 @@ _FUNCTION = re.compile(r"(?<!\w)(\w++)\((?=\w*+\(|\s)")  # around the trace, whi
 _PART_FUNCTION = re.compile(
     r"re(?:al)?|im(?:ag)?|mag|abs|db(?:20)?|arg|phase|c?ang(?:le|_deg|_rad)?"
 )
-_DEGREES = {"deg", "degree", "degrees", "°"}
 _SETTING = re.compile(r"""\$?\w{1,100}=(?:'[^']*'|"[^"]*"|\S*)""")  # of a sweep: Phi='0deg'
 _GLUED = re.compile(r"^(re|im|db|mag|ang)(?=trc|mem)")
 _UNIT = re.compile(

@@ -84,13 +84,11 @@ def _problem(block: Block, places: Places) -> str:
         names = printable(listing(column.name for column in block.columns))
         return f"this block holds no S, Z or Y matrix, only {names or 'unnamed columns'}"
     swept = block.columns[0].name
-    if whole_trace(swept) or _NUMBERED.match(swept):
-        if not _frequency_column(block):
+    if not _frequency_column(block):
+        if whole_trace(swept) or _NUMBERED.match(swept):
             return "this block has no frequencies"
-    elif not _frequency_column(block) and (
-        _OTHER_SWEEP.match(swept) or any(map(_FREQUENCY.match, block.variables))
-    ):
-        return _NOT_FREQUENCY.format(quoted(swept))
+        if _OTHER_SWEEP.match(swept) or any(map(_FREQUENCY.match, block.variables)):
+            return _NOT_FREQUENCY.format(quoted(swept))
     if problem := matrix_problem(places):
         return problem
     real = [entry for entry in choose_matrix(places).entries() if places[entry][1] is None]
@@ -110,7 +108,7 @@ def _network(source: Source, blocks: list[Block], index: int, comments: list[str
     if numbered and block.option is None:
         message = "this block has no option line; '# Hz S RI R 50' is assumed"
         source.repair("options", message, block.line)
-    numbered &= option.set != "s"
+    is_normalised = numbered and option.set != "s"
 
     def values(wanted: list[Trace]) -> Complex:
         at = [places[trace] for trace in wanted]
@@ -119,7 +117,7 @@ def _network(source: Source, blocks: list[Block], index: int, comments: list[str
             magnitudes, angles = (table[:, list(parts)] for parts in zip(*at, strict=True))
             check_magnitudes(source, magnitudes, angles, lambda point: int(lines[point]))
         is_matrix = len(wanted[0].ports) == 2 and wanted[0].symbol == option.set
-        return _in_ohms(source, found, option) if numbered and is_matrix else found
+        return _in_ohms(source, found, option) if is_normalised and is_matrix else found
 
     noise = _noise_block(blocks, index)
     dataset = Dataset(

@@ -113,11 +113,10 @@ def choose_matrix(traces: Collection[Trace]) -> Matrix:
         if not found:
             continue
         matrix = Matrix(symbol, _in_order([port for pair in found for port in pair]))
-        if len(found) == len(matrix.ports) ** 2:
-            if symbol not in ("h", "g") or len(matrix.ports) == 2:
-                return matrix
-        else:
+        if len(found) != len(matrix.ports) ** 2:
             partial = partial or matrix
+        elif symbol not in ("h", "g") or len(matrix.ports) == 2:
+            return matrix
     if partial is None:
         raise UsageError("there is no S, Z, Y, H or G matrix here")
     absent = (e for e in partial._replace(ports=partial.ports[:20]).entries() if e not in traces)

@@ -8,8 +8,9 @@ import os
 import stat
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import pairwise
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
@@ -42,22 +43,21 @@ class Text:
     """
 
     def __init__(self, origin: str | IO[bytes], name: str, encoding: str | None) -> None:
-        self.name, self._encoding = name, encoding
+        self.name = name
         self.ends_in_newline = True
         self._path: str | None = None
         self._content = b""
-        try:
+        with _read_errors(name):
             self._load(origin)
-        except OSError as error:
-            raise ReadError(name, _os_cause(error)) from None
         stored = self._bytes(0, CHUNK_BYTES)
-        is_plain = not stored.startswith(_GZIP)
-        start = stored if is_plain else next(self.unpacked(), b"")
+        self._is_gzip = stored.startswith(_GZIP)
+        start = next(self.unpacked(), b"") if self._is_gzip else stored
         self.is_binary, self.spans = start.startswith(_ARRAY_FILES), list[Span]()
         if self.is_binary:  # .npz and .mat have no lines; their readers take `unpacked`
             self.head, self._is_small = b"", True
             return
-        if is_plain and not self._decoder(start):
+        self._encoding = _known_encoding(encoding) if encoding else _wide_encoding(start)
+        if not (self._is_gzip or self._encoding):
             self.spans = self._cut_at_lines(len(start) - len(start.removeprefix(codecs.BOM_UTF8)))
         chunks = self._lines()
         self.head = next(chunks)
@@ -96,12 +96,9 @@ class Text:
     def _bytes(self, start: int, stop: int) -> bytes:
         if not self._path:
             return self._content[start:stop]
-        try:
-            with open(self._path, "rb", buffering=0) as stream:
-                stream.seek(start)
-                return stream.read(stop - start)
-        except OSError as error:
-            raise ReadError(self.name, _os_cause(error)) from None
+        with _read_errors(self.name), open(self._path, "rb", buffering=0) as stream:
+            stream.seek(start)
+            return stream.read(stop - start)
 
     def _load(self, origin: str | IO[bytes]) -> None:
         if not isinstance(origin, str):
@@ -113,9 +110,6 @@ class Text:
             if reopens and status.st_size > CHUNK_BYTES:
                 self._path, self.size = origin, status.st_size
                 self._check_size(self.size, MAX_BYTES)
-            elif reopens and status.st_size:
-                self._content = stream.read()
-                self.size = len(self._content)
             else:
                 self._hold(stream)
 
@@ -137,55 +131,39 @@ class Text:
             )
 
     def unpacked(self) -> Iterator[bytes]:
-        try:
-            with open(self._path, "rb") if self._path else io.BytesIO(self._content) as stored:
-                stream: Any = stored
-                limit = MAX_BYTES
-                if stored.read(2) == _GZIP:
-                    import gzip
+        with _read_errors(self.name), self._open() as stored:
+            stream = self._gunzipped(stored) if self._is_gzip else stored
+            while piece := stream.read(CHUNK_BYTES):
+                report("reading", stored.tell(), self.size)
+                yield piece
 
-                    limit = min(max(GZIP_ALLOWANCE, MAX_GZIP_RATIO * self.size), MAX_BYTES)
-                    stream = gzip.GzipFile(fileobj=stored, mode="rb")
-                stored.seek(0)
-                if stream is not stored and self.size * 1100 > limit:
-                    # Deflate packs at most 1032 to 1, so only now can the limit be reached.
-                    # Measure first, to refuse before anything is parsed or kept.
-                    while stream.read(CHUNK_BYTES * 16):
-                        self._check_size(stream.tell(), limit)
-                    stream.seek(0)
-                while piece := stream.read(CHUNK_BYTES):
-                    report("reading", stored.tell(), self.size)
-                    yield piece
-        except (EOFError, zlib.error):
-            raise ReadError(self.name, "the gzip data are cut off or damaged") from None
-        except OSError as error:
-            raise ReadError(self.name, _os_cause(error)) from None
+    def _open(self) -> IO[bytes]:
+        return open(self._path, "rb") if self._path else io.BytesIO(self._content)
+
+    def _gunzipped(self, stored: IO[bytes]) -> io.BufferedIOBase:
+        import gzip
+
+        stream, limit = gzip.GzipFile(fileobj=stored, mode="rb"), unpacked_limit(self.size)
+        if self.size * 1100 > limit:
+            # Deflate packs at most 1032 to 1, so only now can the limit be reached.
+            # Measure first, to refuse before anything is parsed or kept.
+            while stream.read(CHUNK_BYTES * 16):
+                self._check_size(stream.tell(), limit)
+            stream.seek(0)
+        return stream
 
     def _utf8(self) -> Iterator[bytes]:
-        decoder = None
+        pieces = self.unpacked()
+        if self._encoding:
+            pieces = map(str.encode, codecs.iterdecode(pieces, self._encoding))
         try:
-            for index, piece in enumerate(self.unpacked()):
-                if index == 0:
-                    decoder = self._decoder(piece)
-                text = decoder.decode(piece).encode() if decoder else piece
-                yield text.removeprefix(codecs.BOM_UTF8) if index == 0 else text
-            if decoder:
-                yield decoder.decode(b"", final=True).encode()
+            yield next(pieces, b"").removeprefix(codecs.BOM_UTF8)
+            yield from pieces
         except UnicodeError as error:
             encoding = getattr(error, "encoding", "text")
             raise ReadError(
                 self.name, f"the file is binary, cut off, or not valid {encoding}"
             ) from None
-
-    def _decoder(self, start: bytes) -> codecs.IncrementalDecoder | None:
-        encoding = self._encoding or _wide_encoding(start)
-        if encoding is None:
-            return None
-        try:
-            "".encode(encoding)  # refuses codecs that are not text encodings
-            return codecs.getincrementaldecoder(encoding)()
-        except LookupError:
-            raise UsageError(f"unknown encoding {quoted(encoding)}; try cp1251 or gbk") from None
 
     def _lines(self) -> Iterator[bytes]:
         if not self.spans:
@@ -195,15 +173,13 @@ class Text:
             yield self.chunk(span)
 
     def _streamed_lines(self) -> Iterator[bytes]:
+        """For text without spans, such as gzip or UTF-16, which is read only from its start."""
         # The last piece is known only once the next is asked for; holding one back lets a small
         # file come out as a single chunk.
         pending = bytearray()
         for piece in self._utf8():
-            cut = 0
-            if piece and pending:
-                cut = pending.rfind(b"\n", -CHUNK_BYTES * 2) + 1
-                cut = cut or pending.rfind(b"\r", -CHUNK_BYTES * 2, -1) + 1
-            if cut:
+            cut = pending.rfind(b"\n", -CHUNK_BYTES * 2) + 1
+            if cut := cut or pending.rfind(b"\r", -CHUNK_BYTES * 2, -1) + 1:
                 yield _line_feeds(bytes(memoryview(pending)[:cut]))
                 del pending[:cut]
             pending += piece
@@ -214,6 +190,11 @@ class Text:
         last = _before_end_mark(bytes(pending))
         self.ends_in_newline = last[-1:].isspace() or not last
         yield _line_feeds(last if last.endswith(b"\n") else last + b"\n")
+
+
+def unpacked_limit(packed_bytes: int) -> int:
+    """A small file may not claim a great deal of memory."""
+    return min(max(GZIP_ALLOWANCE, MAX_GZIP_RATIO * packed_bytes), MAX_BYTES)
 
 
 def _before_end_mark(last: bytes) -> bytes:
@@ -242,9 +223,23 @@ def _wide_encoding(start: bytes) -> str | None:
     return None
 
 
-def _os_cause(error: OSError) -> str:
-    if isinstance(error, FileNotFoundError):
-        return "no such file"
-    if isinstance(error, IsADirectoryError):
-        return "this is a folder; name the files in it"
-    return f"cannot be read: {error.strerror or error}"
+def _known_encoding(encoding: str) -> str:
+    try:
+        "".encode(encoding)  # refuses codecs that are not text encodings
+    except LookupError:
+        raise UsageError(f"unknown encoding {quoted(encoding)}; try cp1251 or gbk") from None
+    return encoding
+
+
+@contextmanager
+def _read_errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, zlib.error):
+        raise ReadError(name, "the gzip data are cut off or damaged") from None
+    except FileNotFoundError:
+        raise ReadError(name, "no such file") from None
+    except IsADirectoryError:
+        raise ReadError(name, "this is a folder; name the files in it") from None
+    except OSError as error:
+        raise ReadError(name, f"cannot be read: {error.strerror or error}") from None

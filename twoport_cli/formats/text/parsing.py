@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 import struct
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple, NoReturn
 
@@ -45,6 +46,12 @@ class Rows(NamedTuple):
 
     def line_of(self, index: int) -> int:
         return int(self.lines[np.searchsorted(self.starts(), index, "right") - 1])
+
+    def table(self, source: Source, width: int, cause: Callable[[int], str]) -> Real:
+        """Shape (lines, width). `cause` words the error for a line with another count."""
+        if (wrong := flagged(self.counts != width)).size:
+            raise source.error(cause(int(self.counts[wrong[0]])), int(self.lines[wrong[0]]))
+        return self.values.reshape(-1, width)
 
     def split(self, row: int) -> tuple[Rows, Rows]:
         cut = int(self.counts[:row].sum())

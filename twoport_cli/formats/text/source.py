@@ -27,16 +27,12 @@ _NOT_DATA = (
 class Source(Text):
     def __init__(self, origin: str | IO[bytes], name: str, options: ReadOptions) -> None:
         super().__init__(origin, name, options.in_encoding)
-        self.options, self._repairs = options, set[str]()
+        self.options, self.suffix, self._repairs = options, suffix_of(name), set[str]()
         for pattern, what in () if self.head[:1] in b"!#[" else _NOT_DATA:
             if re.match(pattern, self.head):
                 raise self.error(f"this is {what}", None if b"\0" in self.head else 1)
         if b"\0" in self.head[:1024]:
             raise self.error("this is a binary file, not text")
-
-    @property
-    def suffix(self) -> str:
-        return suffix_of(self.name)
 
     def text(self) -> str:
         return self.decode(b"".join(self.chunks())).replace("\r\n", "\n")
@@ -52,7 +48,8 @@ class Source(Text):
             return _legacy(raw)
 
     def error(self, cause: str, line: int | None = None) -> ReadError:
-        return ReadError(self.name, cause, line, "" if line is None else self.line(line))
+        shown = "" if line is None else "".join(self.lines(line, line))
+        return ReadError(self.name, cause, line, shown)
 
     def repair(self, kind: str, message: str, line: int | None = None) -> None:
         """Report a guess: one warning per kind and file, or an error when strict."""
@@ -61,9 +58,6 @@ class Source(Text):
         if kind not in self._repairs:
             self._repairs.add(kind)
             warn(f"{printable(self.name)}{'' if line is None else f', line {line}'}: {message}")
-
-    def line(self, number: int) -> str:
-        return next(iter(self.lines(number, number)), "")
 
     def lines(self, first: int, last: int) -> list[str]:
         """The text of lines first to last, counted from 1."""
@@ -111,25 +105,20 @@ class Cursor:
     def step_back(self) -> None:
         self._position, self.number = self._previous, self.number - 1
 
-    def rest(self) -> Iterator[bytes]:
-        if self._position < len(self._chunk):
-            yield self._chunk[self._position :]
-        yield from self._chunks
-
     def rest_prepared(
         self, prepare: Callable[[bytes], T | None]
     ) -> Generator[T | bytes, None, None]:
-        """The same, where other cores may put prepare(chunk) in a chunk's place.
+        """The remaining chunks, where other cores may put prepare(chunk) in a chunk's place.
 
         `prepare` raises and reports nothing: it gives None, and the chunk comes as it is. So every
         message and line number is that of reading in order.
         """
         source, spans = self._source, self._source.spans[self._taken :]
-        if (count := workers_for(len(spans), _CHUNKS_PER_WORKER)) == 1:
-            yield from self.rest()
-            return
         if self._position < len(self._chunk):
             yield self._chunk[self._position :]
+        if (count := workers_for(len(spans), _CHUNKS_PER_WORKER)) == 1:
+            yield from self._chunks
+            return
         with closing(in_order(lambda span: prepare(source.chunk(span)), spans, count)) as results:
             for span, prepared in zip(spans, results, strict=True):
                 report("reading", span[0], source.size)

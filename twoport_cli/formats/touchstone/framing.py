@@ -69,15 +69,6 @@ def frame(source: Source, rows: Rows, ports: int, size: int, wraps_freely: bool 
     raise _damage(source, rows, starts, ports, size)
 
 
-def noise_records(source: Source, rows: Rows) -> Real:
-    if (wrong := flagged(rows.counts != NOISE_COLUMNS)).size:
-        raise source.error(
-            f"a line of noise data has 5 numbers, not {rows.counts[wrong[0]]}",
-            int(rows.lines[wrong[0]]),
-        )
-    return rows.values.reshape(-1, NOISE_COLUMNS)
-
-
 def _frame_as(source: Source, rows: Rows, ports: int) -> tuple[Real, Rows | None]:
     check_limits(source, ports)
     network, noise = _split_noise(source, rows) if ports == 2 else (rows, None)
@@ -175,7 +166,9 @@ def _damage(
         record = int(gaps[0] if gaps.size else len(opened)) - 1
     row = int(np.searchsorted(starts, record * size))
     what = f"each frequency of a {ports}-port has {size:,} numbers"
-    pattern = _line_pattern(rows, size)
+    # The count on each line of an undamaged record, unless the first few are all damaged.
+    early = (rows.counts[first:last] for first, last in _spans(rows, 4))
+    pattern = next((counts for counts in early if counts.sum() == size), rows.counts[:0])
     found = rows.counts[row : row + len(pattern)]
     if (differs := flagged(found != pattern[: len(found)])).size:
         at = int(differs[0])
@@ -190,11 +183,3 @@ def _damage(
         "port count is wrong, give --in-ports",
         int(rows.lines[row]),
     )
-
-
-def _line_pattern(rows: Rows, size: int) -> Array:
-    """The count on each line of an undamaged record; empty if the first few are all damaged."""
-    for first, last in _spans(rows, 4):
-        if rows.counts[first:last].sum() == size:
-            return rows.counts[first:last]
-    return rows.counts[:0]

@@ -145,13 +145,10 @@ def _continues(header: Header, keyword: str, text: str) -> bool:
     if keyword != "reference":
         return not so_far
     ports = header.keywords.get("number of ports", Statement("", 0)).text
-    known = re.fullmatch(r"[0-9]{1,9}", ports)
+    if not so_far or not re.fullmatch(r"[0-9]{1,9}", ports):
+        return True
     given = len(re.findall(r"[^\s;]+", so_far))
-    return (
-        not known
-        or (given < int(ports) and so_far.count(",") + 1 < max(int(ports), 2))
-        or not so_far
-    )
+    return given < int(ports) and so_far.count(",") + 1 < max(int(ports), 2)
 
 
 def _is_data(source: Source, header: Header, text: str, line: int) -> bool:

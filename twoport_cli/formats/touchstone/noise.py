@@ -13,12 +13,14 @@ from ..text.number_forms import from_hertz, to_complex, to_hertz, to_printed_par
 from ..text.parsing import Rows
 from ..text.printing import print_records, round_digits
 from ..text.source import Source
-from .framing import noise_records
+from .framing import NOISE_COLUMNS
 
 
 def read_noise(source: Source, rows: Rows, exponent: int, ohms: complex, normalised: bool) -> Noise:
     """Gamma_opt refers to `ohms`, in units of which version 1 also holds Rn."""
-    records = noise_records(source, rows)
+    records = rows.table(
+        source, NOISE_COLUMNS, lambda count: f"a line of noise data has 5 numbers, not {count}"
+    )
     odd = np.flatnonzero((records[:, 1] < 0) | (np.abs(records[:, 2]) > 1) | (records[:, 4] < 0))
     if odd.size:
         message = "these five numbers are read as noise data, but no real device has such noise"

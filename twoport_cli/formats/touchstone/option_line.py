@@ -14,6 +14,8 @@ _FIELDS: dict[str, tuple[str, Any]] = {
     **{name: ("set", name) for name in "syzhg"},
     **{form: ("form", form) for form in ("ri", "ma", "db")},
 }
+# Units come as `50[ohm]`, `50 (Ohms)`, `[GHz]` or a Greek letter.
+_DECORATION = r"[\[\]\u03c9]|\((?:ohms?|\u03c9)\)"
 
 
 class OptionLine(NamedTuple):
@@ -28,7 +30,7 @@ def parse_option_line(text: str, decimal_comma: bool = False) -> OptionLine:
     fields: dict[str, Any] = {}
     resistances: list[complex] | None = None
     bare = re.sub(r"(?<![a-z])r(?=[=\d(])=?", "r ", text.lower().lstrip("#"))
-    for word in _words(_without_brackets(bare), decimal_comma):
+    for word in _words(re.sub(_DECORATION, " ", bare), decimal_comma):
         if word in _FIELDS:
             field, value = _FIELDS[word]
             if fields.setdefault(field, value) != value:
@@ -57,20 +59,6 @@ def is_option_line(text: str) -> bool:
     except UsageError:
         return False
     return True
-
-
-def _without_brackets(text: str) -> str:
-    """Units come as `50[ohm]`, `50 (Ohms)`, `[GHz]` or a Greek letter."""
-    for mark in (
-        "[",
-        "]",
-        "(ohm)",
-        "(ohms)",
-        "(\N{GREEK SMALL LETTER OMEGA})",
-        "\N{GREEK SMALL LETTER OMEGA}",
-    ):
-        text = text.replace(mark, " ")
-    return text
 
 
 def _words(text: str, decimal_comma: bool) -> list[str]:
