@@ -64,7 +64,7 @@ def test_transfer_functions_agree_with_metrics(twoport, name, function):
 
 def test_too_large_a_formula_is_refused_with_advice(twoport, monkeypatch):
     mesh = (f"C{a}_{b} n{a} n{b} 1n\n" for a in range(12) for b in range(a))
-    monkeypatch.setattr("twoport_cli.symbolic.minors.MAX_PRODUCTS", 20_000)
+    monkeypatch.setattr("twoport_cli.symbolic.determinants.MAX_PRODUCTS", 20_000)
     result = twoport("circuit formula - -p n0 -p n9,n1", stdin="Mesh\n" + "".join(mesh), code=1)
     assert "--symbols" in result.err
 

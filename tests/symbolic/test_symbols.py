@@ -101,7 +101,7 @@ def test_a_fully_symbolic_ladder(twoport, elements):
 @pytest.mark.parametrize("symbols", ["all", "none"])
 @pytest.mark.parametrize("name", NETLISTS)
 def test_steps_agree_with_sweeps(twoport, monkeypatch, name, symbols):
-    monkeypatch.setattr("twoport_cli.symbolic.functions.MAX_TERMS", 1)
+    monkeypatch.setattr("twoport_cli.symbolic.transfer.system.MAX_TERMS", 1)
     options, text = f"- {PORTS} --to s --z0 50,75", NETLISTS[name]
     network = twoport(f"circuit sweep {options} --sweep 1M:81M:5 -f json", stdin=text).network
     code = twoport(f"circuit formula {options} --symbols {symbols} -f python", stdin=text).out
@@ -110,7 +110,7 @@ def test_steps_agree_with_sweeps(twoport, monkeypatch, name, symbols):
 
 
 def test_steps_know_what_does_not_exist(twoport, monkeypatch):
-    monkeypatch.setattr("twoport_cli.symbolic.functions.MAX_TERMS", 0)
+    monkeypatch.setattr("twoport_cli.symbolic.transfer.system.MAX_TERMS", 0)
     text = "Title\nL1 in 0 1u\nL2 out 0 3u\nK1 L1 L2 1\n"
     line = f"circuit formula - {PORTS} --to y --symbols L*"
     assert "does not exist" in twoport(line, stdin=text, code=1).err

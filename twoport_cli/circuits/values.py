@@ -77,16 +77,15 @@ def _on_real_parts(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *values: 1.0 * function(*map(np.real, values))
 
 
-_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_COMPARISONS |= {"==": operator.eq, "!=": operator.ne}
-COMPARISONS = tuple(_COMPARISONS)
+ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+COMPARISONS |= {"==": operator.eq, "!=": operator.ne}
 _SAME_NAMES = ("exp", "log", "log10", "sin", "cos", "tan", "sinh", "cosh", "tanh")
 _INVERSES = {"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan}
 SMOOTH = (*_SAME_NAMES, *_INVERSES)
 OPERATIONS = {
-    **{name: Operation(f, f) for name, f in _ARITHMETIC.items()},
-    **{name: Operation(f, _on_real_parts(f)) for name, f in _COMPARISONS.items()},
+    **{name: Operation(f, f) for name, f in ARITHMETIC.items()},
+    **{name: Operation(f, _on_real_parts(f)) for name, f in COMPARISONS.items()},
     **{name: Operation(getattr(math, name), getattr(np, name)) for name in _SAME_NAMES},
     **{name: Operation(getattr(math, name), f) for name, f in _INVERSES.items()},
     "parameter": Operation(operator.pos, operator.pos),

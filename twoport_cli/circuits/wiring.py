@@ -64,13 +64,13 @@ class Arithmetic(NamedTuple):
     library: Any
 
 
-def _number(ohms: Ohms) -> Any:
+def fixed_ohms(ohms: Ohms) -> complex:
     if isinstance(ohms, str):
         raise UsageError(f"the symbol {quoted(ohms)} is for 'circuit formula'; give ohms here")
-    return np.complex128(ohms)
+    return ohms
 
 
-NUMERIC = Arithmetic(_number, np)
+NUMERIC = Arithmetic(lambda ohms: np.complex128(fixed_ohms(ohms)), np)
 
 
 class Wiring:

@@ -24,9 +24,8 @@ def exact(value: complex | Fraction) -> Any:
     """A number as it was typed: 0.1 is one tenth."""
     if isinstance(value, Fraction):
         return sympy.Rational(value.numerator, value.denominator)
-    return exact(Fraction(repr(float(value.real)))) + sympy.I * exact(
-        Fraction(repr(float(value.imag)))
-    )
+    real, imag = (exact(Fraction(repr(float(part)))) for part in (value.real, value.imag))
+    return real + sympy.I * imag
 
 
 def impedance_symbol(name: str) -> Any:

@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 from ..circuits.names import chosen_names
 from ..circuits.spice.files import Netlist
-from ..circuits.wiring import Arithmetic, Ohms, Ports, Transfer, Wiring
+from ..circuits.wiring import Arithmetic, Ohms, Ports, Transfer, Wiring, fixed_ohms
 from ..core.arrays import Complex
 from ..core.ports.sides import SidesChoice
 from ..core.sets import ParameterSet, parse_set
 from ..errors import UsageError, quoted
 from .algebra import LIBRARY, exact, impedance_symbol
-from .functions import ExactSystem
-from .minors import TooLargeError
-from .readable import readable
-from .roots import poles_and_zeros
-from .stepwise import stepwise
+from .determinants import TooLargeError
+from .transfer.expanded import expanded_form
+from .transfer.roots import poles_and_zeros
+from .transfer.stepwise import stepwise
+from .transfer.system import ExactSystem
 from .typeset import circuit_text
 
 
@@ -70,7 +70,7 @@ def circuit_formula(
     notes = [wiring.circuit.title, probe.description, f"ports: {'; '.join(map(str, wiring.ports))}"]
     system, steps = ExactSystem(equations, probe, defaults), dict[str, Any]()
     try:
-        functions = list(map(readable, system.ratios()))
+        functions = list(map(expanded_form, system.ratios()))
     except TooLargeError:
         steps, functions = stepwise(system, defaults)
         notes.append("in steps, as it is too long to multiply out; common factors may remain")
@@ -93,9 +93,8 @@ def circuit_poles(
     return Roots(probe.description, *poles_and_zeros(ExactSystem(equations, probe, ()).ratios()[0]))
 
 
-def _resistance(ohms: Ohms) -> Any:
-    if isinstance(ohms, str):
-        raise UsageError(f"the symbol {quoted(ohms)} is for 'circuit formula'; give ohms here")
+def _resistance(given: Ohms) -> Any:
+    ohms = fixed_ohms(given)
     if ohms.imag:
         raise UsageError(
             "a fixed reactance is no function of s. Give real ohms, and put coils and capacitors "

@@ -9,9 +9,9 @@ from ..core.sets import ParameterSet, parse_set
 from ..core.waves import parse_wave
 from ..errors import UsageError, quoted, unknown_name
 from ..operations.connecting.combine import CONNECTIONS
-from .connections import derive_formulas
-from .rules import derive
-from .typeset import IDENTITY, formulas_text, rule_text
+from .conversions.connections import derive_formulas
+from .conversions.rules import derive
+from .conversions.writing import IDENTITY, formulas_text, rule_text
 
 
 def conversion_formula(

@@ -10,7 +10,7 @@ from functools import reduce
 from typing import Any
 
 from .algebra import sympy
-from .minors import SparseRow
+from .determinants import SparseRow
 
 _MOST_SYMBOLS_IN_GCD = 12
 
@@ -53,15 +53,7 @@ class Polynomials:
         return {column: entry for column, entry in row.items() if entry}, scale
 
     def expression(self, polynomial: Any) -> Any:
-        return sympy.Add(
-            *(
-                sympy.Mul(
-                    polynomial.ring.domain.to_sympy(weight),
-                    *(m**e for m, e in zip(self.meanings, powers, strict=False) if e),
-                )
-                for powers, weight in polynomial.items()
-            )
-        )
+        return polynomial.as_expr(*self.meanings)
 
 
 def _as_power(expression: Any) -> tuple[Any, int]:
@@ -105,22 +97,16 @@ def _coprime(top: Any, bottom: Any) -> bool:
     prime = 2**61 - 1
     generator = random.Random(0)
     point = [generator.randrange(2, prime) for _ in range(top.ring.ngens)]
-    weighed = [
-        [
-            (
-                powers,
-                int(weight)
-                * math.prod(pow(x, e, prime) for x, e in zip(point, powers, strict=True) if e),
-            )
-            for powers, weight in part.items()
-        ]
-        for part in (top, bottom)
-    ]
+
+    def at_point(powers: tuple[int, ...]) -> int:
+        return math.prod(pow(x, e, prime) for x, e in zip(point, powers, strict=True) if e)
+
+    weighed = [{p: int(w) * at_point(p) for p, w in part.items()} for part in (top, bottom)]
     for variable in range(top.ring.ngens):
         images = []
         for terms in weighed:
             sums: dict[int, int] = defaultdict(int)
-            for powers, value in terms:
+            for powers, value in terms.items():
                 sums[powers[variable]] += value
             images.append(fields.gf_from_dict(sums, prime, sympy.ZZ))
         if len(fields.gf_gcd(*images, prime, sympy.ZZ)) != 1:

@@ -9,7 +9,7 @@ from support.netlists import NETLISTS
 from support.oracle import assert_close
 from support.running import complex_array
 
-from twoport_cli.circuits.solving import choice
+from twoport_cli.circuits.solving import solver
 
 PORTS = "-p in -p out"
 
@@ -17,9 +17,9 @@ PORTS = "-p in -p out"
 @pytest.fixture(params=["superlu", "narrow"])
 def use_sparse(monkeypatch, request):
     def switch():
-        monkeypatch.setattr(choice, "ALWAYS_DENSE", 0)
-        monkeypatch.setattr(choice, "DENSE_ENTRIES", 0)
-        monkeypatch.setattr(choice, "FEWEST_POINTS", 1 if request.param == "narrow" else 10**9)
+        monkeypatch.setattr(solver, "ALWAYS_DENSE", 0)
+        monkeypatch.setattr(solver, "DENSE_ENTRIES", 0)
+        monkeypatch.setattr(solver, "FEWEST_POINTS", 1 if request.param == "narrow" else 10**9)
 
     return switch
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.parallel.progress import report
-from .rational import Fitted, Rational, state_equations, telling_frequencies, terms
+from .rational import Fitted, Rational, basis_functions, grid_around_poles, state_equations
 
 _MARGIN = 1e-7  # far above the rounding of the netlist's numbers
 _MOST_ROUNDS, _MOST_PROOFS, _MOST_NEW_CUTS, _IDLE_ROUNDS = 60, 6, 300, 3
@@ -46,7 +46,7 @@ def gains(matrix: Complex) -> Real:
 class Enforcer:
     """The nearest model under a ceiling, by cutting planes.
 
-    For any unit vectors u and v, Re(u' S(f) v) <= ceiling is linear in the amounts, and every
+    For any unit vectors u and v, Re(u' S(f) v) <= ceiling is linear in the residues, and every
     model under the ceiling obeys it. Each round adds that cut for the singular vectors at each
     peak, and finds the least change that obeys all cuts. The last small excess is scaled away.
     """
@@ -55,9 +55,9 @@ class Enforcer:
         self._start, self._inverse_root = fitted
         self._ceiling, self._reciprocal, self._slack = ceiling, reciprocal, min(tol, 0.01) / 30
         self._model = self._start
-        grid = telling_frequencies(self._start.poles, ceiling.frequency_hz[-1])
+        grid = grid_around_poles(self._start.poles, ceiling.frequency_hz[-1])
         self._grid = np.union1d(grid, ceiling.corners)
-        # For each cut: conj(u) v', the terms over the root, the first excess, and its idle rounds.
+        # For each cut: conj(u) v', the basis over the root, the first excess, and its idle rounds.
         self._cuts: list[Array] = []
 
     def enforce(self) -> Rational:
@@ -72,7 +72,7 @@ class Enforcer:
             if not self._solve():
                 break
         scale = min((1 - _MARGIN) / max(ratios.max(), _MARGIN), 1)
-        return self._model._replace(amounts=self._model.amounts * scale)
+        return self._model._replace(residues=self._model.residues * scale)
 
     def prove(self, model: Rational) -> tuple[Rational, bool]:
         """What `enforce` gave, mended where its search missed a peak, and whether none is left."""
@@ -118,7 +118,7 @@ class Enforcer:
             pattern = (pattern + pattern.transpose(0, 2, 1)) / 2
         at = frequency_hz[point]
         excess = (pattern * self._start.at(at)).real.sum(axis=(1, 2)) - limits[point]
-        reach = terms(self._start.poles, at) @ self._inverse_root
+        reach = basis_functions(self._start.poles, at) @ self._inverse_root
         new = [pattern.reshape(len(at), -1), reach, excess + self._slack / 2, np.zeros(len(at))]
         self._cuts = [np.concatenate(both) for both in zip(self._cuts, new, strict=False)] or new
 
@@ -138,8 +138,8 @@ class Enforcer:
         except (np.linalg.LinAlgError, RuntimeError):
             return False
         change = self._inverse_root @ ((reach.T * multipliers) @ pattern).real
-        amounts = self._start.amounts - change.reshape(self._start.amounts.shape)
-        self._model = self._start._replace(amounts=amounts)
+        residues = self._start.residues - change.reshape(self._start.residues.shape)
+        self._model = self._start._replace(residues=residues)
         idle = np.where(multipliers > 0, 0, idle + 1)
         self._cuts = [each[idle < _IDLE_ROUNDS] for each in (pattern, reach, excess, idle)]
         return True
@@ -158,7 +158,7 @@ def _crossings(model: Rational) -> Real:
     unit, ones = np.abs(model.poles).max(), np.eye(model.ports)
     one_a, one_b = state_equations(model.poles / unit)
     a, b = np.kron(one_a, ones), np.kron(one_b[:, None], ones)
-    c, d = np.hstack(list(model.amounts[:-1])), model.amounts[-1]
+    c, d = np.hstack(list(model.residues[:-1])), model.residues[-1]
     inner, outer = np.linalg.pinv(d.T @ d - ones), np.linalg.pinv(d @ d.T - ones)
     closed = a - b @ inner @ d.T @ c
     hamiltonian = np.block([[closed, -b @ inner @ b.T], [c.T @ outer @ c, -closed.T]])

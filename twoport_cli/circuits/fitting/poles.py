@@ -11,7 +11,7 @@ import numpy as np
 from ...core.arrays import Array, Complex, Real
 from .rational import order_of
 
-_MOST_MIXTURES = 3  # squared
+_MOST_COMBINATIONS = 3  # squared
 _POINTS_PER_POLE, _FEWEST_POINTS = 5, 400
 _FARTHEST = 100  # times the last frequency
 _HIGHEST_Q = 1e9
@@ -29,8 +29,8 @@ class PoleFinder:
     """Each call starts from the poles of the last, and from the points where those did worst."""
 
     def __init__(self, frequency_hz: Real, matrix: Complex, tol: float) -> None:
-        self._frequency, self._mixtures = frequency_hz, _mixtures(matrix, tol)
-        self._poles, self._troublesome = np.empty(0, complex), np.empty(0, int)
+        self._frequency, self._combinations = frequency_hz, _combinations(matrix, tol)
+        self._poles, self._worst_points = np.empty(0, complex), np.empty(0, int)
 
     def find(self, order: int, errors: Real, rounds: int) -> Complex:
         """Poles in hertz. `errors` (F,) are those of the last model."""
@@ -38,7 +38,7 @@ class PoleFinder:
         spread = _spread(len(errors), max(_POINTS_PER_POLE * order, _FEWEST_POINTS))
         peaks = _peaks(errors, max(more // 2, 1) * 4)
         nearby = (peaks[:, None] + np.arange(-2, 3)).clip(0, len(errors) - 1)
-        self._troublesome = np.union1d(self._troublesome, nearby)
+        self._worst_points = np.union1d(self._worst_points, nearby)
         if not len(self._poles) or order <= 8:
             self._poles, places = np.empty(0, complex), _spread(len(errors), order // 2 + 2)[1:-1]
         else:
@@ -49,17 +49,17 @@ class PoleFinder:
         pairs = 1j * frequency[places] - np.minimum(widths, frequency[places] / 10)
         real = -np.geomspace(frequency[0], frequency[-1], more - 2 * len(pairs) + 2)[1:-1]
         start = np.concatenate([self._poles, pairs, real])
-        self._poles = self._relocated(start, np.union1d(spread, self._troublesome), rounds)
+        self._poles = self._relocated(start, np.union1d(spread, self._worst_points), rounds)
         return self._poles
 
     def _relocated(self, poles: Complex, points: Array, rounds: int) -> Complex:
         from skrf.vectorFitting import VectorFitting
 
-        # Mixtures are no network, and saying that they are active spares a costly passivity test.
+        # These are no network, and saying that they are active spares a costly passivity test.
         data = SimpleNamespace(
             f=self._frequency[points],
-            s=self._mixtures[points],
-            nports=self._mixtures.shape[1],
+            s=self._combinations[points],
+            nports=self._combinations.shape[1],
             is_passive=lambda: False,
         )
         fitter = VectorFitting(data)
@@ -76,7 +76,7 @@ class PoleFinder:
         return np.asarray(np.minimum(found.real, -damping) + 1j * found.imag)
 
 
-def _mixtures(matrix: Complex, tol: float) -> Complex:
+def _combinations(matrix: Complex, tol: float) -> Complex:
     """(F, k, k) real combinations of the entries, which have the same poles at less cost.
 
     They are of like size, because scikit-rf gives a small response little weight.
@@ -85,7 +85,7 @@ def _mixtures(matrix: Complex, tol: float) -> Complex:
     sample = flat[_spread(len(flat), 1000)]
     _, sizes, directions = np.linalg.svd(np.vstack([sample.real, sample.imag]), full_matrices=False)
     rank = max(int((sizes > 0.1 * tol).sum()), 1)
-    side = min(math.isqrt(rank - 1) + 1, _MOST_MIXTURES)
+    side = min(math.isqrt(rank - 1) + 1, _MOST_COMBINATIONS)
     size = max(rank, side**2)
     mixing = np.linalg.qr(np.random.default_rng(0).normal(size=(size, size)))[0][:rank, : side**2]
     return np.asarray(flat @ (directions[:rank].T @ mixing)).reshape(-1, side, side)

@@ -1,4 +1,4 @@
-"""A rational matrix with common poles, and its best amounts for given poles."""
+"""A rational matrix with common poles, and its best residues for given poles."""
 
 from __future__ import annotations
 
@@ -13,29 +13,29 @@ _AROUND_A_POLE = np.array([-6, -3, -1.7, -1, -0.6, -0.3, 0, 0.3, 0.6, 1, 1.7, 3,
 
 
 class Rational(NamedTuple):
-    """S(f) = sum over m of amounts[m] * terms(poles, f)[m].
+    """S(f) = sum over m of residues[m] * basis_functions(poles, f)[m].
 
     poles: in hertz (rad/s over 2 pi), left of the axis; one stands for each complex pair.
-    amounts: real, (order + 1, N, N).
+    residues: real, (order + 1, N, N), in units of each pole's |Re p|; the last is the constant.
     """
 
     poles: Complex
-    amounts: Real
+    residues: Real
 
     @property
     def order(self) -> int:
-        return len(self.amounts) - 1
+        return len(self.residues) - 1
 
     @property
     def ports(self) -> int:
-        return int(self.amounts.shape[1])
+        return int(self.residues.shape[1])
 
     def at(self, frequency_hz: Real) -> Complex:
         """(F, N, N)."""
-        flat = self.amounts.reshape(self.order + 1, -1)
+        flat = self.residues.reshape(self.order + 1, -1)
         matrix = np.empty((len(frequency_hz), self.ports**2), complex)
         for block in blocks(len(frequency_hz), self.order // 8 + 1):
-            basis = terms(self.poles, frequency_hz[block])
+            basis = basis_functions(self.poles, frequency_hz[block])
             matrix[block] = basis.real.copy() @ flat + 1j * (basis.imag.copy() @ flat)
         return matrix.reshape(-1, self.ports, self.ports)
 
@@ -48,7 +48,7 @@ def order_of(poles: Complex) -> int:
     return len(poles) + int(np.count_nonzero(poles.imag))
 
 
-def terms(poles: Complex, frequency_hz: Real) -> Complex:
+def basis_functions(poles: Complex, frequency_hz: Real) -> Complex:
     """(F, order + 1). With u(p) = |Re p| / (j f - p), which peaks at 1: u(p) for each real pole,
     then u(p) + u(p*) for each pair, then j u(p) - j u(p*) for each pair, then 1.
     """
@@ -58,7 +58,7 @@ def terms(poles: Complex, frequency_hz: Real) -> Complex:
 
 
 def state_equations(poles: Complex) -> tuple[Real, Real]:
-    """A and b, in hertz, such that (j f - A)^-1 b is `terms` without the last."""
+    """A and b, in hertz, such that (j f - A)^-1 b is `basis_functions` without the last."""
     real, pairs = poles[poles.imag == 0].real, poles[poles.imag != 0]
     matrix = np.diag(np.concatenate([real, pairs.real, pairs.real]))
     first = len(real) + np.arange(len(pairs))
@@ -66,7 +66,7 @@ def state_equations(poles: Complex) -> tuple[Real, Real]:
     return matrix, np.concatenate([-real, -2 * pairs.real, np.zeros(len(pairs))])
 
 
-def telling_frequencies(poles: Complex, last_hz: float) -> Real:
+def grid_around_poles(poles: Complex, last_hz: float) -> Real:
     """Rising from 0 Hz to far past every pole, and close enough to follow each resonance."""
     sizes = np.abs([*poles, last_hz])
     low, high = sizes.min() / 30, sizes.max() * 30
@@ -76,13 +76,13 @@ def telling_frequencies(poles: Complex, last_hz: float) -> Real:
 
 
 class Fitted(NamedTuple):
-    """Changing an entry's amounts by `inverse_root @ z` adds |z|^2 to its squared error."""
+    """Changing an entry's residues by `inverse_root @ z` adds |z|^2 to its squared error."""
 
     model: Rational
     inverse_root: Real
 
 
-def fit_amounts(
+def fit_residues(
     poles: Complex, frequency_hz: Real, matrix: Complex, tol: float, emphasis: Real | float = 1.0
 ) -> Fitted:
     """Least squares, with `emphasis` on each point and a slight pull toward 0 at every frequency.
@@ -91,8 +91,9 @@ def fit_amounts(
     """
     points, ports, _ = matrix.shape
     weights = (np.where(frequency_hz == 0, _DC_WEIGHT, 1.0) * np.sqrt(emphasis / points))[:, None]
-    basis, data = terms(poles, frequency_hz) * weights, matrix.reshape(points, -1) * weights
-    everywhere = terms(poles, telling_frequencies(poles, frequency_hz[-1]))
+    basis = basis_functions(poles, frequency_hz) * weights
+    data = matrix.reshape(points, -1) * weights
+    everywhere = basis_functions(poles, grid_around_poles(poles, frequency_hz[-1]))
     pull = 0.03 * min(tol, 0.01) / max(np.abs(matrix).max(), 1)
     everywhere *= pull / np.sqrt(len(everywhere))
     ridge = 1e-4 * pull * np.eye(basis.shape[1])  # for poles that coincide
@@ -100,5 +101,5 @@ def fit_amounts(
         np.vstack([basis.real, basis.imag, everywhere.real, everywhere.imag, ridge])
     )
     projected = unitary[: 2 * points].T @ np.vstack([data.real, data.imag])
-    amounts = np.linalg.solve(root, projected).reshape(-1, ports, ports)
-    return Fitted(Rational(poles, amounts), np.linalg.inv(root))
+    residues = np.linalg.solve(root, projected).reshape(-1, ports, ports)
+    return Fitted(Rational(poles, residues), np.linalg.inv(root))

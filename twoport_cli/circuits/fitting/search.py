@@ -13,7 +13,7 @@ from ...errors import TwoportError, UsageError, counted
 from ..spice.netlist import MAX_ELEMENTS
 from .passivity import Ceiling, Enforcer
 from .poles import PoleFinder, least_order
-from .rational import Fitted, Rational, fit_amounts
+from .rational import Fitted, Rational, fit_residues
 from .writing import element_count
 
 # Finding poles costs the cube of their number, and proving passivity that of poles times ports.
@@ -130,7 +130,7 @@ class _Search:
 
     def _fit(self, poles: Complex, emphasis: Real | float = 1.0) -> Fitted:
         frequency, matrix = self._frequency[self._used], self._matrix[self._used]
-        return fit_amounts(poles, frequency, matrix, self._tol, emphasis)
+        return fit_residues(poles, frequency, matrix, self._tol, emphasis)
 
 
 def _orders(matrix: Complex, tol: float, poles: int | None) -> list[int]:

@@ -56,7 +56,7 @@ def _port(model: Rational, ohms: Real, port: int) -> Iterator[str]:
     yield f"Ra{k} a{k} 0 1"
     yield f"Ga{k} 0 a{k} p{k} b{k} 1"
     yield f"Rb{k} b{k} 0 1"
-    gains = model.amounts[:, port] * np.sqrt(ohms[port] / ohms)
+    gains = model.residues[:, port] * np.sqrt(ohms[port] / ohms)
     for j, column in enumerate(gains.T.tolist(), 1):
         sources = [*(f"x{j}_{m}" for m in range(1, model.order + 1)), f"a{j}"]
         for source, gain in zip(sources, column, strict=True):

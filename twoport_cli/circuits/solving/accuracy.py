@@ -28,6 +28,13 @@ class Solved(NamedTuple):
     states: Complex
     adjoint: Complex
 
+    def singular_points(self) -> Array:
+        return np.flatnonzero(~(self.loss < SINGULAR))
+
+    def put(self, points: Array | slice, found: Solved) -> None:
+        for whole, part in zip(self, found, strict=True):
+            whole[points] = part
+
 
 class Products(NamedTuple):
     """With K, with its transpose, and with the summed magnitudes of its terms."""
@@ -73,12 +80,3 @@ def judged_singular(k: Products, augmented: Linear, drives: Array, sensed: Array
         is_met = np.abs(left).max(axis=1) <= _NEGLIGIBLE * np.abs(whole).max(axis=1)
         solved.loss[~is_met.all(axis=1)] = np.inf
     return solved
-
-
-def doubtful_points(solved: Solved) -> Array:
-    return np.flatnonzero(~(solved.loss < SINGULAR))
-
-
-def replace_points(solved: Solved, points: Array | slice, found: Solved) -> None:
-    for whole, part in zip(solved, found, strict=True):
-        whole[points] = part

@@ -8,15 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.engine.solves import Tracked, power_of_two, solve
-from .accuracy import (
-    TINY,
-    Products,
-    Solved,
-    doubtful_points,
-    judged,
-    judged_singular,
-    replace_points,
-)
+from .accuracy import TINY, Products, Solved, judged, judged_singular
 
 
 class DenseSolver:
@@ -31,11 +23,9 @@ class DenseSolver:
         value, size, drives, sensed = value * scale, size * scale, drive * scale, observe.T[None]
         states, adjoint = solve(value, drives), solve(value.swapaxes(1, 2), sensed)
         solved = judged(_products(value, size), drives, sensed, states, adjoint)
-        again = doubtful_points(solved)
+        again = solved.singular_points()
         if (again := again[np.isfinite(size[again]).all(axis=(1, 2))]).size:
-            replace_points(
-                solved, again, _singular(value[again], size[again], drives[again], sensed)
-            )
+            solved.put(again, _singular(value[again], size[again], drives[again], sensed))
         return solved._replace(adjoint=solved.adjoint * scale)
 
     def _filled(self, cells: Array) -> Array:

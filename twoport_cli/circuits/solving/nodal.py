@@ -50,7 +50,10 @@ class Equations(NamedTuple):
 
 def nodal_equations(circuit: Circuit, ports: Sequence[Port], polynomial: bool = False) -> Equations:
     """With `polynomial` no value is inverted, at the price of one more unknown per resistor."""
-    circuit = _without_used_rf_ports(circuit, ports)
+    # An RF port that is not used ends in its reference, as it does in ngspice.
+    used, elements = [set(port) for port in ports], circuit.elements.items()
+    kept = {key: e for key, e in elements if not (e.port_number and set(e.nodes) in used)}
+    circuit = circuit._replace(elements=kept)
     nodes = {name: index for index, name in enumerate(free_nodes(circuit, ports))}
     branches, count = {}, len(nodes)
     for key, element in circuit.elements.items():
@@ -61,7 +64,7 @@ def nodal_equations(circuit: Circuit, ports: Sequence[Port], polynomial: bool = 
             count += len(element.pairs) if element.kind in "TS" else 1
     stamper = _Stamper(circuit, nodes, branches)
     for key, element in circuit.elements.items():
-        stamper.stamp(element, branches.get(key))
+        stamper.stamp(key, element)
     currents = list(range(count, count + len(ports)))
     voltages = [stamper.across(*port) for port in ports]
     for voltage, current in zip(voltages, currents, strict=True):
@@ -69,14 +72,6 @@ def nodal_equations(circuit: Circuit, ports: Sequence[Port], polynomial: bool = 
     return Equations(
         stamper.terms, circuit.values, circuit.parameters, stamper.responses, voltages, currents
     )
-
-
-def _without_used_rf_ports(circuit: Circuit, ports: Sequence[Port]) -> Circuit:
-    """The others end in their reference, as they do in ngspice."""
-    used = [set(port) for port in ports]
-    elements = circuit.elements.items()
-    kept = {key: e for key, e in elements if not (e.port_number and set(e.nodes) in used)}
-    return circuit._replace(elements=kept)
 
 
 class _Stamper:
@@ -107,43 +102,43 @@ class _Stamper:
             for column, column_sign in columns
         ]
 
-    def stamp(self, element: Element, branch: int | None) -> None:
-        kind, name = element.kind, next(iter(element.values), "")
-        if kind == "K":
-            self._coupling(element, name)
-            return
-        if kind == "S":
-            assert branch is not None
-            self._measured(element, branch)
-            return
-        ends = self.across(*element.nodes[:2])
+    def stamp(self, key: str, element: Element) -> None:
+        if element.kind == "K":
+            self._coupling(element)
+        elif element.kind == "S":
+            self._measured(element, self._branches[key])
+        elif element.kind == "T":
+            self._line(element, self._branches[key])
+        elif element.kind == "V":
+            self._branch(self.across(*element.nodes), self._branches[key])
+        elif element.kind != "I":
+            self._controlled(element, self._branches.get(key))
+
+    def _controlled(self, element: Element, branch: int | None) -> None:
+        """R, L, C, E, F, G and H each tie their current or voltage to one controlling quantity."""
+        kind, ends = element.kind, self.across(*element.nodes[:2])
+        rows, control = ends, ends
         if branch is not None:
             self._branch(ends, branch)
-        if kind == "T":
-            assert branch is not None
-            self._line(element, branch)
-        elif kind not in "VI":
-            # Every other element ties its current or voltage to one controlling quantity.
-            if kind in "EG":
-                control = self.across(*element.nodes[2:])
-            elif kind in "FH":
-                control = [(self._branches[element.references[0]], 1)]
-            else:
-                control = ends if branch is None else [(branch, 1)]
+            rows, control = [(branch, -1)], [(branch, 1)]
+        if kind in "EG":
+            control = self.across(*element.nodes[2:])
+        elif kind in "FH":
+            control = [(self._branches[element.references[0]], 1)]
+        if element.laplace:
+            self.responses.append(element)
+            self.add(rows, control, entry=0)
+        for name in element.values:
             exponent = -1 if kind == "R" and branch is None else 1
-            rows = ends if branch is None else [(branch, -1)]
-            if element.laplace:
-                self.responses.append(element)
-                self.add(rows, control, entry=0)
-            else:
-                self.add(rows, control, (name, exponent), order=int(kind in "LC"))
+            self.add(rows, control, (name, exponent), order=int(kind in "LC"))
 
     def _branch(self, ends: Signed, branch: int) -> None:
         self.add(ends, [(branch, 1)])
         self.add([(branch, 1)], ends)
 
-    def _coupling(self, element: Element, name: str) -> None:
+    def _coupling(self, element: Element) -> None:
         """M = k sqrt(L1 L2), for every two of its coils."""
+        (name,) = element.values
         for keys in permutations(element.references, 2):
             row, column = (self._branches[key] for key in keys)
             coils = [(next(iter(self._circuit.elements[key].values)), _HALF) for key in keys]
@@ -153,6 +148,7 @@ class _Stamper:
         """What leaves one end, V - Z I, is what entered the other, V + Z I, a delay earlier."""
         impedance, delay = element.values
         ends = self.across(*element.nodes[:2]), self.across(*element.nodes[2:])
+        self._branch(ends[0], branch)
         self._branch(ends[1], branch + 1)
         for near, far in ((0, 1), (1, 0)):
             row = [(branch + near, -1)]

@@ -58,13 +58,8 @@ def entry_probe(whole: Probe, name: str) -> Probe:
     index = known.index(name.lower())
     row, column = divmod(index, whole.driven)
     inputs = [whole.inputs[column], *whole.inputs[:column], *whole.inputs[column + 1 :]]
-    return Probe(
-        [whole.outputs[row]],
-        inputs,
-        1,
-        [whole.names[index]],
-        f"{whole.names[index]} of {whole.description}",
-    )
+    name = whole.names[index]
+    return Probe([whole.outputs[row]], inputs, 1, [name], f"{name} of {whole.description}")
 
 
 def loaded_probe(name: str, sides: Sides, source: Any, load: Any) -> Probe:

@@ -11,16 +11,7 @@ from scipy.sparse.linalg import splu
 
 from ...core.arrays import Array
 from ...core.engine.solves import Tracked, power_of_two
-from .accuracy import (
-    TINY,
-    Linear,
-    Products,
-    Solved,
-    doubtful_points,
-    judged,
-    judged_singular,
-    replace_points,
-)
+from .accuracy import TINY, Linear, Products, Solved, judged, judged_singular
 
 # A circuit's factors have no dense parts worth looking for, and looking takes half of the time.
 _AS_ORDERED = {"permc_spec": "NATURAL", "relax": 1, "panel_size": 1}
@@ -55,11 +46,10 @@ class SparseSolver:
         sensed[:, self._place] = observe.T
         k = _products(self._stacked(value), self._stacked(size))
         solved = judged(k, drives, sensed, *self._solutions(value, drives, sensed))
-        for n in doubtful_points(solved):
+        for n in solved.singular_points():
             if np.isfinite(size[n]).all():
                 one = slice(n, n + 1)
-                found = self._singular(value[one], size[one], drives[one], sensed[one])
-                replace_points(solved, one, found)
+                solved.put(one, self._singular(value[one], size[one], drives[one], sensed[one]))
         states = np.take(solved.states, self._place, axis=1)
         return solved._replace(states=states, adjoint=solved.adjoint * scale[:, :, None])
 

@@ -11,9 +11,9 @@ from ...core.arrays import Array, Real
 from ...core.engine.solves import Solution, Tracked
 from ...core.parallel.progress import tracked
 from .accuracy import Solved
-from .choice import Solver
 from .nodal import Equations
 from .probes import Probe, Row
+from .solver import Solver
 from .terms import Coefficients, Terms
 
 _TYPICAL_OHMS = 50.0
@@ -54,9 +54,7 @@ class System:
             return Solution(np.asarray(matrix * self.gains + 0.0, complex), loss)
 
     def solved(
-        self,
-        coefficients: Coefficients | None = None,
-        points: Array | None = None,
+        self, coefficients: Coefficients | None = None, points: Array | None = None
     ) -> Iterator[tuple[slice, Solved]]:
         """Runs of frequencies, each with its solution. X still lacks `gains`."""
         terms, own = self.terms, coefficients or self.terms.nominal

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from ...errors import ReadError, quoted
+from ..values import Value
 from .cards import Card, card_of, read_cards, unquoted, without_comment
 from .expressions import FUNCTIONS
 
@@ -78,6 +79,18 @@ class Deck:
     missing: list[tuple[str, Card]] = field(default_factory=list)  # that could not be
     sections: list[str] = field(default_factory=list)  # that nothing asked for
     from_ltspice: set[str] = field(default_factory=set)  # the files that look so
+    parameters: dict[Value, str] = field(default_factory=dict)  # in use, with their full names
+    _warned: set[str] = field(default_factory=set)
+
+    def warn_once(self, card: Card, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            card.warn(message)
+
+    def missing_files(self) -> str:
+        """The end of a sentence about something that is not defined."""
+        paths = [quoted(path) for path, _ in self.missing[:3]]
+        return f". It may be in {' or '.join(paths)}, which cannot be found" if paths else ""
 
 
 def read_deck(text: str, source: str, read_text: TextReader) -> Deck:

@@ -46,13 +46,11 @@ def parts_of(card: Card, scope: Scope, copies: Value) -> list[Part]:
     """`copies` of the element stand in parallel."""
     if card.keyword[0] in "eg" and (laplace := re.fullmatch(_PSPICE_LAPLACE, card.text)):
         card = _plain_laplace(card, *laplace.groups())
-    reader = _Reader(card, scope)
+    reader = _CardReader(card, scope)
     try:
         parts = reader.parts()
         if reader.kind in "RLCGF":
-            multiplier = reader.take("m") or ONE
-            if multiplier.number <= 0:
-                raise card.error("m counts parallel copies, and must be positive")
+            multiplier = checked_copies(reader.take("m") or ONE, card)
             parts = [_multiplied(part, multiplier, "GF") for part in parts]
         parts = [_multiplied(part, copies, "G") for part in parts]
     except ArithmeticError:
@@ -63,6 +61,12 @@ def parts_of(card: Card, scope: Scope, copies: Value) -> list[Part]:
             f"{USAGE[reader.kind]}"
         )
     return parts
+
+
+def checked_copies(copies: Value, card: Card) -> Value:
+    if copies.number <= 0:
+        raise card.error("m counts parallel copies, and must be positive")
+    return copies
 
 
 def _plain_laplace(card: Card, start: str, quantity: str, control: str, gain: str) -> Card:
@@ -85,7 +89,7 @@ def _multiplied(part: Part, copies: Value, current_gains: str) -> Part:
     return part._replace(values=values, laplace=part.laplace and part.laplace * factor)
 
 
-class _Reader:
+class _CardReader:
     """Takes from a card's settings what it understands."""
 
     def __init__(self, card: Card, scope: Scope) -> None:
@@ -127,12 +131,11 @@ class _Reader:
             varies = LAPLACE in gain.depends
             part = part._replace(laplace=gain) if varies else part._replace(values={"": gain})
         elif not words and self.settings.keys() & CURVES[kind].keys():
-            if not (value := small_signal_value(kind, self.settings, self._card, self._scope)):
-                return self._with_parasitics(part._replace(kind="I"), kind)
-            part = part._replace(values={"": value})
+            slope = small_signal_value(kind, self.settings, self._card, self._scope)
+            part = part._replace(values={"": slope}) if slope else part._replace(kind="I")
         else:
             part = part._replace(values={"": self._value(words)})
-        return self._with_parasitics(part, kind) if self.settings else [part]
+        return self._with_parasitics(part) if self.settings else [part]
 
     def _coupling(self, words: list[str]) -> Part:
         words += [self.settings.pop("k")] if "k" in self.settings else []
@@ -156,7 +159,7 @@ class _Reader:
         own = self._model_values(model) if model else {}
         default = next((own[name] for name in _MODEL_TYPES.get(kind, ()) if name in own), None)
         if len(words) > 1 or not (words or default):
-            hint = scope.findings.missing_files()
+            hint = scope.deck.missing_files()
             raise card.error(f"expected: {USAGE[kind]}, or a known linear model{hint}")
         value = scope.value(words[0], card) if words else default
         assert value
@@ -167,7 +170,7 @@ class _Reader:
         if model and multiplies and (factor := own.get(kind.lower())):
             if factor.number != 1 and model.words[2].upper() == kind:
                 message = f"the model's {kind} multiplies the value, as in PSpice; not in ngspice"
-                scope.findings.doubt(card, message)
+                scope.deck.warn_once(card, message)
             value *= factor
         return value * (self.take("scale") or ONE) * self._drift(own)
 
@@ -229,9 +232,9 @@ class _Reader:
             raise self._card.error("the line's delay is out of range")
         return {"_Z0": given["z0"], "_TD": delay}
 
-    def _with_parasitics(self, part: Part, kind: str) -> list[Part]:
+    def _with_parasitics(self, part: Part) -> list[Part]:
         """LTspice's: a chain in series, and others across the whole. Zero means absent."""
-        ends, added = part.nodes, []
+        kind, ends, added = self.kind, part.nodes, []
 
         def add(name: str, nodes: tuple[str | int, ...]) -> bool:
             if (value := self.take(name)) and value.number:

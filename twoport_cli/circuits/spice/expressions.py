@@ -59,19 +59,19 @@ _CLOSERS = {"(": ")", "{": "}", "'": "'"}
 _MAX_DEPTH = 40
 
 Lookup = Callable[[str], Value]
-Doubt = Callable[[str], None]
+Warn = Callable[[str], None]
 
 
-def evaluate_expression(text: str, lookup: Lookup, doubt: Doubt) -> Value:
+def evaluate_expression(text: str, lookup: Lookup, warn: Warn) -> Value:
     """The value of `4.7k`, `{2*pi*f0}` or `'sqrt(l/c)'`.
 
-    `lookup` gives a parameter's value, and `doubt` hears where simulators would disagree.
+    `lookup` gives a parameter's value, and `warn` hears where simulators would disagree.
     """
     try:
         if _PLAIN.fullmatch(text):  # as in all of a fitted model's many elements
             return constant(Fraction(*Decimal(text).as_integer_ratio()))
-        parser = _Parser(text, lookup, doubt)
-        value = parser.choice(0)
+        parser = _Parser(text, lookup, warn)
+        value = parser.conditional(0)
     except (ArithmeticError, ValueError, TypeError):
         raise UsageError(f"{quoted(text)} has no finite real value") from None
     if parser.tokens:
@@ -80,8 +80,8 @@ def evaluate_expression(text: str, lookup: Lookup, doubt: Doubt) -> Value:
 
 
 class _Parser:
-    def __init__(self, text: str, lookup: Lookup, doubt: Doubt) -> None:
-        self._text, self._lookup, self._doubt = text, lookup, doubt
+    def __init__(self, text: str, lookup: Lookup, warn: Warn) -> None:
+        self._text, self._lookup, self._warn = text, lookup, warn
         self.tokens: list[str | Value] = []
         plain = text.replace("\u00b5", "u").replace("\u03bc", "u").lower()
         plain, position = plain.replace("\u03c9", "ohm").rstrip(), 0
@@ -101,15 +101,15 @@ class _Parser:
             inner = re.fullmatch(r"(meg|[tgkmunpfr])(\d{1,9})[a-z]*", letters)
             if not (inner and digits.isdigit()):
                 raise UsageError(f"{quoted(digits + letters)} is not a number; write it like 4.7k")
-            self._doubt("a value like 4k7 is read as 4.7k, as in LTspice; ngspice drops the 7")
+            self._warn("a value like 4k7 is read as 4.7k, as in LTspice; ngspice drops the 7")
             digits, letters = f"{digits}.{inner[2]}", inner[1]
         suffix = next((name for name in _SCALES if letters.startswith(name)), "") if letters else ""
         if suffix == "a":
-            self._doubt("the suffix A is read as atto, 1e-18; others take it for amperes")
+            self._warn("the suffix A is read as atto, 1e-18; others take it for amperes")
         elif letters == "x":
-            self._doubt("the suffix X is ignored; HSPICE takes it for mega. Write meg")
+            self._warn("the suffix X is ignored; HSPICE takes it for mega. Write meg")
         elif suffix == "mil" and self._text.lstrip()[0] in "{'":
-            self._doubt("mil is read as 25.4e-6; inside an expression ngspice takes it for milli")
+            self._warn("mil is read as 25.4e-6; inside an expression ngspice takes it for milli")
         return constant(Fraction(digits) * _SCALES[suffix] if suffix else Fraction(digits))
 
     def _accept(self, *symbols: str) -> str | None:
@@ -121,15 +121,15 @@ class _Parser:
         if not self._accept(symbol):
             raise UsageError(f"{symbol} is missing in {quoted(self._text)}")
 
-    def choice(self, depth: int) -> Value:
+    def conditional(self, depth: int) -> Value:
         value = self._sum(depth)
         if comparison := self._accept(*COMPARISONS):
             value = apply(comparison, value, self._sum(depth))
         if not self._accept("?"):
             return value
-        yes = self.choice(depth + 1)
+        yes = self.conditional(depth + 1)
         self._expect(":")
-        return apply("if", value, yes, self.choice(depth + 1))
+        return apply("if", value, yes, self.conditional(depth + 1))
 
     def _sum(self, depth: int) -> Value:
         value = self._product(depth)
@@ -155,15 +155,15 @@ class _Parser:
             return base
         exponent = self._signed(depth + 1, operator)
         if after in ("**", "^"):
-            self._doubt("a**b**c is read as a**(b**c); ngspice takes (a**b)**c. Add brackets")
+            self._warn("a**b**c is read as a**(b**c); ngspice takes (a**b)**c. Add brackets")
         elif LAPLACE in base.depends:
             pass
         elif after == "-" and exponent.number % 2 != 1:
-            self._doubt("-a**b is read as -(a**b); others take (-a)**b. Add brackets")
+            self._warn("-a**b is read as -(a**b); others take (-a)**b. Add brackets")
         elif base.number < 0 and exponent.number % 2 == 1:
-            self._doubt("an odd power of a negative number keeps its sign; in ngspice it does not")
+            self._warn("an odd power of a negative number keeps its sign; in ngspice it does not")
         elif operator == "^":
-            self._doubt("^ is read as a power; in LTspice it is exclusive or. Write **")
+            self._warn("^ is read as a power; in LTspice it is exclusive or. Write **")
         return apply("**", base, exponent)
 
     def _atom(self, depth: int) -> Value:
@@ -171,7 +171,7 @@ class _Parser:
         if isinstance(token, Value):
             return token
         if token in _CLOSERS:
-            value = self.choice(depth + 1)
+            value = self.conditional(depth + 1)
             self._expect(_CLOSERS[token])
             return value
         if not token.isidentifier():
@@ -180,12 +180,12 @@ class _Parser:
             return self._lookup(token)
         if token not in FUNCTIONS:
             raise UsageError(f"unknown function {quoted(token)}; there are {', '.join(FUNCTIONS)}")
-        arguments = [self.choice(depth + 1)]
+        arguments = [self.conditional(depth + 1)]
         while self._accept(","):
-            arguments.append(self.choice(depth + 1))
+            arguments.append(self.conditional(depth + 1))
         self._expect(")")
         if len(arguments) not in _ARGUMENTS.get(token, (1,)):
             raise UsageError(f"{token} has the wrong number of arguments in {quoted(self._text)}")
         if token == "if" and arguments[0].number and arguments[0].number <= Fraction(1, 2):
-            self._doubt("if(x,a,b) is read as a unless x is 0; LTspice needs x > 0.5. Compare x")
+            self._warn("if(x,a,b) is read as a unless x is 0; LTspice needs x > 0.5. Compare x")
         return FUNCTIONS[token](*arguments)

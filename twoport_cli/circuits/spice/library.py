@@ -5,28 +5,27 @@ from __future__ import annotations
 from difflib import get_close_matches
 
 from ...errors import ReadError, counted, listing, printable, quoted
-from .deck import Body
-from .parameters import Findings
+from .deck import Body, Deck
 
 _MOST_LISTED = 1000
 
 
-def chosen_body(findings: Findings, source: str, name: str | None) -> Body:
-    top = findings.deck.top
+def chosen_body(deck: Deck, source: str, name: str | None) -> Body:
+    top = deck.top
     if name is None and top.elements:
         return top
     if name is not None and name.lower() in top.subcircuits:
         return top.subcircuits[name.lower()]
     if not top.subcircuits:
         cause = "the netlist has no elements; note that its first line is the title"
-        if sections := findings.deck.sections:
+        if deck.sections:
             cause = (
-                f"this library has the sections {printable(listing(sections))}. Choose one in a "
-                "netlist of one line, '.lib FILE SECTION'"
+                f"this library has the sections {printable(listing(deck.sections))}. Choose one "
+                "in a netlist of one line, '.lib FILE SECTION'"
             )
         elif name is not None:
             cause = f"there is no subcircuit named {quoted(name)}, nor any other"
-        raise ReadError(source, cause + findings.missing_files())
+        raise ReadError(source, cause + deck.missing_files())
     bodies = list(top.subcircuits.values())
     calls = (card for body in bodies for card in body.elements if card.keyword[0] == "x")
     helpers = {card.words[-1].lower() for card in calls}

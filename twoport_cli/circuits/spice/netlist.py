@@ -13,11 +13,11 @@ from ..circuit import GROUND, Circuit, Element, Port, node_name
 from ..measured import NetworkReader, block_of
 from ..values import ONE, Value
 from .cards import Card
-from .deck import MAX_NESTING, Body, TextReader, read_deck
-from .elements import Part, parts_of
+from .deck import MAX_NESTING, Body, Deck, TextReader, read_deck
+from .elements import Part, checked_copies, parts_of
 from .expressions import FUNCTIONS
 from .library import chosen_body
-from .parameters import Findings, Scope
+from .parameters import Scope
 
 MAX_ELEMENTS = 200_000
 _MOST_COILS = 100
@@ -42,11 +42,11 @@ def parse_netlist(
     Files that the netlist names lie beside `source`, and are read by the two functions.
     """
     deck = read_deck(text, source, read_text)
-    builder = _Builder(Findings(deck), read_network)
-    body, scope = chosen_body(builder.findings, source, subckt), Scope(deck.top, builder.findings)
+    builder = _Builder(deck, read_network)
+    body, scope = chosen_body(deck, source, subckt), Scope(deck.top, deck)
     builder.check_size(body)
-    inner = scope if body is deck.top else Scope(body, builder.findings, scope)
-    builder.expand(_Instance(inner, "", {}, ONE))
+    inner = scope if body is deck.top else Scope(body, deck, scope)
+    builder.expand(_Instance(inner, {}, ONE))
     if not builder.elements:
         raise ReadError(source, "the circuit has no elements")
     builder.add_shunts(scope)
@@ -69,14 +69,13 @@ class _Instance(NamedTuple):
     """The top level, or one call of a subcircuit."""
 
     scope: Scope
-    prefix: str
     pins: dict[str, str]
     copies: Value
 
 
 class _Builder:
-    def __init__(self, findings: Findings, read_network: NetworkReader) -> None:
-        self.findings, self._read_network = findings, cache(read_network)
+    def __init__(self, deck: Deck, read_network: NetworkReader) -> None:
+        self.deck, self._read_network = deck, cache(read_network)
         self.elements: dict[str, Element] = {}
         self.measured_files: list[str] = []
         self._names, self._symbols = set[str](), set[str]()
@@ -104,17 +103,14 @@ class _Builder:
         return self._sizes[body]
 
     def _called(self, body: Body, card: Card) -> Body:
-        inner = body.find(card.words[-1]) if len(card.words) > 1 else None
-        if inner is None:
-            raise card.error(
-                f"there is no subcircuit named {quoted(card.words[-1])}"
-                f"{self.findings.missing_files()}"
-            )
-        return inner
+        name = card.words[-1]
+        if len(card.words) > 1 and (inner := body.find(name)):
+            return inner
+        raise card.error(f"there is no subcircuit named {quoted(name)}{self.deck.missing_files()}")
 
     def expand(self, instance: _Instance) -> None:
         for card in instance.scope.body.elements:
-            name = instance.prefix + card.words[0][0].upper() + card.words[0][1:]
+            name = instance.scope.prefix + card.words[0][0].upper() + card.words[0][1:]
             if name.lower() in self._names:
                 raise card.error(f"there are two elements named {quoted(name)}")
             self._names.add(name.lower())
@@ -136,11 +132,11 @@ class _Builder:
 
     def _node(self, word: str, instance: _Instance) -> str:
         name = word.lower()
-        if name in self.findings.deck.global_nodes or name.startswith("$g_"):
+        if name in self.deck.global_nodes or name.startswith("$g_"):
             return node_name(name)
         if name in instance.pins:
             return instance.pins[name]
-        return GROUND if node_name(name) == GROUND else instance.prefix.lower() + name
+        return GROUND if node_name(name) == GROUND else instance.scope.prefix.lower() + name
 
     def _add(self, name: str, part: Part, card: Card, instance: _Instance) -> None:
         # No name in a netlist holds a space, so these keys and inner nodes are their own.
@@ -152,7 +148,7 @@ class _Builder:
                 self._node(node, instance) if isinstance(node, str) else f"{name} {node}".lower()
                 for node in part.nodes
             ),
-            tuple((instance.prefix + word).lower() for word in part.references),
+            tuple((instance.scope.prefix + word).lower() for word in part.references),
             {self._symbol(full + suffix): value for suffix, value in part.values.items()},
             card,
             part.laplace,
@@ -162,34 +158,32 @@ class _Builder:
     def _call(self, name: str, card: Card, outer: _Instance) -> None:
         body = self._called(outer.scope.body, card)
         nodes = [self._node(word, outer) for word in card.words[1:-1]]
-        pins = _connected(body, nodes, card, self.findings)
+        pins = _connected(body, nodes, card, self.deck)
         copies, settings = outer.copies, dict(card.settings)
         if "m" in settings and not _has_own_m(body):
-            copies = outer.scope.value(settings.pop("m"), card) * copies
-            if copies.number <= 0:
-                raise card.error("m counts parallel copies, and must be positive")
+            copies = checked_copies(outer.scope.value(settings.pop("m"), card) * copies, card)
         call = card._replace(settings=settings)
-        scope = Scope(body, self.findings, outer.scope, call, f"{name}.")
-        self.expand(_Instance(scope, f"{name}.", pins, copies))
+        scope = Scope(body, self.deck, outer.scope, call, f"{name}.")
+        self.expand(_Instance(scope, pins, copies))
         if unused := [quoted(card.spelling(each)) for each in scope.unused()]:
-            self.findings.doubt(card, f"{quoted(body.name)} has no parameter {listing(unused)}")
+            self.deck.warn_once(card, f"{quoted(body.name)} has no parameter {listing(unused)}")
 
     def add_shunts(self, scope: Scope) -> None:
         """The options that put a resistor or capacitor from every node to ground."""
         nodes = dict.fromkeys(node for each in self.elements.values() for node in each.nodes)
         for option, kind in (("rshunt", "R"), ("gshunt", "G"), ("cshunt", "C")):
-            if not (given := self.findings.deck.options.get(option)):
+            if not (given := self.deck.options.get(option)):
                 continue
             value = scope.value(*given)
             for node in nodes if value.number > 0 else ():
                 if node != GROUND and " " not in node:
                     ends = (node, GROUND) * (2 if kind == "G" else 1)
                     part = Part(f"_{node}", kind, ends, {"": value})
-                    self._add(option.title(), part, given[1], _Instance(scope, "", {}, ONE))
+                    self._add(option.title(), part, given[1], _Instance(scope, {}, ONE))
 
     def named_parameters(self) -> dict[str, Value]:
         """Elements have the first claim to a name; then the outermost parameters."""
-        found = sorted(self.findings.parameters.items(), key=lambda item: item[1].count("."))
+        found = sorted(self.deck.parameters.items(), key=lambda item: item[1].count("."))
         return {self._symbol(name): value for value, name in found}
 
     def _symbol(self, name: str) -> str:
@@ -209,7 +203,7 @@ def _has_own_m(body: Body) -> bool:
     return "m" in body.parameters or any(re.search(r"(?i)\bm\b", text) for text in texts)
 
 
-def _connected(body: Body, nodes: list[str], card: Card, findings: Findings) -> dict[str, str]:
+def _connected(body: Body, nodes: list[str], card: Card, deck: Deck) -> dict[str, str]:
     """The node at each pin of a subcircuit."""
     assert body.header
     names = [pin.lower() for pin in body.pins]
@@ -221,7 +215,7 @@ def _connected(body: Body, nodes: list[str], card: Card, findings: Findings) -> 
     if pins.get(GROUND, GROUND) != GROUND:
         raise card.error("the subcircuit's pin 0 is ground, and cannot be another node")
     if pins.get("gnd", GROUND) != GROUND:
-        findings.doubt(card, "the pin gnd is joined to this node; ngspice grounds it")
+        deck.warn_once(card, "the pin gnd is joined to this node; ngspice grounds it")
     return pins
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 
@@ -18,36 +17,17 @@ _MAX_CHAIN = 100
 _CELSIUS = Value(27)
 
 
-@dataclass
-class Findings:
-    """What the scopes of one netlist share."""
-
-    deck: Deck
-    parameters: dict[Value, str] = field(default_factory=dict)  # with their full names
-    _doubts: set[str] = field(default_factory=set)
-
-    def doubt(self, card: Card, message: str) -> None:
-        if message not in self._doubts:
-            self._doubts.add(message)
-            card.warn(message)
-
-    def missing_files(self) -> str:
-        """The end of a sentence about something that is not defined."""
-        paths = [quoted(path) for path, _ in self.deck.missing[:3]]
-        return f". It may be in {' or '.join(paths)}, which cannot be found" if paths else ""
-
-
 class Scope:
     def __init__(
         self,
         body: Body,
-        findings: Findings,
+        deck: Deck,
         outer: Scope | None = None,
         call: Card | None = None,
         prefix: str = "",
     ) -> None:
         """`call` is the X card, whose settings replace the subcircuit's own."""
-        self.body, self.findings, self._outer, self._prefix = body, findings, outer, prefix
+        self.body, self.deck, self._outer, self.prefix = body, deck, outer, prefix
         self._given = {name: (text, call) for name, text in call.settings.items()} if call else {}
         self._definitions: dict[str, Definition] = body.parameters | self._given
         self._known: dict[str, Value] = {}
@@ -55,7 +35,7 @@ class Scope:
 
     def value(self, text: str, card: Card, lookup: Lookup | None = None) -> Value:
         try:
-            doubt = partial(self.findings.doubt, card)
+            doubt = partial(self.deck.warn_once, card)
             return evaluate_expression(text, lookup or self._lookup, doubt)
         except UsageError as error:
             raise card.error(str(error)) from None
@@ -69,7 +49,7 @@ class Scope:
         """The circuit's `temp`, or the `tnom` at which values hold, in degrees Celsius."""
         if self._outer:
             return self._outer.temperature(name)
-        option = self.findings.deck.options.get(name)
+        option = self.deck.options.get(name)
         return self.value(*option) if option else _CELSIUS
 
     def knows(self, name: str) -> bool:
@@ -89,7 +69,7 @@ class Scope:
             text, card = self._definitions[name]
             lookup = partial(self._lookup_in_call, name) if name in self._given else None
             value = self._known[name] = Value.parameter(self.value(text, card, lookup))
-            self.findings.parameters[value] = self._prefix + card.spelling(name)
+            self.deck.parameters[value] = self.prefix + card.spelling(name)
             self._pending.remove(name)
             return value
         if self._outer:
@@ -101,7 +81,7 @@ class Scope:
         if name in ("temp", "temper"):
             return self.temperature("temp")
         raise UsageError(
-            f"{quoted(name)} is not a number or a known parameter{self.findings.missing_files()}"
+            f"{quoted(name)} is not a number or a known parameter{self.deck.missing_files()}"
         )
 
     def _lookup_in_call(self, setting: str, name: str) -> Value:
@@ -116,7 +96,7 @@ class Scope:
         own = None if is_swap else self._lookup(name)
         chosen = own if own and name in self._given else callers
         if not own or own.number != callers.number:
-            self.findings.doubt(
+            self.deck.warn_once(
                 card,
                 f"{quoted(name)} names a parameter of both the caller and the subcircuit, and "
                 f"simulators disagree on which is meant. The "

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -111,20 +113,16 @@ def sensitivities(system: System, names: Sequence[str]) -> tuple[Complex, Real]:
             np.add.at(result[:, block], rows, (shaped[:, used] * changes).T)
             for row, parameter in parameters.items():
                 if any(e.laplace and parameter in e.laplace.depends for e in equations.responses):
-                    result[row, block] += (shares * _gain_rates(terms, block, parameter)).sum(
-                        axis=1
-                    )
+                    gain_rates = _gain_rates(terms, block, parameter)
+                    result[row, block] += (shares * gain_rates).sum(axis=1)
             result[:, block] /= solved.matrix[:, 0, 0]
     return result, loss
 
 
 def _gain_rates(terms: Terms, block: slice, parameter: Value) -> Complex:
     """Of Laplace gains, which are complex already, and so take a central difference."""
-
-    def shapes(factor: float) -> Complex:
-        return terms.shapes(
-            block, terms.nominal._replace(changes={parameter: lambda x: x * factor})
-        )
-
-    difference = shapes(1 + _REAL_STEP) - shapes(1 - _REAL_STEP)
-    return np.asarray(difference * terms.nominal.weights / (2 * _REAL_STEP))
+    up, down = (
+        terms.shapes(block, terms.nominal._replace(changes={parameter: partial(mul, factor)}))
+        for factor in (1 + _REAL_STEP, 1 - _REAL_STEP)
+    )
+    return np.asarray((up - down) * terms.nominal.weights / (2 * _REAL_STEP))

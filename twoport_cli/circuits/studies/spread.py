@@ -16,7 +16,6 @@ from ...core.ports.sides import SidesChoice
 from ...errors import TwoportError, UsageError, quoted
 from ..names import chosen_names
 from ..solving.nodal import Equations
-from ..solving.probes import Probe
 from ..solving.system import System
 from ..solving.terms import Coefficients
 from ..spice.files import Netlist
@@ -67,27 +66,26 @@ def circuit_spread(
     """
     wiring = Wiring(netlist, ports, sides)
     frequency_hz, equations = wiring.frequencies(frequencies), wiring.equations()
-    probe, widths = (
-        wiring.transfer_probe(Transfer.of(transfer)),
-        _by_name(tolerances, wiring, equations),
-    )
+    probe = wiring.transfer_probe(Transfer.of(transfer))
+    widths = _by_name(tolerances, wiring, equations)
     if trials < 2:
         raise UsageError("a spread needs two trials or more")
     system = System(equations, probe, frequency_hz, trials)
     matrix, loss = system.respond()
     warn_of_lost_digits(frequency_hz, loss, probe.names[0])
     couplings = [n for e in wiring.circuit.elements.values() if e.kind == "K" for n in e.values]
-    tally, generator = _Tally(matrix[:, 0, 0], _unit(probe)), np.random.default_rng(seed)
+    unit = _UNITS.get(probe.outputs[0].kind + probe.inputs[0].kind, "dB")
+    statistics, generator = _Statistics(matrix[:, 0, 0], unit), np.random.default_rng(seed)
     for trial in range(trials):
         report("varying", trial, trials)
         varied = _varied(system, widths, generator.uniform(-1, 1, len(widths)), couplings)
-        tally.add_trial(system.respond(varied).matrix[:, 0, 0])
+        statistics.add_trial(system.respond(varied).matrix[:, 0, 0])
     for offsets, points in _corners(sensitivities(system, list(widths))[0]):
         varied = _varied(system, widths, offsets, couplings)
-        tally.widen(system.respond(varied, points).matrix[:, 0, 0], points)
-    columns = tally.columns()
+        statistics.widen(system.respond(varied, points).matrix[:, 0, 0], points)
+    columns = statistics.columns()
     blank_undefined(columns, frequency_hz, f"{probe.names[0]} can be", "spread")
-    return Spread(frequency_hz, probe.description, tally.unit, widths, *columns)
+    return Spread(frequency_hz, probe.description, unit, widths, *columns)
 
 
 def _by_name(
@@ -104,10 +102,6 @@ def _by_name(
     if not any(widths.values()):
         raise UsageError("nothing varies: give a tolerance such as 5%, C*=10% or L1=2%")
     return {name: width for name, width in widths.items() if width}
-
-
-def _unit(probe: Probe) -> str:
-    return _UNITS.get(probe.outputs[0].kind + probe.inputs[0].kind, "dB")
 
 
 def _varied(
@@ -133,16 +127,16 @@ def _corners(sensitivity: Array) -> Iterator[tuple[Array, Array]]:
         yield corner, np.unique(np.flatnonzero(which.ravel() == n) % sensitivity.shape[1])
 
 
-class _Tally:
+class _Statistics:
     """Running sums and extremes of the differences from the nominal, in size and in phase."""
 
     def __init__(self, nominal: Array, unit: str) -> None:
-        self._nominal, self.unit, self._trials = nominal, unit, 0
+        self._nominal, self._unit, self._trials = nominal, unit, 0
         self._low, self._high, self._sums = np.zeros((3, 2, len(nominal)))
 
     def _size(self, values: Array) -> Array:
         with np.errstate(all="ignore"):
-            return np.asarray(20 * np.log10(abs(values)) if self.unit == "dB" else abs(values))
+            return np.asarray(20 * np.log10(abs(values)) if self._unit == "dB" else abs(values))
 
     def widen(self, values: Array, points: Array | slice) -> Array:
         nominal = self._nominal[points]

@@ -48,9 +48,8 @@ def sweep_circuit(
             system = System(equations, wiring.set_probe(candidate, waves, NUMERIC), frequency_hz)
         except TwoportError:
             return False
-        return bool(
-            np.isfinite(system.respond(None, np.flatnonzero(np.isinf(loss))[:8]).loss).all()
-        )
+        missing = np.flatnonzero(np.isinf(loss))[:8]
+        return bool(np.isfinite(system.respond(None, missing).loss).all())
 
     def advice() -> str:
         if existing := ", ".join(name for name, candidate in SETS.items() if exists(candidate)):

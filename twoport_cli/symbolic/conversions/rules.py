@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..core.entries import entry_names
-from ..core.sets import ParameterSet
-from ..core.units import format_complex
-from ..core.waves import WAVES, express, weights_of
-from ..errors import TwoportError
-from .algebra import LIBRARY, exact, impedance_symbol, sympy
+from ...core.entries import entry_names
+from ...core.sets import ParameterSet, PortVariable
+from ...core.units import format_complex
+from ...core.waves import WAVES, Weights, express, weights_of
+from ...errors import TwoportError
+from ..algebra import LIBRARY, exact, impedance_symbol, sympy
 
-_SIDES = ((1,), (2,))
+SIDES = ((1,), (2,))
 
 
 class Rule(NamedTuple):
@@ -28,6 +28,10 @@ class Rule(NamedTuple):
     def uses_waves(self) -> bool:
         return self.source.uses_waves or self.target.uses_waves
 
+    @property
+    def scaled_rows(self) -> list[list[Any]]:
+        return [[gain * x for x in row] for gain, row in zip(self.gains, self.rows, strict=True)]
+
 
 def derive(
     source: ParameterSet,
@@ -38,19 +42,19 @@ def derive(
 ) -> Rule:
     """With `one`, a symbol for the identity, the entries are blocks that do not commute."""
     z = [_reference(value, wave) for value in (references[0], references[-1])]
-    given = [sympy.Symbol(name, commutative=one is None) for name in source_names(source)]
+    given = [sympy.Symbol(name, commutative=one is None) for name in two_port_names(source, "M")]
     unit = 1 if one is None else one
     basis = [given[:2], given[2:], [unit, 0], [0, unit]]
-    known = source.variables(2, _SIDES)
+    known = source.variables(2, SIDES)
+
+    def weights(variable: PortVariable) -> Weights:
+        own = weights_of(variable.kind, z[variable.port], wave, LIBRARY)
+        return own._replace(k=sympy.Integer(variable.sign) * own.k)
+
     gains, rows = [], []
-    for variable in target.variables(2, _SIDES):
+    for variable in target.variables(2, SIDES):
         pair = [n for n, candidate in enumerate(known) if candidate.port == variable.port]
-        wanted, first, second = (
-            (own := weights_of(v.kind, z[v.port], wave, LIBRARY))._replace(
-                k=sympy.Integer(v.sign) * own.k
-            )
-            for v in (variable, known[pair[0]], known[pair[1]])
-        )
+        wanted, first, second = map(weights, (variable, known[pair[0]], known[pair[1]]))
         gain, x, y = express(wanted, first, second, first.k / second.k)
         if x == 0 or y == 0:
             gain, x, y = gain * (x + y), int(x != 0), int(y != 0)
@@ -59,36 +63,25 @@ def derive(
     return Rule(source, target, wave, z, given, gains, rows)
 
 
-def source_names(source: ParameterSet) -> list[str]:
-    return entry_names(source, 2, _SIDES) if source.is_named else ["M11", "M12", "M21", "M22"]
+def two_port_names(parameter_set: ParameterSet, letter: str) -> list[str]:
+    """The four entries; those of a typed equation go by `letter`."""
+    if parameter_set.is_named:
+        return entry_names(parameter_set, 2, SIDES)
+    return [f"{letter}{index}" for index in (11, 12, 21, 22)]
 
 
 def two_port_entries(rule: Rule) -> tuple[dict[str, Any], Any]:
     """Each entry of the target, and what must not be zero for it to exist."""
     upper, ((a, b), (c, d)) = rule.rows[:2], rule.rows[2:]
-    adjugate, determinant = [[d, -b], [-c, a]], _shortest(sympy.Integer(0) + a * d - b * c)
-    names = (
-        entry_names(rule.target, 2, _SIDES)
-        if rule.target.is_named
-        else ["N11", "N12", "N21", "N22"]
-    )
+    adjugate, determinant = [[d, -b], [-c, a]], _shortest(a * d - b * c)
     entries = {}
-    for name, (i, j) in zip(names, ((0, 0), (0, 1), (1, 0), (1, 1)), strict=True):
-        numerator = _shortest(
-            sympy.Integer(0) + upper[i][0] * adjugate[0][j] + upper[i][1] * adjugate[1][j]
-        )
-        entries[name] = unsigned(
-            real_parts(_tidy(rule.gains[i] / rule.gains[2 + j]) * numerator / determinant)
-        )
+    for n, name in enumerate(two_port_names(rule.target, "N")):
+        i, j = divmod(n, 2)
+        numerator = _shortest(upper[i][0] * adjugate[0][j] + upper[i][1] * adjugate[1][j])
+        gain = _tidy(rule.gains[i] / rule.gains[2 + j])
+        entries[name] = unsigned(real_parts(gain * numerator / determinant))
     factors = [f for f in sympy.Mul.make_args(determinant) if f.has(*rule.given)]
     return entries, sympy.Mul(*factors)
-
-
-def block_halves(rule: Rule) -> tuple[list[list[Any]], list[list[Any]]]:
-    rows = [
-        [gain * entry for entry in row] for gain, row in zip(rule.gains, rule.rows, strict=True)
-    ]
-    return rows[:2], rows[2:]
 
 
 def _reference(value: str | complex, wave: str) -> Any:
@@ -106,15 +99,14 @@ def real_parts(expression: Any) -> Any:
 
 
 def _tidy(constant: Any) -> Any:
-    return (
-        sympy.simplify(constant)
-        if constant.is_number
-        else real_parts(sympy.factor_terms(sympy.signsimp(constant)))
-    )
+    if constant.is_number:
+        return sympy.simplify(constant)
+    return real_parts(sympy.factor_terms(sympy.signsimp(constant)))
 
 
 def _shortest(expression: Any) -> Any:
     """Long expansions read worse than products such as (1 - S11)(1 - S22) - S12 S21."""
+    expression = sympy.Integer(0) + expression  # it may be a plain int
     expanded = sympy.factor_terms(sympy.expand(expression))
     candidates = [expanded, sympy.factor_terms(expression), sympy.factor(expanded)]
     flat = max(len(sympy.Add.make_args(factor)) for factor in sympy.Mul.make_args(expanded)) <= 4

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Complex
-from ..errors import TwoportError
-from .algebra import mpmath, sympy
-from .functions import Ratio, s
+from ...core.arrays import Complex
+from ...errors import TwoportError
+from ..algebra import mpmath, sympy
+from .system import Ratio, s
 
 MAX_DEGREE = 100
 _DIGITS = 60

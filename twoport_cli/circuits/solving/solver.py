@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import BLOCK_ENTRIES, Array
 from ...core.engine.solves import Tracked
-from .accuracy import Solved, doubtful_points, replace_points
+from .accuracy import Solved
 from .dense import DenseSolver
 from .narrow import NarrowSolver, narrow_order
 
@@ -65,11 +65,11 @@ class Solver:
             solved = self._general.solve(cells, *self._ports)
         else:
             solved = self._narrow.solve(cells, *self._ports)
-            again = doubtful_points(solved)
+            again = solved.singular_points()
             for start in range(0, len(again), self._general_step):
                 chosen = again[start : start + self._general_step]
                 some = Tracked(cells.value[chosen], cells.size[chosen])
-                replace_points(solved, chosen, self._general.solve(some, *self._ports))
-        absent = doubtful_points(solved)
+                solved.put(chosen, self._general.solve(some, *self._ports))
+        absent = solved.singular_points()
         solved.matrix[absent], solved.loss[absent] = complex(np.nan, np.nan), np.inf
         return solved

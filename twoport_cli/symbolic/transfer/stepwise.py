@@ -10,10 +10,10 @@ import random
 from collections.abc import Collection
 from typing import Any
 
-from .algebra import mpmath, sympy
-from .functions import ExactSystem
-from .minors import SparseRow, TooLargeError
-from .readable import short
+from ..algebra import mpmath, sympy
+from ..determinants import SparseRow, TooLargeError
+from .expanded import short
+from .system import ExactSystem
 
 MAX_STEPS = 10_000
 # Each sum is also worked out at one random point, to tell which are zero or were seen before.

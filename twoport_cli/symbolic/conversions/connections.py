@@ -10,16 +10,15 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..circuits.solving.probes import Probe, Row, loaded_probe, set_probe
-from ..core.sets import SETS, ParameterSet
-from ..errors import SingularError
-from ..operations.connecting.combine import CONNECTIONS
-from .algebra import LIBRARY, exact, impedance_symbol, sympy
-from .minors import Expansion, cramer
-from .polynomials import Polynomials, lowest_terms
-from .rules import derive, real_parts, unsigned
+from ...circuits.solving.probes import Probe, Row, loaded_probe, set_probe
+from ...core.sets import SETS, ParameterSet
+from ...errors import SingularError
+from ...operations.connecting.combine import CONNECTIONS
+from ..algebra import LIBRARY, exact, impedance_symbol, sympy
+from ..determinants import cramer
+from ..polynomials import Polynomials, lowest_terms
+from .rules import SIDES, Rule, derive, real_parts, two_port_names, unsigned
 
-_SIDES = ((1,), (2,))
 _MOST_TERMS_TO_FACTOR = 12
 _MOST_TERMS_TO_REPEAT = 5
 Parts = list[tuple[int, int, Any]]  # of a sum of unknowns: the column, a sign and a factor
@@ -50,25 +49,14 @@ def derive_formulas(
         letter or "m": [sympy.Symbol(f"{entry}_{letter}".rstrip("_")) for entry in rule.given]
         for letter in letters
     }
-    networks = [
-        {
-            variable: [
-                (2 * n + k, 1, (gain * row[k]).xreplace(dict(zip(rule.given, own, strict=True))))
-                for k in (0, 1)
-            ]
-            for variable, gain, row in zip(
-                ("V0", "V1", "I0", "I1"), rule.gains, rule.rows, strict=True
-            )
-        }
-        for n, own in enumerate(given.values())
-    ]
+    networks = [_port_variables(rule, own, 2 * n) for n, own in enumerate(given.values())]
     joints, whole = _joined(connection, *networks) if connection else ([], networks[0])
     ends = [_termination(z) for z in terminations]
     if isinstance(target, str):
-        probe = loaded_probe(target, _SIDES, *ends)
+        probe = loaded_probe(target, SIDES, *ends)
     else:
-        probe = set_probe(target, _SIDES, rule.references, wave, LIBRARY)
-        probe = probe if target.is_named else probe._replace(names=["N11", "N12", "N21", "N22"])
+        probe = set_probe(target, SIDES, rule.references, wave, LIBRARY)
+        probe = probe._replace(names=two_port_names(target, "N"))
     fractions, determinant = _solved(joints, whole, probe)
     symbols = [z for z in ends if getattr(z, "is_Symbol", False)]
     unknowns = [*symbols, *(entry for own in given.values() for entry in own)]
@@ -81,6 +69,15 @@ def derive_formulas(
     steps = {str(name): factor for factor, name in names.items()}
     nonzero = sympy.Mul(*factors).xreplace(names)
     return Formulas(steps, entries, nonzero, probe.description, given, rule.references, symbols)
+
+
+def _port_variables(rule: Rule, entries: list[Any], first_column: int) -> dict[str, Parts]:
+    """V and I at each port of one network, in its two unknowns."""
+    own = dict(zip(rule.given, entries, strict=True))
+    return {
+        variable: [(column, 1, x.xreplace(own)) for column, x in enumerate(row, first_column)]
+        for variable, row in zip(("V0", "V1", "I0", "I1"), rule.scaled_rows, strict=True)
+    }
 
 
 def _termination(ohms: str | complex | None) -> Any:
@@ -97,7 +94,7 @@ def _joined(
         outer = {"V0": a["V0"], "I0": a["I0"], "V1": b["V1"], "I1": b["I1"]}
         return [a["V1"] + _times(-1, b["V0"]), a["I1"] + b["I0"]], outer
     # The inputs of the set that adds are shared, and its outputs add.
-    names = [f"{v.kind}{v.port}" for v in CONNECTIONS[connection].variables(2, _SIDES)]
+    names = [f"{v.kind}{v.port}" for v in CONNECTIONS[connection].variables(2, SIDES)]
     joints = [a[name] + _times(-1, b[name]) for name in names[2:]]
     return joints, a | {name: a[name] + b[name] for name in names[:2]}
 
@@ -119,10 +116,7 @@ def _solved(
     polynomials = Polynomials((factor for parts in sums for *_, factor in parts), {})
     rows, scales = zip(*map(polynomials.row, sums), strict=True)
     first = len(joints)
-    expansion = Expansion(rows[:first], polynomials.ring.one, {0, 1, 2, 3})
-    numerators, denominator = cramer(
-        expansion, rows[first : first + 2], rows[first + 2 :], probe.driven
-    )
+    numerators, denominator = cramer(rows, probe, polynomials.ring.one)
     if polynomials.expression(denominator) == 0:
         raise SingularError(f"{probe.description} never exists for this connection")
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any
 
-from ..errors import SingularError
-from .algebra import sympy
-from .functions import Ratio, s
+from ...errors import SingularError
+from ..algebra import sympy
+from .system import Ratio, s
 
 
-def readable(ratio: Ratio) -> Any:
+def expanded_form(ratio: Ratio) -> Any:
     """One fraction in falling powers of s, with 1 as the denominator's last coefficient."""
     numerator, denominator = (_by_power(part) for part in (ratio.numerator, ratio.denominator))
     if not denominator:

@@ -8,13 +8,13 @@ from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..circuits.solving.nodal import Equations, Term
-from ..circuits.solving.probes import Probe, Row
-from ..circuits.values import LAPLACE, SMOOTH, Value, recompute
-from ..errors import SingularError, warn
-from .algebra import exact, sympy
-from .minors import Expansion, SparseRow, TooLargeError, cramer
-from .polynomials import Polynomials, lowest_terms
+from ...circuits.solving.nodal import Equations, Term
+from ...circuits.solving.probes import Probe, Row
+from ...circuits.values import ARITHMETIC, LAPLACE, SMOOTH, Value, recompute
+from ...errors import SingularError, warn
+from ..algebra import exact, sympy
+from ..determinants import SparseRow, TooLargeError, cramer
+from ..polynomials import Polynomials, lowest_terms
 
 MAX_TERMS = 3000
 MAX_UNKNOWNS = 500
@@ -22,10 +22,7 @@ s = sympy.Symbol("s")
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(sympy, name) for name in (*SMOOTH, "sqrt") if name != "log10"},
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
+    **ARITHMETIC,
     "**": operator.pow,
     "parameter": operator.pos,
     "log10": lambda x: sympy.log(x, 10),
@@ -71,9 +68,7 @@ class ExactSystem:
             row.weights.k / self.polynomials.expression(scale)
             for row, scale in zip(probe.inputs + probe.outputs, scales[first:], strict=True)
         ]
-        ports = rows[first:]
-        expansion = Expansion(rows[:first], one, {c for row in ports for c in row}, settle)
-        numerators, denominator = cramer(expansion, ports[:count], ports[count:], probe.driven)
+        numerators, denominator = cramer(rows, probe, one, settle)
         if not denominator:
             raise SingularError(
                 f"{probe.description} does not exist for this circuit: these inputs cannot be set "

@@ -1,0 +1,1 @@
+"""Formulas between parameter sets, under load, and of connected networks."""
