@@ -1,1 +1,1 @@
-"""The public functions: each command under its own name, taking plain values."""
+"""The one door: a function for each command, which the command line and programs both call."""

@@ -42,7 +42,7 @@ def each_result(
     `work` and its results must pickle: give a module's function, or a partial of one.
     """
     each = inputs.for_each(len(paths))
-    tasks = [partial(_on_network, work, own, path) for own, path in zip(each, paths, strict=True)]
+    tasks = [partial(on_network, work, own, path) for own, path in zip(each, paths, strict=True)]
     return each_outcome(tasks, paths, stage)
 
 
@@ -77,7 +77,7 @@ def run_each(
     return done
 
 
-def _on_network(work: Callable[[Network], T], inputs: Inputs, path: str) -> T:
+def on_network(work: Callable[[Network], T], inputs: Inputs, path: str) -> T:
     return work(inputs.load(path))
 
 

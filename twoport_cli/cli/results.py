@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 import os
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
+from ..api.files import encode
 from ..core.network import Network
-from ..errors import UsageError
+from ..core.parallel.workers import WorkerKilledError
+from ..errors import TwoportError, UsageError, counted, printable
+from ..formats.registry import extension_for
+from ..formats.text.output import remove_temporaries, write_file
+from ..formats.text.source import suffix_of
+from .exit_codes import FAILED
 from .options.reading import display_name
 from .options.writing import Writing
 from .terminal import messages
+from .terminal.streams import identities, identity
 
 
 class Results(NamedTuple):
@@ -36,10 +46,79 @@ class Results(NamedTuple):
     def write(self, result_of: Callable[[str], Network]) -> int:
         """The exit code. `result_of` must pickle, as workers may run it."""
         if self.directory is not None:
-            from .folders import Conversion, convert_batch
-
-            conversion = Conversion(result_of, self.writing)
-            return convert_batch(conversion, self.files, self.paths, self.directory)
+            # Files are never tables by default, even when the batch is started from a terminal.
+            writing = replace(self.writing, output=self.directory)
+            return self._replace(writing=writing)._write_folder(result_of)
         with messages.about(display_name(self.files[0])):
             self.writing.write(result_of(self.files[0]))
         return 0
+
+    def _write_folder(self, result_of: Callable[[str], Network]) -> int:
+        from .batch import run_each
+
+        files, directory = self.files, str(self.directory)
+        if "-" in files:
+            raise UsageError("standard input has no name to use in a folder; give -o instead of -d")
+        self._check_names(result_of, directory)
+        try:
+            os.makedirs(directory, exist_ok=True)
+        except OSError as error:
+            cause = f"cannot make the folder {printable(directory)}: {error.strerror}"
+            raise TwoportError(cause) from None
+        tasks = [partial(self._write_one, result_of, path) for path in self.files]
+        try:
+            failed = sum(bool(o.error) for o in run_each(tasks, files, "converting files"))
+        except WorkerKilledError as error:
+            remove_temporaries(directory, error.pid)
+            raise
+        if failed:
+            messages.error(f"{failed:,} of {counted(len(files), 'file')} failed")
+        return FAILED if failed else 0
+
+    def _write_one(self, result_of: Callable[[str], Network], path: str) -> None:
+        network = self.writing.as_asked(result_of(path))
+        output = self._output_path(path, network)
+        write_file(output, encode(network, self.writing.options, output))
+
+    def _output_path(self, path: str, network: Network) -> str:
+        extension = extension_for(network, self.writing.options)
+        if suffix_of(path) == ".ts" and extension == f".s{network.ports}p":
+            extension = extension if self.writing.given.touchstone_version == 1 else ".ts"
+        return os.path.join(str(self.directory), _stem(path) + extension)
+
+    def _check_names(self, result_of: Callable[[str], Network], directory: str) -> None:
+        """An output's extension depends on the result, so files that might clash get a dry run."""
+        by_stem = defaultdict(list)
+        for path in self.files:
+            by_stem[_stem(path).casefold()].append(path)
+        protected = set() if self.writing.force else identities(self.paths)
+        present = os.listdir(directory) if os.path.isdir(directory) else []
+        guarded = {
+            _stem(name).casefold()
+            for name in present
+            if identity(os.path.join(directory, name)) in protected
+        }
+        owners: dict[str, str] = {}
+        for stem, paths in by_stem.items():
+            for path in paths if len(paths) > 1 or stem in guarded else ():
+                try:
+                    with messages.warnings_to(lambda _: None):
+                        output = self._output_path(path, result_of(path))
+                except TwoportError:
+                    continue  # it will fail again, and be listed then
+                if identity(output) in protected:
+                    raise UsageError(f"{printable(output)} is also an input; --force overwrites it")
+                if output.casefold() in owners:
+                    raise UsageError(
+                        f"{printable(owners[output.casefold()])} and {printable(path)} would both "
+                        f"be written to {printable(output)}. Rename one, or convert them into "
+                        "separate folders. Nothing was written"
+                    )
+                owners[output.casefold()] = path
+
+
+def _stem(path: str) -> str:
+    name = os.path.basename(path)
+    name = name[:-3] if name.lower().endswith(".gz") else name
+    stem, suffix = os.path.splitext(name)
+    return name if suffix[1:].isdigit() else stem  # "run.001" and "run.002" stay apart

@@ -7,18 +7,18 @@ from support.networks import constant, line, random_network, seeded
 from twoport_cli import Network, convert
 from twoport_cli.analysis.language.quantities import Quantity
 from twoport_cli.analysis.language.specs import parse_limit
-from twoport_cli.views.plots.canvas import Canvas, Pen
+from twoport_cli.views.plots.braille import Canvas, Pen
 from twoport_cli.views.plots.overlay import panels_of
 from twoport_cli.views.plots.panels import Curve, Mask, legend_of, thinned
 from twoport_cli.views.plots.terminal import draw_text
-from twoport_cli.views.plots.traces import Request, specimen_of
+from twoport_cli.views.plots.traces import Request, traces_of
 
 KINDS = ("db", "mag", "phase", "bode", "smith", "nyquist", "real")
 
 
 def panels(network, kind, names=(), **more):
     request = Request(tuple(map(Quantity, names)), kind, **more)
-    return panels_of([("a", specimen_of(network, request))], request)
+    return panels_of([("a", traces_of(network, request))], request)
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def lot(count, *limits, **more):
         np.array([[0, 1], [1, 0]]) * 10 ** (-n / 20) + 0.1 * np.eye(2) for n in range(1, count + 1)
     ]
     return panels_of(
-        [(f"{n}.s2p", specimen_of(constant(pad), request)) for n, pad in enumerate(pads, 1)],
+        [(f"{n}.s2p", traces_of(constant(pad), request)) for n, pad in enumerate(pads, 1)],
         request,
     )
 

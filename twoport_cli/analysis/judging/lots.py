@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ class Unit(NamedTuple):
     name: str
     findings: Sequence[Finding] = ()
     error: str = ""
+    quality: Mapping[str, tuple[float, str]] = {}  # of a survey: IEEE 370 percentages and ratings
 
     @property
     def verdict(self) -> str:
@@ -56,8 +57,8 @@ def spread(values: Sequence[float]) -> Spread:
 class Lot:
     """Units that were judged against the same limits."""
 
-    def __init__(self, limits: Sequence[Limit], units: Sequence[Unit]) -> None:
-        self.limits, self.units = limits, units
+    def __init__(self, limits: Sequence[Limit], units: Sequence[Unit], tolerance: float) -> None:
+        self.limits, self.units, self.tolerance = limits, units, tolerance
 
     @cached_property
     def counts(self) -> dict[str, int]:

@@ -4,17 +4,11 @@ from __future__ import annotations
 
 import click
 
-from ...operations.connecting.cascade import cascade as join
-from ...operations.steps import Steps, finish_connection
-from ..options.parameters import FILE, Command
-from ..options.reading import (
-    Reading,
-    display_name,
-    interpolate_option,
-    load_together,
-    reading_options,
-)
-from ..options.steps import conversion_options, temperature_option
+from ...api import connecting
+from ...operations.steps import Steps
+from ..options.parameters import Command, files_argument
+from ..options.reading import Reading, display_name, load_together, reading_options
+from ..options.steps import conversion_options, interpolate_option, temperature_option
 from ..options.writing import Writing, writing_options
 
 
@@ -28,7 +22,7 @@ from ..options.writing import Writing, writing_options
         twoport cascade cable.s2p lna.s2p --temperature 77 | twoport metrics - nf
     """,
 )
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+@files_argument
 @click.option(
     "--repeat",
     type=click.IntRange(1),
@@ -57,11 +51,10 @@ def cascade(
 
     If a file has noise data, so has the result: passive networks without them add thermal noise.
     """
-
     writing.protect(files)
     networks = load_together(files, reading, interpolate, needs_sides=True)
     names = [display_name(path) for path in files]
-    chain = join(
+    chain = connecting.cascade(
         networks, singular=steps.singular, repeat=repeat, temperature=temperature, names=names
     )
-    writing.write(finish_connection(chain, steps))
+    writing.write(connecting.finish_connection(chain, steps))

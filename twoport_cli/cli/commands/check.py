@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable
 
 import click
 
-from ...analysis.judging.limits import DEFAULT_TOLERANCE, NO_VALUE, PASS, Finding, judge, survey
-from ...analysis.judging.lots import Lot, Unit
-from ...analysis.judging.properties import CHECKS, quality
+from ...analysis.judging.limits import DEFAULT_TOLERANCE, NO_VALUE, PASS
+from ...analysis.judging.properties import CHECKS
 from ...analysis.language.specs import Limit, Spec
+from ...api.judging import Examined, Plan
 from ...core.network import Network
 from ...errors import quoted
 from ...views.records.findings import check_document, check_records
-from ...views.tables.verdicts import Quality, lot_sections, survey_sections, unit_sections
-from ..batch import Outcome, each_result
+from ...views.tables.verdicts import check_sections
+from ..batch import each_result
 from ..exit_codes import CHECK_FAILED, FAILED
 from ..options.judging import (
     Ends,
@@ -26,19 +24,10 @@ from ..options.judging import (
     requirement_options,
     typed_options,
 )
-from ..options.parameters import FILE, TOLERANCE
+from ..options.parameters import TOLERANCE, files_argument
 from ..options.reporting import Reporting, page_options
 from ..options.steps import Inputs, input_options
 from ..terminal import messages
-
-if TYPE_CHECKING:
-    from ...views.plots.traces import Request, Specimen
-
-
-class _Examined(NamedTuple):
-    findings: list[Finding]
-    quality: Quality
-    specimen: Specimen | None = None
 
 
 @click.command(
@@ -50,7 +39,7 @@ class _Examined(NamedTuple):
         twoport check lot/*.s2p --spec filter.spec -o report.html
     """,
 )
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+@files_argument
 @requirement_options
 @click.option("--passive", is_flag=True, help="No drive gets more power out than it puts in.")
 @click.option("--reciprocal", is_flag=True, help="Sij equals Sji.")
@@ -86,95 +75,40 @@ def check(
     reporting.protect(inputs.paths([*files, *requirements.spec_files]))
     chosen, spec = reporting.chosen_format, requirements.read()
     limits = (*(Limit(name) for name in CHECKS if flags[name]), *spec.limits)
-    request = None
-    if chosen == "html":
-        from ...views.plots.traces import Request
-
-        request = Request((), None, limits, overlaid=len(files) > 1, tolerance=tol, **vars(ends))
-    work = partial(_examine, limits, tol, ends, request)
-    outcomes = _with_warnings(work, files, inputs)
-    units = [Unit(o.name, o.value.findings if o.value else (), o.error or "") for o in outcomes]
-    lot, unjudged = Lot(limits, units), _report_unjudged(units)
-    good = [(o.name, o.value.findings, o.value.quality) for o in outcomes if o.value]
-    if not good:
-        return FAILED
-    if chosen == "json":
-        documents = [check_document(*each, limits, tol) for each in good]
-        reporting.send_json(documents if files[1:] else documents[0])
-    elif chosen == "csv":
-        reporting.report([], [r for each in good for r in check_records(*each, limits, tol)], None)
-    elif request:
-        reporting.send_text(_page(lot, outcomes, request, spec, title))
-    elif not limits:
-        reporting.send_sections(survey_sections(units, _qualities(outcomes), tol))
-    else:
-        reporting.send_sections((lot_sections if files[1:] else unit_sections)(lot, tol))
-    if unjudged or len(good) < len(files):
-        return FAILED
-    return CHECK_FAILED if limits and lot.verdict != PASS else 0
-
-
-def _with_warnings(
-    work: Callable[[Network], _Examined], files: Sequence[str], inputs: Inputs
-) -> list[Outcome[_Examined]]:
-    """The outcome of a lone file keeps its warnings too, for the page."""
-    heard: list[str] = []
+    plan = Plan(
+        Spec(limits, spec.comments), tol, ends.source, ends.load, chosen == "html", len(files) > 1
+    )
+    heard: list[str] = []  # for the page
 
     def hear(message: str) -> None:
         heard.append(message)
         messages.warning(message)
 
-    with messages.warnings_to(hear):
-        outcomes = each_result(work, files, inputs, "checking files")
-    outcomes[0].warnings.extend(heard)
-    return outcomes
+    def batch(work: Callable[[Network], Examined]) -> list[tuple[str, Examined | None, str | None]]:
+        with messages.warnings_to(hear):
+            outcomes = each_result(work, files, inputs, "checking files")
+        heard.extend(text for outcome in outcomes for text in outcome.warnings)
+        return [(outcome.name, outcome.value, outcome.error) for outcome in outcomes]
 
-
-def _examine(
-    limits: Sequence[Limit], tolerance: float, ends: Ends, request: Request | None, network: Network
-) -> _Examined:
-    specimen = None
-    if request:
-        from ...views.plots.traces import specimen_of
-
-        specimen = specimen_of(network, request)
-    if not limits:
-        return _Examined(survey(network, tolerance), quality(network), specimen)
-    if specimen:
-        return _Examined(specimen.findings, {}, specimen)
-    return _Examined(judge(network, limits, tolerance=tolerance, **vars(ends)), {})
-
-
-def _report_unjudged(units: Sequence[Unit]) -> bool:
-    unjudged = [(unit, f) for unit in units for f in unit.findings if f.verdict == NO_VALUE]
+    lot, traces = plan.run(batch)
+    unjudged = [(unit, f) for unit in lot.units for f in unit.findings if f.verdict == NO_VALUE]
     for unit, finding in unjudged:
         messages.error(f"{unit.name}: cannot judge {quoted(finding.requirement)}: {finding.reason}")
-    return bool(unjudged)
-
-
-def _qualities(outcomes: Sequence[Outcome[_Examined]]) -> list[Quality]:
-    return [outcome.value.quality if outcome.value else {} for outcome in outcomes]
-
-
-def _page(
-    lot: Lot,
-    outcomes: Sequence[Outcome[_Examined]],
-    request: Request,
-    spec: Spec,
-    title: str,
-) -> str:
-    from ...views.page import lot_page, survey_page
-
-    specimens = [(o.name, o.value.specimen) for o in outcomes if o.value and o.value.specimen]
-    # A note is the same for every file, and is given once, without their names.
-    said = (getattr(text, "text", "") or text for outcome in outcomes for text in outcome.warnings)
-    warnings = list(dict.fromkeys(said))
-    options = typed_options("output", "format", "force", "title", "limits", "jobs", "quiet")
-    facts = [("Options", options)] if options else []
-    if not lot.limits:
-        sections = [
-            (facts, []),
-            *survey_sections(lot.units, _qualities(outcomes), request.tolerance),
-        ]
-        return survey_page(sections, specimens, request, title, warnings)
-    return lot_page(lot, specimens, request, title, facts, spec.comments, warnings)
+    if not (good := [unit for unit in lot.units if unit.findings]):
+        return FAILED
+    if chosen == "json":
+        documents = [check_document(unit, lot) for unit in good]
+        reporting.send_json(documents if files[1:] else documents[0])
+    elif chosen == "csv":
+        reporting.report([], [row for unit in good for row in check_records(unit, lot)], None)
+    elif chosen == "html":
+        # A note is the same for every file, and is given once, without their names.
+        warnings = list(dict.fromkeys(getattr(text, "text", "") or text for text in heard))
+        options = typed_options("output", "format", "force", "title", "limits", "jobs", "quiet")
+        facts = [("Options", options)] if options else []
+        reporting.send_text(plan.page(lot, traces, title, facts, warnings))
+    else:
+        reporting.send_sections(check_sections(lot))
+    if unjudged or len(good) < len(files):
+        return FAILED
+    return CHECK_FAILED if limits and lot.verdict != PASS else 0

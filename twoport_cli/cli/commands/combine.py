@@ -4,18 +4,12 @@ from __future__ import annotations
 
 import click
 
+from ...api import connecting
 from ...operations.connecting.combine import CONNECTIONS
-from ...operations.connecting.combine import combine as connect
-from ...operations.steps import Steps, finish_connection
+from ...operations.steps import Steps
 from ..options.parameters import FILE, Command, one_of
-from ..options.reading import (
-    Reading,
-    display_name,
-    interpolate_option,
-    load_together,
-    reading_options,
-)
-from ..options.steps import conversion_options, temperature_option
+from ..options.reading import Reading, display_name, load_together, reading_options
+from ..options.steps import conversion_options, interpolate_option, temperature_option
 from ..options.writing import Writing, writing_options
 
 
@@ -49,11 +43,10 @@ def combine(
     port must still carry equal and opposite currents after the connection, as if through ideal
     transformers. If a file has noise data, so has the result.
     """
-
     writing.protect(files)
     networks = load_together(files, reading, interpolate, CONNECTIONS[connection].is_sided)
     names = [display_name(path) for path in files]
-    whole = connect(
+    whole = connecting.combine(
         connection, networks, singular=steps.singular, temperature=temperature, names=names
     )
-    writing.write(finish_connection(whole, steps))
+    writing.write(connecting.finish_connection(whole, steps))

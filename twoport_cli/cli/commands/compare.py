@@ -4,18 +4,13 @@ from __future__ import annotations
 
 import click
 
-from ...analysis.judging.comparison import compare as differ
+from ...api import inspection
 from ...core.units import format_frequency
 from ..exit_codes import CHECK_FAILED
 from ..options.parameters import FILE, TOLERANCE, Command
-from ..options.reading import (
-    Reading,
-    display_name,
-    interpolate_option,
-    load_together,
-    reading_options,
-)
+from ..options.reading import Reading, display_name, load_together, reading_options
 from ..options.reporting import Reporting, report_options
+from ..options.steps import interpolate_option
 
 _DEFAULT_TOLERANCE = 1e-6
 
@@ -46,9 +41,8 @@ def compare(
     largest complex difference is reported; above --tol the exit code is 3. Noise data are not
     compared.
     """
-
     reporting.protect(files)
-    difference = differ(*load_together(files, reading, interpolate, needs_sides=False))
+    difference = inspection.compare(*load_together(files, reading, interpolate, needs_sides=False))
     same = difference.largest <= tol
     first, second = map(display_name, files)
     record = {

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import click
 
-from ..options.parameters import FILE, Command
+from ...operations.steps import STEPS
+from ..options.parameters import Command, files_argument
 from ..options.steps import Inputs, input_options
 from ..options.writing import Writing, directory_option, writing_options
 from ..results import Results
@@ -14,6 +13,11 @@ from ..results import Results
 
 @click.command(
     cls=Command,
+    help=f"""Convert networks to any parameter set and format.
+
+    The steps run in one order, each seeing the ports as the step before left them:
+    {", ".join(step.stage for step in STEPS.values() if step.stage)}, set.
+    """,
     examples="""
         twoport convert filter.s2p --to z --freq 1GHz
         twoport convert pair.s4p --sides odd-even --to abcd -o pair.csv
@@ -22,23 +26,12 @@ from ..results import Results
         twoport convert *.s2p --to y -f csv -d out
     """,
 )
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+@files_argument
 @writing_options
 @directory_option
 @input_options
-def convert(
-    files: tuple[str, ...],
-    directory: str | None,
-    inputs: Inputs,
-    writing: Writing,
-) -> int:
-    """Convert networks to any parameter set and format.
-
-    The steps run in one order, each seeing the ports as the step before left them: frequencies,
-    single-ended, delay, terminate, ports, reference and wave, mixed mode, flip, part, temperature,
-    set.
-    """
+def convert(files: tuple[str, ...], directory: str | None, inputs: Inputs, writing: Writing) -> int:
     results = Results(files, inputs.paths(files), directory, writing)
     results.check()
-    (inputs,) = replace(inputs, reading=replace(inputs.reading, noise_margin=False)).for_each(1)
+    (inputs,) = inputs.with_reading(noise_margin=False).for_each(1)
     return results.write(inputs.load)

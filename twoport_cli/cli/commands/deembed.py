@@ -7,19 +7,14 @@ from functools import partial
 
 import click
 
+from ...api.building import Deembedding, check_roles
+from ...api.connecting import finish_connection
 from ...core.network import Network
-from ...operations.deembedding.methods import PADS, ROLES, Removal, check_roles
-from ...operations.steps import Steps, finish_connection
-from ..options.parameters import FILE, Command, Decorator
-from ..options.reading import (
-    Reading,
-    check_single_stdin,
-    display_name,
-    interpolate_option,
-    load,
-    reading_options,
-)
-from ..options.steps import conversion_options, temperature_option
+from ...operations.deembedding.methods import PADS, ROLES
+from ...operations.steps import Steps
+from ..options.parameters import FILE, Command, Decorator, files_argument
+from ..options.reading import Reading, check_single_stdin, display_name, load, reading_options
+from ..options.steps import conversion_options, interpolate_option, temperature_option
 from ..options.writing import Writing, directory_option, writing_options
 from ..results import Results
 from ..terminal import messages
@@ -37,7 +32,7 @@ def _file_option(name: str, help: str) -> Decorator:
         twoport deembed wafer/*.s2p --open open.s2p --short short.s2p -d devices
     """,
 )
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+@files_argument
 @_file_option("--left", "The fixture at side 1.")
 @_file_option("--right", "The fixture at side 2.")
 @_file_option("--thru", "A 2x-thru to split into both (IEEE 370).")
@@ -87,14 +82,14 @@ def deembed(
         for (role, path), options in zip(paths.items(), others, strict=True)
     }
     names = [display_name(path) for path in paths.values()]
-    removal = Removal(given, names, interpolate, steps.singular, temperature, reading.freq)
+    method = Deembedding(given, names, interpolate, steps.singular, temperature, reading.freq)
     if "thru" in paths:
         own = replace(own, freq=None)
-        with messages.about(names[0]):
-            removal = removal if impedance_corrected else removal.with_halves()
-    return results.write(partial(_device, removal, own, steps))
+    with messages.about(names[0]):
+        method = method.prepared(impedance_corrected)
+    return results.write(partial(_device, method, own, steps))
 
 
-def _device(removal: Removal, reading: Reading, steps: Steps, path: str) -> Network:
-    measured = load(path, reading, needs_sides=not PADS & set(removal.given))
-    return finish_connection(removal.device(measured, display_name(path)), steps)
+def _device(method: Deembedding, reading: Reading, steps: Steps, path: str) -> Network:
+    measured = load(path, reading, needs_sides=not PADS & set(method.given))
+    return finish_connection(method.device(measured, display_name(path)), steps)

@@ -7,8 +7,7 @@ import re
 
 import click
 
-from ...circuits.fitting.subcircuit import fit_subcircuit
-from ...circuits.fitting.writing import check_name, subcircuit_name
+from ...api import fitting
 from ...errors import UsageError, quoted
 from ..exit_codes import CHECK_FAILED
 from ..options.parameters import FILE, TOLERANCE, Command, Parsed, bundle
@@ -47,7 +46,7 @@ from ..terminal.streams import Destination, force_option, output_option
 )
 @click.option(
     "--name",
-    type=Parsed("NAME", check_name),
+    type=Parsed("NAME", fitting.check_name),
     help="Of the subcircuit. Default: that of the output file, else of the input.",
 )
 @bundle(
@@ -72,17 +71,15 @@ def fit(
     transient analyses. Its error is measured by sweeping the netlist. If that exceeds --tol, the
     best model is still written, and the exit code is 3.
     """
-
     if re.search(r"(?i)\.(s[0-9]+p|ts|csv|json)$", destination.path):
         raise UsageError(f"fit writes a SPICE netlist, so end {quoted(destination.path)} in .cir")
     destination.protect(inputs.paths([file]))
     source = "" if file == "-" else os.path.basename(file)
     stem = os.path.splitext((os.path.basename(destination.path) or source).removesuffix(".gz"))[0]
+    name = name or fitting.subcircuit_name(stem)
     network = inputs.for_each(1)[0].load(file)
     with messages.about(display_name(file)):
-        result = fit_subcircuit(
-            network, tol, poles, passive=passive, name=name or subcircuit_name(stem), source=source
-        )
+        result = fitting.fit(network, tol, poles, passive=passive, name=name, source=source)
     destination.send_text(result.text)
     messages.note(
         f"{display_name(file)}: subcircuit {result.name}, for {network.describe_sweep()}: "

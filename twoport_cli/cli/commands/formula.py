@@ -84,7 +84,6 @@ def formula(
     modes: int | None,
     z0: tuple[str | complex, ...] | None,
     wave: str | None,
-    style: str | None,
     destination: Typesetting,
 ) -> None:
     """Derive the rule that converts one set to another.
@@ -94,9 +93,9 @@ def formula(
     numeric conversion, with the condition under which the result exists. Needs the 'symbolic'
     extra.
     """
-    from ...symbolic.conversion_formulas import conversion_formula
+    from ...api import formulas
 
-    text = conversion_formula(
+    text = formulas.formula(
         source,
         target,
         connect=connect,
@@ -105,6 +104,6 @@ def formula(
         wave=wave or "power",
         source_ohms=source_ohms,
         load_ohms=load,
-        style=destination.style(style),
+        style=destination.style,
     )
     destination.send_text(text)

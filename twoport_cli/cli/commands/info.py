@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import click
 
-from ...analysis.description import describe_network
+from ...api.inspection import describe_network
 from ...core.engine.existence import absent_points
 from ...core.network import Network
 from ...core.ports.pairs import format_modes
@@ -18,7 +17,7 @@ from ...views.descriptions import describe_ports, describe_references
 from ...views.tables.grid import Section
 from ..batch import each_outcome
 from ..exit_codes import FAILED
-from ..options.parameters import FILE, Command
+from ..options.parameters import Command, files_argument
 from ..options.reading import display_name
 from ..options.reporting import Reporting, report_options
 from ..options.steps import Inputs, input_options
@@ -39,7 +38,7 @@ class _Description(NamedTuple):
         twoport info *.s2p -f csv -o inventory.csv
     """,
 )
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+@files_argument
 @report_options
 @input_options
 def info(files: tuple[str, ...], inputs: Inputs, reporting: Reporting) -> int:
@@ -64,10 +63,8 @@ def info(files: tuple[str, ...], inputs: Inputs, reporting: Reporting) -> int:
 
 def _describe_file(inputs: Inputs, path: str) -> _Description:
     held: list[tuple[dict[int, str], int]] = []
-    reading = replace(
-        inputs.reading, noise_margin=False, on_networks=lambda *told: held.append(told)
-    )
-    facts, record, document = _describe(replace(inputs, reading=reading).load(path))
+    inputs = inputs.with_reading(noise_margin=False, on_networks=lambda *told: held.append(told))
+    facts, record, document = _describe(inputs.load(path))
     networks, picked = held[0] if held else ({}, 1)
     if len(networks) > 1:
         document["networks"] = [{"pick": n, "description": text} for n, text in networks.items()]

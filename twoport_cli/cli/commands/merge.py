@@ -8,24 +8,34 @@ from dataclasses import replace
 
 import click
 
+from ...api.building import merge_sweeps
+from ...api.connecting import finish_connection
 from ...core.engine.conversion import with_sides
-from ...core.ports.through_paths import noting_paths
 from ...errors import UsageError, quoted
-from ...operations.merging.bands import merge_bands
-from ...operations.merging.ports import merge as merge_ports
-from ...operations.steps import Steps, finish_connection
-from ...operations.sweep.frequencies import select_band
+from ...operations.steps import Steps
 from ..options.parameters import FILE, Command
 from ..options.reading import (
     Reading,
     check_single_stdin,
     display_name,
-    interpolate_option,
     load_ungrouped,
     reading_options,
 )
-from ..options.steps import ENDING, Ending, conversion_options, load_files, read_loads
+from ..options.steps import (
+    LOAD_STEP,
+    Loads,
+    conversion_options,
+    interpolate_option,
+    load_files,
+    read_loads,
+    step_option,
+)
 from ..options.writing import Writing, writing_options
+
+_IDLE = (
+    "What ended a port while it was not measured: short, open, an impedance or a one-port "
+    "file. Repeatable. Default: match."
+)
 
 
 @click.command(
@@ -38,13 +48,7 @@ from ..options.writing import Writing, writing_options
     """,
 )
 @click.argument("sweeps", metavar="[PORTS=]FILE...", nargs=-1, required=True, type=FILE)
-@click.option(
-    "--idle",
-    type=ENDING,
-    multiple=True,
-    help="What ended a port while it was not measured: short, open, an impedance or a one-port "
-    "file. Repeatable. Default: match.",
-)
+@step_option("idle", LOAD_STEP._replace(help=_IDLE))
 @click.option("--reciprocal", is_flag=True, help="Take a missing Sij from Sji.")
 @click.option("--fill-zero", is_flag=True, help="Take entries that no sweep gives as zero.")
 @writing_options
@@ -53,7 +57,7 @@ from ..options.writing import Writing, writing_options
 @reading_options
 def merge(
     sweeps: tuple[str, ...],
-    idle: tuple[Ending, ...],
+    idle: Loads,
     reciprocal: bool,
     fill_zero: bool,
     interpolate: bool,
@@ -81,23 +85,19 @@ def merge(
     (reading,) = reading.for_each(1)
     whole = replace(reading, freq=None, sides=None if any(ports) else reading.sides)
     networks = [load_ungrouped(path, whole) for path in files]
-    names = [display_name(path) for path in files]
-    if any(ports):
-        merged = merge_ports(
-            list(zip(ports, networks, strict=True)),
-            idle=read_loads("--idle", idle, reading, interpolate),
-            reciprocal=reciprocal,
-            fill_zero=fill_zero,
-            band=reading.freq,
-            duplicates=reading.duplicates,
-            interpolate=interpolate,
-            singular=steps.singular,
-            names=names,
-        )
-    else:
-        merged = merge_bands(networks, duplicates=reading.duplicates, names=names)
-        merged = select_band(noting_paths(merged), reading.freq) if reading.freq else merged
-    steps = replace(steps, to=steps.to or merged.set)
+    merged = merge_sweeps(
+        networks,
+        ports if any(ports) else None,
+        reading.freq,
+        idle=read_loads(idle, reading, interpolate),
+        reciprocal=reciprocal,
+        fill_zero=fill_zero,
+        duplicates=reading.duplicates,
+        interpolate=interpolate,
+        singular=steps.singular,
+        names=[display_name(path) for path in files],
+    )
+    steps = steps.but(to=steps.to or merged.set)
     merged = with_sides(merged, reading.sides) if reading.sides else merged
     writing.write(finish_connection(merged, steps))
 

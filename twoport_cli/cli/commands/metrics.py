@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import click
 
 from ...analysis.metrics.catalogue import METRICS, Metric, parse_metrics
-from ...analysis.metrics.tabulation import tabulate
 from ...analysis.modes.periodic import BandEdges
+from ...api.metrics import tabulate
 from ...core.ports.sides import format_sides
 from ...core.units import format_frequency, format_load
 from ...errors import UsageError
 from ...operations.steps import Steps
 from ...views.records.encoding import swept_csv, swept_json
-from ...views.sweep_columns import Swept, swept_columns
 from ...views.tables.grid import Column
+from ...views.tables.sweeps import Swept, swept_columns
 from ..options.judging import Ends, end_options
 from ..options.parameters import FILE, Command, Parsed
 from ..options.reading import display_name
@@ -64,7 +63,6 @@ def metrics(
     Where a side has several modes, a metric has a column for each: NAME_1, or NAME_2_1 for row 2
     and column 1 of a matrix. Complex values have the columns NAME_re and NAME_im.
     """
-
     reporting.protect(inputs.paths([file]))
     chosen = reporting.chosen_format
     own_rows = next((metric.name for metric in wanted if metric.is_list), "")
@@ -73,10 +71,7 @@ def metrics(
     band = None
     if any(metric.reach != "point" for metric in wanted) and not _sees_sweep(inputs.steps):
         # These need the points around --freq, so the range is cut from their results instead.
-        band, inputs = (
-            inputs.reading.freq,
-            replace(inputs, reading=replace(inputs.reading, freq=None)),
-        )
+        band, inputs = inputs.reading.freq, inputs.with_reading(freq=None)
     network = inputs.for_each(1)[0].load(file)
     with messages.about(display_name(file)):
         tabulated = tabulate(network, wanted, band=band, **vars(ends))
@@ -105,7 +100,7 @@ def metrics(
 
 def _sees_sweep(steps: Steps) -> bool:
     """Whether the steps give another network if --freq comes after them."""
-    return bool(steps.resample or steps.dc or "auto" in steps.delay.values())
+    return bool(steps.resample or steps.dc or "auto" in (steps.delay or {}).values())
 
 
 def _band_columns(bands: list[BandEdges]) -> list[Column]:

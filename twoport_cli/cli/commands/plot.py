@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from functools import partial
 
 import click
 
 from ...analysis.language.quantities import Quantity, parse_quantity
 from ...analysis.metrics.catalogue import METRICS
+from ...api.plots import overlay
+from ...core.network import Network
 from ...core.units import parse_frequency
 from ...errors import UsageError, quoted, warn
-from ...views.plots.overlay import panels_of
-from ...views.plots.traces import KINDS, Request, Specimen, specimen_of
-from ..batch import run_each
+from ...views.plots.traces import KINDS, Request, Traces
+from ..batch import on_network, run_each
 from ..exit_codes import FAILED
 from ..options.drawing import draw, drawing_options
 from ..options.judging import Ends, Requirements, end_options, requirement_options
-from ..options.parameters import FILE, NAMES, Command, Parsed, one_of
+from ..options.parameters import NAMES, Command, Parsed, files_argument, one_of
 from ..options.reading import display_name
 from ..options.steps import Inputs, input_options
 from ..options.writing import unit_option
@@ -42,7 +44,7 @@ def _ends_of(text: str) -> tuple[str, str]:
         twoport plot choke.s1p --to z --kind bode -o choke.pdf
     """,
 )
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+@files_argument
 @click.option(
     "--entries",
     type=NAMES,
@@ -98,7 +100,7 @@ def plot(
     unit: str | None,
     destination: Destination,
     inputs: Inputs,
-) -> int:
+) -> None:
     """Draw entries and metrics in the terminal, or to PNG, SVG or PDF.
 
     Several files are overlaid; past ten curves they share colours, and those that fail a limit are
@@ -122,26 +124,23 @@ def plot(
         log,
         ylim,
         unit,
-        to=first.set,
-        overlaid=len(files) > 1,
         singular=inputs.steps.singular,
         **vars(ends),
     )
-    # A request that does not fit the data is told once, not for every file.
-    with messages.about(display_name(files[0])):
-        specimens = [specimen_of(first, request)]
-    tasks = [partial(_specimen, *pair, request) for pair in zip(each[1:], files[1:], strict=True)]
-    specimens += [o.value for o in run_each(tasks, files[1:], "reading files") if o.value]
-    if len(specimens) < len(files):
-        return FAILED
+
+    def batch(work: Callable[[Network], Traces]) -> list[Traces]:
+        # A request that does not fit the data is told once, not for every file.
+        with messages.about(display_name(files[0])):
+            traces = [work(first)]
+        tasks = [partial(on_network, work, *pair) for pair in zip(each[1:], files[1:], strict=True)]
+        traces += [o.value for o in run_each(tasks, files[1:], "reading files") if o.value]
+        if len(traces) < len(files):
+            raise click.exceptions.Exit(FAILED)
+        return traces
+
     short = [os.path.basename(display_name(path)) for path in files]
     names = short if len(set(short)) == len(short) else [display_name(path) for path in files]
-    panels = panels_of(list(zip(names, specimens, strict=True)), request)
+    panels = overlay(request, names, first, batch)
     if requirements.limits and not any(panel.masks for panel in panels):
         warn("no limit has a line on this plot; only the curves that fail one are marked")
     draw(panels, title if title is not None else "" if files[1:] else names[0], destination)
-    return 0
-
-
-def _specimen(inputs: Inputs, path: str, request: Request) -> Specimen:
-    return specimen_of(inputs.load(path), request)

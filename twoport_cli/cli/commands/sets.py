@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from ...analysis.description import describe_sets
+from ...api import inspection
 from ...views.tables.grid import Column
 from ..options.parameters import Command, quiet
 from ..options.reporting import Reporting, report_options
@@ -25,7 +25,7 @@ def sets(reporting: Reporting) -> None:
     Each equation reads 'outputs = inputs', for outputs = M * inputs. Currents flow into the
     network. A digit names a side, so each symbol is a vector over that side's ports.
     """
-    documents = describe_sets()
+    documents = inspection.sets()
     records = [{**document, "aliases": " ".join(document["aliases"])} for document in documents]
     columns = [Column(key, [str(record[key]) for record in records], False) for key in records[0]]
     reporting.report([([], columns)], records, documents)

@@ -7,13 +7,14 @@ from functools import partial
 
 import click
 
-from ...analysis.language.figures import DEFINITIONS, FUNCTIONS, Figure, parse_figures, summarise
+from ...analysis.language.figures import DEFINITIONS, FUNCTIONS, Figure, parse_figures
+from ...api.metrics import summarise
 from ...views.records.findings import summary_record
 from ...views.tables.verdicts import summary_columns
 from ..batch import each_result
 from ..exit_codes import FAILED
 from ..options.judging import Ends, end_options
-from ..options.parameters import FILE, Command, Parsed
+from ..options.parameters import Command, Parsed, files_argument
 from ..options.reporting import Reporting, report_options
 from ..options.steps import Inputs, input_options
 from ..options.writing import digits_option
@@ -29,7 +30,7 @@ from ..terminal import messages
         twoport summary coil.s1p -m ls@10MHz -m q@10MHz -m resonance
     """,
 )
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+@files_argument
 @click.option(
     "-m",
     "--measure",

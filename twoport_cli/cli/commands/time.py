@@ -6,13 +6,14 @@ import os
 
 import click
 
-from ...analysis.time_domain.responses import RESPONSES, overlaid_responses, parse_duration
+from ...analysis.time_domain.responses import RESPONSES, parse_duration
 from ...analysis.time_domain.windows import WINDOWS
+from ...api.time_domain import overlaid_responses
 from ...errors import UsageError
 from ...views.records.time_responses import time_csv, time_json
 from ...views.time_responses import Range, parse_range, time_columns, time_panels
 from ..options.drawing import draw
-from ..options.parameters import FILE, NAMES, Command, Parsed, bundle, one_of
+from ..options.parameters import NAMES, Command, Parsed, bundle, files_argument, one_of
 from ..options.reading import display_name
 from ..options.reporting import Reporting
 from ..options.steps import Inputs, input_options
@@ -32,7 +33,7 @@ _TIME = Parsed("TIME", parse_duration)
         twoport time waveguide.s2p --response envelope
     """,
 )
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+@files_argument
 @click.option("--entries", type=NAMES, help="Entries of S, such as S11,S21 or Sdd11. Default: S11.")
 @click.option(
     "--response",
@@ -92,7 +93,6 @@ def time(
     time of the slowest. Past the first change of impedance, a profile includes multiple
     reflections.
     """
-
     extension = os.path.splitext(reporting.path)[1].lower()[1:]
     if extension in PICTURE_FORMATS and reporting.format:
         raise UsageError(f"-f {reporting.format} writes numbers, but -o names a picture")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import functools
 import math
 import textwrap
@@ -173,13 +172,11 @@ def _names(text: str) -> tuple[str, ...]:
 FILE = click.Path(allow_dash=True, readable=False)
 NAMES = Parsed("NAME,...", _names)
 TOLERANCE = Parsed("X", _tolerance)
+files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
 
 
 class bundle:
-    """Declare options, and pass their values to the command as one dataclass.
-
-    Fields that have no option here keep their defaults. An option may itself be a bundle.
-    """
+    """Declare options, and pass their values to the command as one object. Bundles nest."""
 
     def __init__(self, keyword: str, holder: type, *options: Decorator) -> None:
         self.keyword, self._holder, self._options = keyword, holder, options
@@ -187,8 +184,7 @@ class bundle:
     def __call__(self, function: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(function)
         def collecting(**values: Any) -> Any:
-            fields = {field.name for field in dataclasses.fields(self._holder)} & own & set(values)
-            held = self._holder(**{name: values.pop(name) for name in fields})
+            held = self._holder(**{name: values.pop(name) for name in own & set(values)})
             return function(**values, **{self.keyword: held})
 
         result: Any = collecting

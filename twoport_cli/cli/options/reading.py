@@ -25,8 +25,6 @@ from ...operations.sweep.frequencies import on_one_grid, select_band
 from ..terminal import messages
 from .parameters import Parsed, bundle, one_of, quiet
 
-IMPEDANCES = Parsed("Z[,Z...]", parse_impedances)
-WAVE = Parsed("|".join(WAVES), parse_wave, WAVES)
 SWEEP = Parsed("START:STOP:N[:log]", parse_sweep)
 SIDES = Parsed("SIDES", parse_sides, NAMED_SIDES)
 
@@ -77,8 +75,16 @@ reading_options = bundle(
     click.option(
         "--in-ports", type=click.IntRange(1, MAX_PORTS), metavar="N", help="The input's port count."
     ),
-    click.option("--in-z0", type=IMPEDANCES, help="The input's true references; no conversion."),
-    click.option("--in-wave", type=WAVE, metavar="WAVE", help="The input's true wave definition."),
+    click.option(
+        "--in-z0",
+        type=Parsed("Z[,Z...]", parse_impedances),
+        help="The input's true references; no conversion.",
+    ),
+    click.option(
+        "--in-wave",
+        type=Parsed("WAVE", parse_wave, WAVES),
+        help="The input's true wave definition.",
+    ),
     click.option(
         "--in-mixed-mode",
         type=Parsed("ORDER", lambda text: format_modes(parse_modes(text))),
@@ -101,12 +107,6 @@ reading_options = bundle(
     click.option("--strict", is_flag=True, help="Refuse what would be read with a warning."),
     _jobs_option,
     quiet,
-)
-
-interpolate_option = click.option(
-    "--interpolate",
-    is_flag=True,
-    help="Where grids differ, use the first file's points inside the overlap.",
 )
 
 
@@ -134,7 +134,6 @@ def load_ungrouped(path: str, reading: Reading) -> Network:
 
 
 def load(path: str, reading: Reading, needs_sides: bool = False) -> Network:
-
     network = load_ungrouped(path, reading)
     choice = None if network.ports == 1 else reading.sides
     with messages.about(display_name(path)):
@@ -145,7 +144,6 @@ def load_together(
     paths: Sequence[str], reading: Reading, interpolate: bool, needs_sides: bool
 ) -> list[Network]:
     """Networks that are about to meet, on one grid."""
-
     check_single_stdin(paths)
     each = reading.for_each(len(paths))
     if interpolate:  # the others need their points just outside --freq to interpolate from

@@ -40,7 +40,6 @@ class Reporting(Destination):
         self, sections: Sequence[Section], records: Sequence[dict[str, Any]], document: Any
     ) -> None:
         """Write `sections` (facts above a table) for people, `records` as CSV, or the JSON."""
-
         if self.chosen_format == "json":
             self.send_json(document)
         elif self.chosen_format == "csv":
@@ -49,11 +48,9 @@ class Reporting(Destination):
             self.send_sections(sections)
 
     def send_json(self, document: Any) -> None:
-
         self.send([dump(document, indent=True), b"\n"])
 
     def send_sections(self, sections: Sequence[Section]) -> None:
-
         parts = []
         for facts, columns in sections:
             if self.chosen_format == "markdown":

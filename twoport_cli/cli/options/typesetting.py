@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import click
 
 from ..terminal.streams import Destination, force_option, output_option
 from .parameters import bundle, one_of
 
 
+@dataclass(frozen=True)
 class Typesetting(Destination):
-    def style(self, chosen: str | None) -> str:
+    format: str | None = None
+
+    @property
+    def style(self) -> str:
         by_extension = {"py": "python", "tex": "latex"}
-        return chosen or by_extension.get(self.path.lower().rpartition(".")[2], "text")
+        return self.format or by_extension.get(self.path.lower().rpartition(".")[2], "text")
 
 
 typesetting_options = bundle(
@@ -20,7 +26,6 @@ typesetting_options = bundle(
     click.option(
         "-f",
         "--format",
-        "style",
         type=one_of("format", "text", "latex", "python"),
         help="Default: by extension (.tex, .py), else text.",
     ),

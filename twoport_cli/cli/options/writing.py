@@ -48,7 +48,6 @@ class Writing(Destination):
         return replace(self.given, format=chosen, width=self.width, colour=self.colour)
 
     def write(self, network: Network) -> None:
-
         if self.is_terminal and self.options.format in BINARY_FORMATS:
             raise UsageError(f"{self.options.format} is binary; give -o, or pipe it")
         into_pipe = not (self.options.format or self.path or self.options.touchstone_version)

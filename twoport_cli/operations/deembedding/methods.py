@@ -29,7 +29,7 @@ def check_roles(roles: Iterable[str], impedance_corrected: bool) -> None:
 
 
 @dataclass(frozen=True)
-class Removal:
+class Deembedding:
     """Prepared once, for any number of measurements.
 
     given: the network in each of ROLES; `names` has what messages call them.
@@ -45,7 +45,10 @@ class Removal:
     band: Band | None = None
     halves: tuple[Network, Network] | None = None
 
-    def with_halves(self) -> Removal:
+    def prepared(self, impedance_corrected: bool) -> Deembedding:
+        """With the thru split, unless each measurement needs a split of its own."""
+        if impedance_corrected or "thru" not in self.given:
+            return self
         return replace(self, halves=split_thru(self.given["thru"], band=self.band))
 
     def device(self, measured: Network, name: str = "the measurement") -> Network:

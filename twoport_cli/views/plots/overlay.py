@@ -11,34 +11,35 @@ import numpy as np
 from ...core.arrays import Real
 from ...core.prefixes import format_value, parse_value, prefix_for
 from ...errors import TwoportError, UsageError, counted
+from .dispersion import as_mode, dispersion_panel
 from .legends import Shown, labelled, readout
 from .masks import failure_marks, failures, masks_on
 from .panels import Curve, FrequencyAxis, Mark, Mask, Panel, frequency_axis
-from .smith import as_mode, dispersion_panel, locus_panel
-from .traces import Line, Request, Specimen
+from .smith import complex_plane_panel
+from .traces import Line, Request, Traces
 
 _PARTS = {"real": "re", "imag": "im"}
 _WORDS = {"db": "Magnitude", "mag": "Magnitude", "phase": "Phase", "re": "Real", "im": "Imaginary"}
 
 
 def panels_of(
-    specimens: Sequence[tuple[str, Specimen]], request: Request, by_verdict: bool = False
+    networks: Sequence[tuple[str, Traces]], request: Request, by_verdict: bool = False
 ) -> list[Panel]:
-    """A panel for each unit of measure, from named specimens.
+    """A panel for each unit of measure, from named networks.
 
     Past ten curves, or with `by_verdict`, those of one quantity share a colour: red if they fail.
     """
     shown = [
-        Shown(name, line, specimen.findings, failures(request.limits, specimen.findings, line))
-        for name, specimen in specimens
-        for line in specimen.lines
+        Shown(name, line, traces.findings, failures(request.limits, traces.findings, line))
+        for name, traces in networks
+        for line in traces.lines
     ]
     if not shown:
         panels = []
     elif request.kind in ("smith", "nyquist", "dispersion"):
         if request.y_ranges:
             raise UsageError(f"--ylim does not apply to --kind {request.kind}")
-        arrange = dispersion_panel if request.kind == "dispersion" else locus_panel
+        arrange = dispersion_panel if request.kind == "dispersion" else complex_plane_panel
         shown = list(map(as_mode, shown)) if request.kind == "dispersion" else shown
         panels = [arrange(labelled(shown, request.overlaid, by_verdict), request)]
     else:

@@ -13,7 +13,7 @@ from ...core.arrays import Array, Real
 from ...core.prefixes import prefix_for
 from ...core.units import FREQUENCY_UNITS, best_unit
 
-LOCI = ("plane", "smith")
+COMPLEX_PLANES = ("plane", "smith")
 
 
 class Curve(NamedTuple):
@@ -133,7 +133,7 @@ def extent(panel: Panel, axis: str) -> tuple[float, float]:
     flat = high - low <= 1e-9 * abs(high)
     roomy = (
         axis == "y"
-        or panel.shape in LOCI
+        or panel.shape in COMPLEX_PLANES
         or any(c.dotted or not (c.x[1:] >= c.x[:-1]).all() for c in panel.curves)
     )
     margin = (0.3 if log else abs(high) / 10 or 1) if flat else (high - low) * 0.05 * roomy
@@ -141,7 +141,7 @@ def extent(panel: Panel, axis: str) -> tuple[float, float]:
     return (10**low, 10**high) if log else (low, high)
 
 
-def locus_extent(panel: Panel) -> tuple[tuple[float, float], tuple[float, float]]:
+def square_extent(panel: Panel) -> tuple[tuple[float, float], tuple[float, float]]:
     """The x and y axes of a square that holds the curves, and a Smith chart's circle."""
     if panel.shape == "smith":
         sizes = np.concatenate([np.hypot(curve.x, curve.y) for curve in panel.curves])

@@ -15,14 +15,14 @@ import numpy as np
 from ...core.arrays import Complex
 from ...errors import missing_extra, printable, shorten
 from .panels import (
-    LOCI,
+    COMPLEX_PLANES,
     Curve,
     Mark,
     Mask,
     Panel,
     extent,
     legend_of,
-    locus_extent,
+    square_extent,
     thinned,
     ticks,
     together,
@@ -49,7 +49,7 @@ _BUCKETS = 1000
 def draw_panels(panels: Sequence[Panel], title: str, file_format: str) -> bytes:
     """The legend and the notes add to the height, so that they take no room from the axes."""
     with _style():
-        lone = _LOCUS if panels[0].shape in LOCI else _LONE_PANEL
+        lone = _LOCUS if panels[0].shape in COMPLEX_PLANES else _LONE_PANEL
         return _saved(_composed(panels, title, max(lone, _PANEL * len(panels))), file_format)
 
 
@@ -145,7 +145,7 @@ def _composed(panels: Sequence[Panel], title: str, height: float) -> Any:
     for axes, panel in zip(column, panels, strict=True):
         _draw(axes, panel, looks)
         axes.label_outer()
-    if panels[0].shape not in LOCI:
+    if panels[0].shape not in COMPLEX_PLANES:
         _scale(column[-1], "x", together(panels))
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, legend_top), "borderaxespad": 0}
     figure.legend(handles, labels, ncols=columns, frameon=False, **place)
@@ -202,9 +202,9 @@ def _draw(axes: Any, panel: Panel, looks: dict[str, dict[str, Any]]) -> None:
         axes.set(xlabel=printable(panel.x_label), ylabel=printable(panel.y_label))
         axes.grid(alpha=0.3)
         axes.grid(alpha=0.12, which="minor")
-    if panel.shape in LOCI:
+    if panel.shape in COMPLEX_PLANES:
         room = 1.15 if panel.shape == "smith" else 1
-        x_ends, y_ends = np.array(locus_extent(panel)) * room
+        x_ends, y_ends = np.array(square_extent(panel)) * room
         axes.set(xlim=x_ends, ylim=y_ends)
         axes.set_aspect("equal", "box")
     else:
@@ -269,7 +269,7 @@ def _draw_marks(axes: Any, panel: Panel) -> None:
             )
     highest: dict[str, Mark] = {m.text: m for m in sorted(panel.marks, key=lambda m: m.y) if m.text}
     for mark in [m for m in panel.marks if m.kind == "tick" or highest.get(m.text) is m]:
-        inward = -1 if panel.shape in LOCI and mark.x > sum(axes.get_xlim()) / 2 else 1
+        inward = -1 if panel.shape in COMPLEX_PLANES and mark.x > sum(axes.get_xlim()) / 2 else 1
         axes.annotate(
             mark.text,
             (mark.x, mark.y),

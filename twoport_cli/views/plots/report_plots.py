@@ -16,22 +16,22 @@ from .legends import files_text
 from .masks import concerns
 from .overlay import panels_of
 from .panels import Curve, Mask, Panel, extent
-from .traces import Request, Specimen
+from .traces import Request, Traces
 
 # Of the plot's height: what takes less is shown again, larger; sooner if a unit fails there.
 _CLOSE_UP, _CLOSE_UP_OF_FAILURE = 0.2, 0.5
 _SURROUND = 0.15  # of a limit's range, shown on either side of it
 _OUTLIER = 3  # times the usual spread: a unit that lies further out runs off a close-up
 
-Specimens = Sequence[tuple[str, Specimen]]
+NamedTraces = Sequence[tuple[str, Traces]]
 
 
-def evidence(lot: Lot, specimens: Specimens, request: Request) -> Iterator[tuple[str, Panel]]:
+def report_plots(lot: Lot, networks: NamedTraces, request: Request) -> Iterator[tuple[str, Panel]]:
     """Captions and their panels."""
-    for quantity in dict.fromkeys(line.quantity for _, s in specimens for line in s.lines):
+    for quantity in dict.fromkeys(line.quantity for _, s in networks for line in s.lines):
         own = [
             (name, s._replace(lines=[line for line in s.lines if line.quantity == quantity]))
-            for name, s in specimens
+            for name, s in networks
         ]
         with suppress(TwoportError):  # such as an entry that is zero throughout, and has no dB
             (whole,) = panels_of(own, request, by_verdict=True)
@@ -51,9 +51,9 @@ def _caption(limit: Limit) -> str:
     return ": ".join(filter(None, (limit.name, limit.text)))
 
 
-def _against(index: int, specimens: Specimens, request: Request) -> Panel:
+def _against(index: int, networks: NamedTraces, request: Request) -> Panel:
     """The panel with one limit alone, so that only the units that fail this one are red."""
-    alone = [(name, s._replace(findings=[s.findings[index]])) for name, s in specimens]
+    alone = [(name, s._replace(findings=[s.findings[index]])) for name, s in networks]
     return panels_of(alone, request._replace(limits=(request.limits[index],)), by_verdict=True)[0]
 
 
@@ -105,15 +105,8 @@ def _by_unit(lot: Lot, index: int) -> Panel | None:
         if own := [(n, unit, f) for n, unit, f in found if (f.verdict == FAIL) == failed]:
             label = files_text((unit.name for _, unit, _ in own), failed)
             x, y = np.array([(n, f.worst) for n, _, f in own], float).T
-            curves.append(
-                Curve(
-                    label if failed else f"within the limit {label}",
-                    x,
-                    y / scale,
-                    failed,
-                    dotted=True,
-                )
-            )
+            label = label if failed else f"within the limit {label}"
+            curves.append(Curve(label, x, y / scale, failed, dotted=True))
     bounds = zip((False, True), first.bounds, strict=True)
     masks = [Mask("y", bound / scale, is_upper) for is_upper, bound in bounds if bound is not None]
     name = figure.text.partition("@")[0].strip() + (f" ({prefixed})" if prefixed else "")

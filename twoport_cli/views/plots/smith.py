@@ -1,4 +1,4 @@
-"""Plots that have no frequency along x: Smith charts, the complex plane, dispersion diagrams."""
+"""Smith charts, and Nyquist plots on the bare complex plane."""
 
 from __future__ import annotations
 
@@ -7,22 +7,19 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...analysis.language.quantities import metric_named
 from ...core.prefixes import format_value
 from ...core.units import format_complex
 from ...errors import UsageError
 from .legends import Shown, readout
 from .masks import masks_on
-from .panels import Curve, Mark, Mask, Panel, frequency_axis, locus_extent
+from .panels import Curve, Mark, Mask, Panel, square_extent
 from .traces import Line, Request
 
 _FREQUENCY_TICKS = 7
 _TICK_ROOM = 0.1  # of the plot's width
-_SIDEWAYS = {"phase-constant": 1, "attenuation": -1}
-_DEEPEST = 2 * math.pi  # nepers; more would squeeze the pass bands into a corner
 
 
-def locus_panel(shown: Sequence[Shown], request: Request) -> Panel:
+def complex_plane_panel(shown: Sequence[Shown], request: Request) -> Panel:
     if real := [each.line.label for each in shown if not each.line.trace.is_complex]:
         raise UsageError(
             f"{real[0]} is a real number, so --kind {request.kind} cannot show it. Leave --kind "
@@ -47,7 +44,7 @@ def locus_panel(shown: Sequence[Shown], request: Request) -> Panel:
     suffix = f" ({shared})" if shared else ""
     shape = "smith" if request.kind == "smith" else "plane"
     panel = Panel(f"Real{suffix}", f"Imaginary{suffix}", curves, shape, masks=circles, notes=notes)
-    (left, right), _ = locus_extent(panel)
+    (left, right), _ = square_extent(panel)
     for each in shown[: 1 if request.overlaid else 2]:
         marks += _frequency_ticks(each.line, _TICK_ROOM * (right - left), marks)
     return panel._replace(marks=marks)
@@ -79,39 +76,3 @@ def _frequency_ticks(line: Line, room: float, others: list[Mark]) -> Iterator[Ma
     for point in points:
         text = format_value(frequency[point], "Hz", digits)
         yield Mark("tick", values[point].real, values[point].imag, text)
-
-
-def as_mode(each: Shown) -> Shown:
-    """The attenuation and the phase constant of one mode share their colour."""
-    column = metric_named(each.line.trace.columns[0])[1]
-    return each._replace(line=each.line._replace(label=f"mode {column[1:] or 1}"))
-
-
-def dispersion_panel(shown: Sequence[Shown], request: Request) -> Panel:
-    """Frequency upward; the phase constant to the right, and the attenuation to the left."""
-    axis = frequency_axis(
-        [each.line.trace.frequency_hz for each in shown], request.unit, request.log
-    )
-    curves, marks, notes = [], [], []
-    for each in shown:
-        trace, (metric, _) = each.line.trace, metric_named(each.line.trace.name)
-        if not metric or metric.name not in _SIDEWAYS:
-            raise UsageError("--kind dispersion shows only phase-constant and attenuation")
-        x, marked = (_SIDEWAYS[metric.name] * t.values[:, 0] for t in (trace, each.line.marked))
-        x = np.where(x < -_DEEPEST, np.nan, x)
-        curves.append(Curve(each.label, x, trace.frequency_hz / axis.hertz, each.red))
-        marks += [
-            Mark("marker", marked[n], hertz / axis.hertz, str(n + 1))
-            for n, hertz in enumerate(request.markers)
-            if not math.isnan(marked[n])
-        ]
-    for n, hertz in enumerate(request.markers):
-        pairs = (
-            (e.title, e.line.marked) for e in shown if not np.isnan(e.line.marked.values[n, 0])
-        )
-        texts = [f"{title} {format_value(t.values[n, 0], t.unit, 4)}" for title, t in pairs]
-        notes += [readout(n, hertz, texts)] if texts else []
-    x_label = "-attenuation (Np) and phase constant (rad), per cell"
-    return Panel(
-        x_label, f"Frequency ({axis.unit})", curves, log_y=axis.log, marks=marks, notes=notes
-    )

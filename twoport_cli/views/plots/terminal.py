@@ -10,8 +10,18 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...errors import printable, shorten
-from .canvas import Canvas, Pen
-from .panels import LOCI, Mask, Panel, extent, legend_of, locus_extent, thinned, ticks, together
+from .braille import Canvas, Pen
+from .panels import (
+    COMPLEX_PLANES,
+    Mask,
+    Panel,
+    extent,
+    legend_of,
+    square_extent,
+    thinned,
+    ticks,
+    together,
+)
 
 _COLOURS = (94, 92, 95, 96, 93, 34, 32, 35, 36, 33)
 _RED, _GREY, _BOLD = 91, 90, 1
@@ -32,9 +42,9 @@ def draw_text(panels: Sequence[Panel], title: str, width: int, height: int, colo
     for note in (note for panel in panels for note in panel.notes):
         foot += textwrap.wrap(printable(note), width, subsequent_indent="   ")
     rows = max((height - 1 - len(head) - len(foot)) // len(panels) - _FRAME_ROWS, _FEWEST_ROWS)
-    if panels[0].shape in LOCI:
+    if panels[0].shape in COMPLEX_PLANES:
         rows = min(rows, (width - 10) // 2)
-        x_ends, y_ends = locus_extent(panels[0])
+        x_ends, y_ends = square_extent(panels[0])
         each_y_ends = [y_ends]
     else:
         x_ends = extent(together(panels), "x")
@@ -45,7 +55,7 @@ def draw_text(panels: Sequence[Panel], title: str, width: int, height: int, colo
     ]
     margin = max((len(text) for found in each_ticks for text in found.values()), default=0)
     # A character is twice as tall as wide.
-    columns = 2 * rows if panels[0].shape in LOCI else max(width - margin - 2, 8)
+    columns = 2 * rows if panels[0].shape in COMPLEX_PLANES else max(width - margin - 2, 8)
     x_ticks = ticks(*x_ends, max(columns // 9, 3), panels[0].shape == "log")
     across, body = _scale(x_ends, panels[0].shape == "log"), []
     for panel, y_ends, y_ticks in zip(panels, each_y_ends, each_ticks, strict=True):

@@ -60,13 +60,15 @@ class Line(NamedTuple):
     reference: float | None = None  # ohms at the centre of a Smith chart, where that is one number
 
 
-class Specimen(NamedTuple):
+class Traces(NamedTuple):
+    """All that a plot or a report keeps of one network."""
+
     lines: list[Line]
     findings: list[Finding]
     comments: tuple[str, ...] = ()
 
 
-def specimen_of(network: Network, request: Request) -> Specimen:
+def traces_of(network: Network, request: Request) -> Traces:
     wanted = request.quantities or _implied(request)
     if not wanted:
         network = convert(network, request.to, singular=request.singular)
@@ -84,7 +86,7 @@ def specimen_of(network: Network, request: Request) -> Specimen:
             if isinstance(error, UsageError) or not (wanted[1:] or findings):
                 raise
             warn(f"{quantity} is left out: {error}")
-    return Specimen(lines, findings, network.comments)
+    return Traces(lines, findings, network.comments)
 
 
 def _implied(request: Request) -> tuple[Quantity, ...]:

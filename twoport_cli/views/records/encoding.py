@@ -14,7 +14,7 @@ from ...core.units import FREQUENCY_UNITS
 from ...errors import printable
 from ...formats.text.number_forms import from_hertz
 from ...formats.text.printing import print_records, round_digits
-from ..sweep_columns import Swept, real_columns
+from ..tables.sweeps import Swept, real_columns
 
 
 def csv_text(records: Sequence[dict[str, Any]]) -> str:
@@ -39,14 +39,16 @@ def swept_csv(
     frequency_hz: Real, swept: Sequence[Swept], unit: str | None, digits: int | None
 ) -> Iterator[bytes]:
     columns = list(real_columns(swept))
-    names = [
-        f"frequency_{(unit or 'Hz').lower()}",
-        *(f"{c[0]}_{c[1]}".rstrip("_") for c in columns),
-    ]
-    yield (",".join(names) + "\n").encode()
-    for block in blocks(len(frequency_hz), len(names)):
-        frequency = from_hertz(frequency_hz[block], FREQUENCY_UNITS[unit or "Hz"])
-        table = np.column_stack([frequency, *(round_digits(c[3][block], digits) for c in columns)])
+    names = [f"{name}_{part}".rstrip("_") for name, part, _, _ in columns]
+    yield (",".join([f"frequency_{(unit or 'Hz').lower()}", *names]) + "\n").encode()
+    frequency = from_hertz(frequency_hz, FREQUENCY_UNITS[unit or "Hz"])
+    yield from csv_rows(frequency, [values for *_, values in columns], digits)
+
+
+def csv_rows(axis: Real, columns: Sequence[Real], digits: int | None) -> Iterator[bytes]:
+    """The axis comes first, and is never rounded."""
+    for block in blocks(len(axis), len(columns) + 1):
+        table = np.column_stack([axis[block], *(round_digits(c[block], digits) for c in columns)])
         if np.isinf(table).any():  # the bulk printer knows no infinity
             yield "".join(",".join(map(repr, row)) + "\n" for row in table.tolist()).encode()
         else:

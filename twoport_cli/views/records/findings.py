@@ -4,53 +4,37 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 from ...analysis.judging.limits import NOT_APPLICABLE, Finding
+from ...analysis.judging.lots import Lot, Unit
 from ...analysis.language.figures import Figure, Value
 from ...analysis.language.specs import Limit
-from ..tables.verdicts import Quality
 
 
-def check_document(
-    name: str,
-    findings: Sequence[Finding],
-    quality: Quality,
-    limits: Sequence[Limit],
-    tolerance: float,
-) -> dict[str, Any]:
+def check_document(unit: Unit, lot: Lot) -> dict[str, Any]:
     checks = [
-        _verdict(f) | _details(f, limits[n] if limits else None) for n, f in enumerate(findings)
+        _verdict(f) | _details(f, limit) for f, limit in zip_longest(unit.findings, lot.limits)
     ]
     return {
-        "file": name,
+        "file": unit.name,
         "passed": all(check["passed"] is not False for check in checks),
-        "tolerance": tolerance,
+        "tolerance": lot.tolerance,
         "checks": checks,
-        "ieee370": {key: {"percent": p, "rating": rating} for key, (p, rating) in quality.items()},
+        "ieee370": {key: {"percent": p, "rating": r} for key, (p, r) in unit.quality.items()},
     }
 
 
-def check_records(
-    name: str,
-    findings: Sequence[Finding],
-    quality: Quality,
-    limits: Sequence[Limit],
-    tolerance: float,
-) -> list[dict[str, Any]]:
+def check_records(unit: Unit, lot: Lot) -> list[dict[str, Any]]:
     records = [
-        {
-            "file": name,
-            **_verdict(f),
-            "tolerance": tolerance,
-            **_details(f, limits[n] if limits else None),
-        }
-        for n, f in enumerate(findings)
+        {"file": unit.name, **_verdict(f), "tolerance": lot.tolerance, **_details(f, limit)}
+        for f, limit in zip_longest(unit.findings, lot.limits)
     ]
-    blank = dict.fromkeys(records[0]) | {"file": name}
+    blank = dict.fromkeys(records[0]) | {"file": unit.name}
     return records + [
         blank | {"check": f"ieee370-{key}", "requirement": rating, "worst": percent}
-        for key, (percent, rating) in quality.items()
+        for key, (percent, rating) in unit.quality.items()
     ]
 
 

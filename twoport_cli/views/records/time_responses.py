@@ -5,25 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
-from ...core.arrays import blocks
-from ...formats.text.printing import print_records, round_digits
+from ...formats.text.printing import round_digits
 from ..time_responses import Named, named_traces
-from .encoding import csv_text
+from .encoding import csv_rows, csv_text
 
 
 def time_csv(responses: Named, digits: int | None) -> Iterator[bytes]:
     traces = dict(named_traces(responses))
     time_s = next(iter(responses.values())).time_s
     yield csv_text([dict.fromkeys(["time_s", *traces])]).partition("\n")[0].encode() + b"\n"
-    for block in blocks(len(time_s), len(traces) + 1):
-        values = (round_digits(trace.values[block], digits) for trace in traces.values())
-        table = np.column_stack([time_s[block], *values])
-        if np.isinf(table).any():  # the bulk printer knows no infinity
-            yield "".join(",".join(map(repr, row)) + "\n" for row in table.tolist()).encode()
-        else:
-            yield print_records(table, b"," * len(traces) + b"\n")
+    yield from csv_rows(time_s, [trace.values for trace in traces.values()], digits)
 
 
 def time_json(responses: Named, digits: int | None) -> dict[str, Any]:

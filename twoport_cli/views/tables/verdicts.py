@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from ...analysis.judging.limits import FAIL, INCOMPLETE, NO_VALUE, PASS, Finding
-from ...analysis.judging.lots import ERROR, Lot, Unit, spread
+from ...analysis.judging.lots import ERROR, Lot, spread
 from ...analysis.language.figures import Figure, Value
 from ...analysis.language.specs import Limit
 from ...core.prefixes import format_value, prefix_for
 from ...core.units import format_frequency
 from ...errors import counted, listing
 from .grid import DIGITS, Column, Section
-
-Quality = Mapping[str, tuple[float, str]]
 
 _AS_FACT = {PASS: "yes", FAIL: "no"}
 
@@ -23,7 +21,13 @@ def title_of(limit: Limit) -> str:
     return limit.name or limit.text
 
 
-def unit_sections(lot: Lot, tolerance: float) -> list[Section]:
+def check_sections(lot: Lot) -> list[Section]:
+    if not lot.limits:
+        return survey_sections(lot)
+    return lot_sections(lot) if lot.units[1:] else unit_sections(lot)
+
+
+def unit_sections(lot: Lot) -> list[Section]:
     """Each finding of a lot of one, then its verdict."""
     (unit,) = lot.units
     found = unit.findings
@@ -37,19 +41,21 @@ def unit_sections(lot: Lot, tolerance: float) -> list[Section]:
         _words("at", [_place(finding) for finding in found]),
         _words("requirement", [finding.requirement for finding in found]),
     ]
-    facts = [("File", unit.name), *tolerance_fact(lot, tolerance)]
+    facts = [("File", unit.name), *tolerance_fact(lot)]
     return [(facts, _filled(columns)), ([("Verdict", unit.verdict)], [])]
 
 
-def lot_sections(lot: Lot, tolerance: float) -> list[Section]:
+def lot_sections(lot: Lot) -> list[Section]:
     """A row for each unit, a row for each limit, and last the yield."""
-    facts = [*tolerance_fact(lot, tolerance), ("Verdict", lot.verdict), ("Yield", yield_text(lot))]
+    facts = [*tolerance_fact(lot), ("Verdict", lot.verdict), ("Yield", yield_text(lot))]
     return [([], unit_columns(lot)), ([], limit_columns(lot)), (facts, [])]
 
 
-def tolerance_fact(lot: Lot, tolerance: float) -> list[tuple[str, str]]:
+def tolerance_fact(lot: Lot) -> list[tuple[str, str]]:
     """Only properties have one."""
-    return [] if all(limit.figure for limit in lot.limits) else [("Tolerance", f"{tolerance:g}")]
+    return (
+        [] if all(limit.figure for limit in lot.limits) else [("Tolerance", f"{lot.tolerance:g}")]
+    )
 
 
 def yield_text(lot: Lot) -> str:
@@ -72,19 +78,11 @@ def unit_columns(lot: Lot, most_named: int = 2) -> list[Column]:
         ]
         if tightest is None:
             rows.append((unit.name, unit.verdict, "", "", "", ""))
-        else:
-            finding, limit = unit.findings[tightest], title_of(lot.limits[tightest])
-            margin = _margin(finding) if finding.verdict in (PASS, FAIL) else ""
-            rows.append(
-                (
-                    unit.name,
-                    unit.verdict,
-                    margin,
-                    limit,
-                    _place(finding),
-                    listing(others, most_named),
-                )
-            )
+            continue
+        finding, limit = unit.findings[tightest], title_of(lot.limits[tightest])
+        margin = _margin(finding) if finding.verdict in (PASS, FAIL) else ""
+        also = listing(others, most_named)
+        rows.append((unit.name, unit.verdict, margin, limit, _place(finding), also))
     headers = ("file", "verdict", "margin", "tightest limit", "at", "also fails")
     columns = zip(headers, zip(*rows, strict=True), strict=True)
     return _filled([Column(header, cells, header == "margin") for header, cells in columns])
@@ -114,11 +112,10 @@ def limit_columns(lot: Lot) -> list[Column]:
     return _filled([Column(header, cells, 2 <= n <= 5) for n, (header, cells) in columns])
 
 
-def survey_sections(
-    units: Sequence[Unit], qualities: Sequence[Quality], tolerance: float
-) -> list[Section]:
+def survey_sections(lot: Lot) -> list[Section]:
     """What the networks are. Nothing was required of them, so nothing passes or fails."""
-    facts = [("Tolerance", f"{tolerance:g}")]
+    units, qualities = lot.units, [unit.quality for unit in lot.units]
+    facts = [("Tolerance", f"{lot.tolerance:g}")]
     if len(units) == 1:
         found = units[0].findings
         columns = [

@@ -36,7 +36,6 @@ def formula(
     to: ParameterSet | None,
     transfer: Transfer,
     symbols: tuple[str, ...],
-    style: str | None,
     destination: Typesetting,
 ) -> None:
     """Derive a circuit's matrix or transfer function in s.
@@ -45,7 +44,7 @@ def formula(
     --load and --source take symbols too: real ones start with R, and complex ones with Z. A long
     formula comes in steps. Needs the 'symbolic' extra.
     """
-    from ....symbolic.circuit_formulas import circuit_formula
+    from ....api.formulas import circuit_formula
 
     with netlist.opened(destination) as circuit:
         text = circuit_formula(
@@ -55,6 +54,6 @@ def formula(
             to=to,
             transfer=transfer,
             symbols=symbols,
-            style=destination.style(style),
+            style=destination.style,
         )
     destination.send_text(text)

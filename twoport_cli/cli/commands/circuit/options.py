@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import click
 
 from ....analysis.metrics.loaded import LOADED_FUNCTIONS
+from ....api.circuits import read_circuit
 from ....circuits.circuit import Circuit, Port
 from ....circuits.solving.topology import parse_port
-from ....circuits.spice.files import read_circuit
 from ....circuits.wiring import Frequencies, Ohms, Transfer
 from ....core.sets import Sides
 from ....core.units import Sweep, parse_impedance, parse_load

@@ -31,7 +31,7 @@ def poles(netlist: NetlistInput, transfer: Transfer, reporting: Reporting) -> No
     By default that is the open-circuit voltage gain. Values are in rad/s and, divided by 2 pi, in
     Hz. With -o NAME.png, .svg or .pdf they are drawn instead. Needs the 'symbolic' extra.
     """
-    from ....symbolic.circuit_formulas import circuit_poles
+    from ....api.formulas import circuit_poles
 
     with netlist.opened(reporting) as circuit:
         roots_of = circuit_poles(

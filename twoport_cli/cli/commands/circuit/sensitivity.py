@@ -5,13 +5,14 @@ from __future__ import annotations
 import click
 import numpy as np
 
-from ....circuits.studies.sensitivity import Sensitivity, circuit_sensitivity
+from ....api.circuits import circuit_sensitivity
+from ....circuits.studies.sensitivity import Sensitivity
 from ....circuits.wiring import Transfer
 from ....core.units import format_complex, format_frequency
 from ....views.plots.panels import Curve, Panel, frequency_panel
 from ....views.records.encoding import swept_csv, swept_json
-from ....views.sweep_columns import Swept
 from ....views.tables.grid import Column
+from ....views.tables.sweeps import Swept
 from ...options.drawing import draw
 from ...options.parameters import NAMES, Command
 from ...options.reporting import Reporting, report_options

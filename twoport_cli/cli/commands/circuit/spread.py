@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import click
 
-from ....circuits.studies.spread import PARTS, Spread, circuit_spread
+from ....api.circuits import circuit_spread
+from ....circuits.studies.spread import PARTS, Spread
 from ....circuits.wiring import Transfer
 from ....core.prefixes import parse_value
 from ....errors import listing
 from ....views.plots.panels import Curve, Panel, frequency_panel
 from ....views.records.encoding import swept_csv, swept_json
-from ....views.sweep_columns import Swept, swept_columns
+from ....views.tables.sweeps import Swept, swept_columns
 from ...options.drawing import draw
 from ...options.parameters import Command, Parsed
 from ...options.reporting import Reporting, report_options

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from ....circuits.studies.sweep import sweep_circuit
+from ....api.circuits import circuit_sweep
 from ....operations.steps import Steps
 from ...options.parameters import Command
 from ...options.steps import conversion_options
@@ -31,7 +31,7 @@ def sweep(netlist: NetlistInput, grid: Grid, steps: Steps, writing: Writing) -> 
     Any set is solved for directly, so a circuit without Z or Y still works.
     """
     with netlist.opened(writing, grid.like) as circuit:
-        network = sweep_circuit(
+        network = circuit_sweep(
             circuit,
             grid.frequencies(),
             ports=netlist.ports,

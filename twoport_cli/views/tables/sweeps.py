@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array, Real
-from ..core.prefixes import prefix_for
-from .tables.grid import Column, frequency_column, number_column
+from ...core.arrays import Array, Real
+from ...core.prefixes import prefix_for
+from .grid import Column, frequency_column, number_column
 
 
 class Swept(NamedTuple):

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 from support.paths import SAMPLES
 
+import twoport_cli as tp
 from twoport_cli import read, write
-from twoport_cli.api import pictures
 from twoport_cli.cli.main import main
 
 HOSTILE = "<img src=x onerror=alert(1)>&amp;"
@@ -84,10 +84,10 @@ def test_the_page_carries_what_was_said_of_the_data(twoport):
 def test_a_program_gets_the_same_documents(twoport):
     network = read("antenna.s1p")
     twoport("plot antenna.s1p --metrics vswr --marker 2.4GHz --title A -o p.svg")
-    picture = pictures.plot(network, ["vswr"], markers=[2.4e9], title="A", format="svg")
+    picture = tp.plot(network, ["vswr"], markers=[2.4e9], title="A", format="svg")
     assert picture == Path("p.svg").read_bytes()
     twoport("check antenna.s1p --limit 'resonance>2GHz' -o r.html")
-    page = pictures.report({"antenna.s1p": network}, "resonance>2GHz")
+    page = tp.report({"antenna.s1p": network}, "resonance>2GHz")
     assert page == Path("r.html").read_text("utf-8")
 
 

@@ -11,12 +11,13 @@ from ..analysis.judging.limits import FAIL, INCOMPLETE, NO_VALUE, PASS
 from ..analysis.judging.lots import ERROR, Lot
 from ..errors import printable, shorten
 from .plots.picture import draw_for_page
-from .plots.report_plots import evidence
-from .plots.traces import Request, Specimen
+from .plots.report_plots import report_plots
+from .plots.traces import Request, Traces
 from .tables.grid import Column, Section
 from .tables.verdicts import (
     describe_lot,
     limit_columns,
+    survey_sections,
     tolerance_fact,
     unit_columns,
     unit_sections,
@@ -67,19 +68,26 @@ _LONGEST_UNBROKEN = 18
 _LONGEST_COMMENT = 200
 
 
-def lot_page(
+def report_page(
     lot: Lot,
-    specimens: Sequence[tuple[str, Specimen]],
+    networks: Sequence[tuple[str, Traces]],
     request: Request,
     title: str,
-    facts: Sequence[tuple[str, str]] = (),
-    comments: Sequence[str] = (),
-    warnings: Sequence[str] = (),
+    facts: Sequence[tuple[str, str]],
+    comments: Sequence[str],
+    warnings: Sequence[str],
 ) -> str:
-    """Verdict and yield, the spec with its `comments`, the plots, and a row for each unit."""
-    spec = limit_columns(lot) if lot.units[1:] else unit_sections(lot, request.tolerance)[0][1]
+    """Verdict and yield, the spec with its `comments`, the plots, and a row for each unit.
+
+    Where nothing was required, only the properties and the plots.
+    """
+    if not lot.limits:
+        sections: list[Section] = [(facts, []), *survey_sections(lot)]
+        body = [part for above, columns in sections for part in (_facts(above), _table(columns))]
+        return _page(title, [*body, *_plots(lot, networks, request), *_messages(warnings)])
+    spec = limit_columns(lot) if lot.units[1:] else unit_sections(lot)[0][1]
     notes = Column("comment", [limit.comment for limit in lot.limits], False)
-    shared, own = _file_comments(lot, specimens)
+    shared, own = _file_comments(lot, networks)
     units = unit_columns(lot, most_named=len(lot.limits))
     problems = [unit.error for unit in lot.units if unit.error] + [
         f"{unit.name}: {finding.requirement}: {finding.reason}"
@@ -93,32 +101,20 @@ def lot_page(
         _facts(
             [
                 ("Judged", f"{describe_lot(lot)}, by twoport {__version__}"),
-                *tolerance_fact(lot, request.tolerance),
+                *tolerance_fact(lot),
                 *facts,
             ]
         ),
         "<h2>Spec</h2>",
         *map(_paragraph, comments),
         _table([*spec, notes] if any(notes.cells) else spec),
-        *_plots(lot, specimens, request),
+        *_plots(lot, networks, request),
         "<h2>Units</h2>",
         *map(_paragraph, shared),
         _table([*units, own] if any(own.cells) else units),
         *_messages([*problems, *warnings]),
     ]
     return _page(title, body)
-
-
-def survey_page(
-    sections: Sequence[Section],
-    specimens: Sequence[tuple[str, Specimen]],
-    request: Request,
-    title: str,
-    warnings: Sequence[str] = (),
-) -> str:
-    """The properties and the plots of networks of which nothing was required."""
-    body = [part for facts, columns in sections for part in (_facts(facts), _table(columns))]
-    return _page(title, [*body, *_plots(Lot((), ()), specimens, request), *_messages(warnings)])
 
 
 def _page(title: str, body: Sequence[str]) -> str:
@@ -136,8 +132,8 @@ def _page(title: str, body: Sequence[str]) -> str:
     return "\n".join(lines)
 
 
-def _plots(lot: Lot, specimens: Sequence[tuple[str, Specimen]], request: Request) -> Iterator[str]:
-    for n, (caption, panel) in enumerate(evidence(lot, specimens, request)):
+def _plots(lot: Lot, networks: Sequence[tuple[str, Traces]], request: Request) -> Iterator[str]:
+    for n, (caption, panel) in enumerate(report_plots(lot, networks, request)):
         if not n:
             yield "<h2>Plots</h2>"
         # Each picture numbers its groups from 1, and an id must be unique in the page.
@@ -149,9 +145,9 @@ def _plots(lot: Lot, specimens: Sequence[tuple[str, Specimen]], request: Request
         yield f"<figure><figcaption>{_text(caption)}</figcaption>{picture}</figure>"
 
 
-def _file_comments(lot: Lot, specimens: Sequence[tuple[str, Specimen]]) -> tuple[list[str], Column]:
+def _file_comments(lot: Lot, networks: Sequence[tuple[str, Traces]]) -> tuple[list[str], Column]:
     """The comments that all files share, and the rest of each, such as its serial number."""
-    each = {name: [c.strip() for c in s.comments if c.strip()] for name, s in specimens}
+    each = {name: [c.strip() for c in s.comments if c.strip()] for name, s in networks}
     common = set.intersection(*map(set, each.values())) if each else set()
     shared = [comment for comment in next(iter(each.values()), []) if comment in common]
     rest = ("; ".join(c for c in each.get(unit.name, ()) if c not in common) for unit in lot.units)

@@ -1,0 +1,95 @@
+"""A device from measurements: with its fixtures removed, or merged from several sweeps."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..core.network import Network
+from ..core.noise import STANDARD_KELVIN
+from ..core.ports.through_paths import noting_paths
+from ..core.units import Band
+from ..errors import UsageError
+from ..operations.deembedding.methods import ROLES, Deembedding, check_roles
+from ..operations.merging import ports as merging
+from ..operations.merging.bands import merge_bands
+from ..operations.steps import as_ports
+from ..operations.sweep.frequencies import select_band
+
+__all__ = ["Deembedding", "check_roles", "deembed", "merge", "merge_sweeps"]
+
+
+def deembed(
+    measured: Network,
+    *,
+    left: Network | None = None,
+    right: Network | None = None,
+    thru: Network | None = None,
+    impedance_corrected: bool = False,
+    open: Network | None = None,
+    short: Network | None = None,
+    interpolate: bool = False,
+    singular: str = "error",
+    temperature: float = STANDARD_KELVIN,
+) -> Network:
+    """The device inside a measurement, as S.
+
+    left, right: the fixtures, each oriented as it sits in cascade([left, device, right]).
+    thru: a 2x-thru to split into both, by IEEE 370; `impedance_corrected` takes its other method.
+    open, short: the dummies of pads and leads.
+    temperature: kelvin, of what is removed, if the measurement has noise data.
+    """
+    networks = zip(ROLES, (left, right, thru, open, short), strict=True)
+    given = {role: network for role, network in networks if network is not None}
+    check_roles(given, impedance_corrected)
+    names = [f"the {role} network" for role in given]
+    method = Deembedding(given, names, interpolate, singular, temperature)
+    return method.prepared(impedance_corrected).device(measured)
+
+
+def merge(
+    sweeps: Mapping[Any, Network]
+    | Sequence[tuple[str | Sequence[int], Network]]
+    | Sequence[Network],
+    *,
+    idle: Mapping[int, complex | str | Network | None] | None = None,
+    reciprocal: bool = False,
+    fill_zero: bool = False,
+    duplicates: str | None = None,
+    interpolate: bool = False,
+    singular: str = "error",
+) -> Network:
+    """One network from sweeps of some ports, as in {(1, 2): a, (1, 3): b}, or from a list of bands.
+
+    idle: by port, what ended it while it was not measured: ohms, "open", "short" or a one-port.
+    reciprocal: take a transmission that was measured one way for the other too.
+    fill_zero: take what is still missing as 0; otherwise that is an error.
+    duplicates: "first", "last" or "mean", for a frequency that several bands have.
+    """
+    listed: list[Any] = list(sweeps.items() if isinstance(sweeps, Mapping) else sweeps)
+    bands = [each for each in listed if isinstance(each, Network)]
+    if bands and (len(bands) < len(listed) or idle or reciprocal or fill_zero):
+        raise UsageError("give the ports of every sweep; only bands of the same ports need none")
+    return merge_sweeps(
+        bands or [sweep for _, sweep in listed],
+        None if bands else [as_ports(ports) for ports, _ in listed],
+        idle=idle,
+        reciprocal=reciprocal,
+        fill_zero=fill_zero,
+        duplicates=duplicates,
+        interpolate=interpolate,
+        singular=singular,
+    )
+
+
+def merge_sweeps(
+    sweeps: Sequence[Network],
+    ports: Sequence[str | Sequence[int]] | None,
+    band: Band | None = None,
+    **options: Any,
+) -> Network:
+    """Sweeps without `ports` are bands. `options` are those of `merge`, and the sweeps' `names`."""
+    if ports is not None:
+        return merging.merge(list(zip(ports, sweeps, strict=True)), band=band, **options)
+    merged = merge_bands(sweeps, **{k: options[k] for k in ("duplicates", "names") if k in options})
+    return select_band(noting_paths(merged), band) if band else merged

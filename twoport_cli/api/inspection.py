@@ -1,0 +1,24 @@
+"""What a network is, and whether two are the same."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..analysis.description import describe_network
+from ..analysis.description import describe_sets as sets
+from ..analysis.judging import comparison
+from ..analysis.judging.comparison import Difference
+from ..core.network import Network
+from ..operations.sweep.frequencies import on_one_grid
+
+__all__ = ["compare", "describe_network", "info", "sets"]
+
+
+def info(network: Network) -> dict[str, Any]:
+    """Ports, sweep, references, sides and the sets that exist, under the keys of `info -f json`."""
+    return describe_network(network)
+
+
+def compare(first: Network, second: Network, *, interpolate: bool = False) -> Difference:
+    """The largest complex difference in S, at the first one's references."""
+    return comparison.compare(*on_one_grid([first, second], interpolate))

@@ -1,0 +1,132 @@
+"""Verdicts on one network or on a lot, and the report. Plots load only for a report."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..analysis.judging.limits import DEFAULT_TOLERANCE, Finding, judge, survey
+from ..analysis.judging.lots import Lot, Unit
+from ..analysis.judging.properties import quality
+from ..analysis.language.specs import Limit, Spec, as_spec
+from ..analysis.metrics.terminated import Termination
+from ..core.network import Network
+from ..core.sets import ParameterSet
+from ..errors import UsageError
+from .metrics import Ohms, as_list, as_termination
+
+if TYPE_CHECKING:
+    from ..views.plots.traces import Request, Traces
+
+Examined = tuple[Unit, "Traces | None"]
+# Runs a function on each network, and gives each one's name with its result or its error.
+Batch = Callable[[Callable[[Network], Examined]], Iterable[tuple[str, Examined | None, str | None]]]
+
+
+def check(
+    network: Network,
+    limits: str | Sequence[str] = (),
+    *,
+    spec: str | os.PathLike[str] | None = None,
+    tol: float = DEFAULT_TOLERANCE,
+    source: Ohms = None,
+    load: Ohms = None,
+) -> list[Finding]:
+    """A finding for each limit, such as "bandwidth(S21)>50MHz", or property, such as "passive".
+
+    spec: the text of a spec, or its `Path`. With no limit and no spec, every property is tried.
+    tol: the error in S that properties allow. source, load: the terminations, for metrics.
+    """
+    if not 0 <= tol < math.inf:
+        raise UsageError(f"a tolerance is a finite number of 0 or more, unlike {tol}")
+    wanted: list[str | Limit] = [
+        *as_list(limits),
+        *(() if spec is None else as_spec(spec).limits),
+    ]
+    if not wanted:
+        return survey(network, tol)
+    return judge(
+        network, wanted, tolerance=tol, source=as_termination(source), load=as_termination(load)
+    )
+
+
+def report(
+    networks: Network | Sequence[Network] | Mapping[str, Network],
+    spec: str | os.PathLike[str],
+    *,
+    title: str = "Test report",
+    tol: float = DEFAULT_TOLERANCE,
+) -> str:
+    """The HTML page of `twoport check -o report.html`.
+
+    networks: one, a list, or several by name. spec: the text of a spec, or the `Path` of its file.
+    """
+    from .plots import by_name
+
+    parsed, named = as_spec(spec), by_name(networks)
+    plan = Plan(parsed, tol, plots=True, overlaid=len(named) > 1, to=next(iter(named.values())).set)
+    lot, traces = plan.run(lambda work: [(name, work(each), None) for name, each in named.items()])
+    return plan.page(lot, traces, title)
+
+
+class Plan(NamedTuple):
+    """How each unit of a lot is judged. With no limits, its properties are surveyed."""
+
+    spec: Spec
+    tolerance: float
+    source: Termination = None
+    load: Termination = None
+    plots: bool = False  # whether to keep the traces that a page needs
+    overlaid: bool = False
+    to: ParameterSet | None = None
+
+    def run(self, batch: Batch) -> tuple[Lot, list[tuple[str, Traces]]]:
+        units, drawn = [], []
+        for name, examined, error in batch(
+            partial(_examine, self, self._request() if self.plots else None)
+        ):
+            unit, traces = examined or (Unit(name), None)
+            units.append(unit._replace(name=name, error=error or ""))
+            drawn += [(name, traces)] if traces else []
+        return Lot(self.spec.limits, units, self.tolerance), drawn
+
+    def page(
+        self,
+        lot: Lot,
+        traces: Sequence[tuple[str, Traces]],
+        title: str,
+        facts: Sequence[tuple[str, str]] = (),
+        warnings: Sequence[str] = (),
+    ) -> str:
+        from ..views.report import report_page
+
+        return report_page(lot, traces, self._request(), title, facts, self.spec.comments, warnings)
+
+    def _request(self) -> Request:
+        from ..views.plots.traces import Request
+
+        return Request(
+            limits=self.spec.limits,
+            to=self.to,
+            overlaid=self.overlaid,
+            source=self.source,
+            load=self.load,
+            tolerance=self.tolerance,
+        )
+
+
+def _examine(plan: Plan, request: Request | None, network: Network) -> Examined:
+    limits, tolerance, traces = plan.spec.limits, plan.tolerance, None
+    if request:
+        from ..views.plots.traces import traces_of
+
+        traces = traces_of(network, request)
+    if not limits:
+        return Unit("", survey(network, tolerance), quality=quality(network)), traces
+    if traces:
+        return Unit("", traces.findings), traces
+    found = judge(network, limits, tolerance=tolerance, source=plan.source, load=plan.load)
+    return Unit("", found), None

@@ -1,0 +1,66 @@
+"""Quantities over frequency, and single figures."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..analysis.language.figures import parse_figures, summarise
+from ..analysis.metrics.tabulation import tabulate
+from ..analysis.metrics.terminated import Termination
+from ..core.network import Network
+from ..core.units import as_band, parse_load
+
+__all__ = ["metrics", "summarise", "summary", "tabulate"]
+
+# Ohms, "open", "short" or "match": for every port of a side, or for each.
+Ohms = complex | str | Sequence[complex | str | None] | None
+
+
+def metrics(
+    network: Network,
+    names: str | Sequence[str],
+    *,
+    freq: str | float | tuple[float, float] | None = None,
+    source: Ohms = None,
+    load: Ohms = None,
+) -> dict[str, Any]:
+    """`frequency_hz`, then each metric, such as "vswr,group-delay", in SI units or dB.
+
+    Each has shape (F,), or (F, M) or (F, M, M') with several modes a side; `bands` is a list.
+    freq: the range to give; a slope there still uses the points around it.
+    """
+    band = None if freq is None else as_band(freq)
+    found = tabulate(
+        network,
+        ",".join(as_list(names)),
+        band=band,
+        source=as_termination(source),
+        load=as_termination(load),
+    )
+    return {"frequency_hz": found.frequency_hz, **found.values}
+
+
+def summary(
+    network: Network, figures: str | Sequence[str], *, source: Ohms = None, load: Ohms = None
+) -> dict[str, float]:
+    """Each figure, such as "bandwidth(S21)" or "vswr@1GHz", in SI units or dB.
+
+    One that has no value is NaN, with a warning.
+    """
+    parsed = [figure for text in as_list(figures) for figure in parse_figures(text)]
+    found = summarise(network, parsed, source=as_termination(source), load=as_termination(load))
+    return {figure.text: each.value for figure, each in zip(parsed, found, strict=True)}
+
+
+def as_list(texts: str | Sequence[str]) -> list[str]:
+    return [texts] if isinstance(texts, str) else list(texts)
+
+
+def as_termination(ohms: Ohms) -> Termination:
+    if ohms is None:
+        return None
+    each = ohms.split(",") if isinstance(ohms, str) else np.atleast_1d(np.array(ohms, object))
+    return [z if z is None else parse_load(z) if isinstance(z, str) else complex(z) for z in each]
