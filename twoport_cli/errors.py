@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 
@@ -40,16 +41,28 @@ class TwoportWarning(UserWarning):
     """The result stands, but something about it deserves a look."""
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, TwoportWarning, stacklevel=3)
-
-
+_is_quiet = ContextVar("quiet", default=False)
 note_listener: ContextVar[Callable[[str], None] | None] = ContextVar("notes", default=None)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """No warnings or notes, for work whose result is only looked at."""
+    token = _is_quiet.set(True)
+    try:
+        yield
+    finally:
+        _is_quiet.reset(token)
+
+
+def warn(message: str) -> None:
+    if not _is_quiet.get():
+        warnings.warn(message, TwoportWarning, stacklevel=3)
 
 
 def note(message: str) -> None:
     """Say what was chosen on request. A program finds that in the result, so it is no warning."""
-    if notify := note_listener.get():
+    if (notify := note_listener.get()) and not _is_quiet.get():
         notify(message)
 
 

@@ -6,7 +6,7 @@ from support.networks import GRID, constant, random_network, seeded
 from support.oracle import assert_close
 
 from twoport_cli import Network, TwoportWarning, cascade, combine, convert, deembed, merge
-from twoport_cli.core.unknown_reference import stand_in
+from twoport_cli.core.known import Known
 
 pytestmark = pytest.mark.filterwarnings("error")
 ONE_PATH = "# MHz S RI R 50\n100  0.1 0  0.8 -0.2  0 0  0 0\n"
@@ -98,13 +98,14 @@ def test_a_temperature_that_changes_nothing_is_reported(twoport, command):
 
 @pytest.mark.parametrize("placeholder", [50, 376.73031, 62.345679, 376.730313668])
 def test_every_mode_of_an_unknown_pair_is_unknown(placeholder):
-    pair = constant(np.eye(2) / 2, z0=stand_in(placeholder))
+    pair = constant(np.eye(2) / 2, z0=placeholder).knowing(Known(unknown_references=(1, 2)))
     assert convert(pair, mixed_mode="D1,2 C1,2").unknown_references == (1, 2)
 
 
 @pytest.mark.parametrize("points", [1, 3])
 def test_a_lone_point_with_an_unknown_reference_is_not_merged_in_silence(points):
-    band, point = constant([[0.5]], frequency=GRID[:points]), Network([9e9], [[[0]]], stand_in(50))
+    band, point = constant([[0.5]], frequency=GRID[:points]), Network([9e9], [[[0]]])
+    point = point.knowing(Known(unknown_references=(1,)))
     with pytest.warns(TwoportWarning, match="unknown"):
         merge([band, point])
 

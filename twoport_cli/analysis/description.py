@@ -9,7 +9,6 @@ from ..core.engine.existence import absent_points
 from ..core.network import Network
 from ..core.ports.through_paths import through_sides
 from ..core.sets import SETS
-from ..core.unknown_reference import with_placeholders
 
 
 def describe_network(
@@ -21,7 +20,7 @@ def describe_network(
     """
     sides = network.layout.default_sides if network.ports > 1 else None
     likely = network.layout.stated_sides or through_sides(network)
-    z0 = with_placeholders(network.z0)[0]
+    z0 = network.z0[0]
     absent = absent or absent_points(network)
     existing = [set_name for set_name, count in absent.items() if count == 0]
     noise_points = len(network.noise.frequency_hz) if network.noise else 0

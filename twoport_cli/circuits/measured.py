@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..core.arrays import Real
-from ..core.engine.conversion import warn_if_one_path
+from ..core.dependence import hand_on
 from ..core.engine.singular import require_complete
 from ..core.engine.solves import Tracked, stack
 from ..core.engine.variables import port_rows
@@ -37,7 +37,7 @@ def block_of(card: Card, read_network: NetworkReader) -> tuple[Network, list[str
         z0 = parse_impedances(card.settings["z0"]) if "z0" in card.settings else None
         network = read_network(beside(card.source, name), z0)
         require_complete(network)
-        warn_if_one_path(network)
+        hand_on(network, references=network.set.uses_waves)
         network = _with_nodes_as(meaning, network, card)
     except TwoportError as error:
         if isinstance(error, ReadError) and error.line:

@@ -10,13 +10,13 @@ import numpy as np
 
 from ..errors import TwoportError, UsageError, counted, warn
 from .arrays import Array, Complex, Real, compact, first_of_each, take_rows
+from .known import EVERYTHING, Known
 from .noise import Noise
 from .ports.layout import Layout
 from .ports.pairs import Mode, check_modes
 from .ports.sides import check_sides
 from .sets import ParameterSet, PortVariable, S, Sides, parse_set
 from .units import describe_points, format_frequency
-from .unknown_reference import unknown_ports
 from .waves import parse_wave
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ class Network:
     mixed_mode: what each row and column is, or nothing for a single-ended network.
     sides_assumed: the sides are only a guess, which is made afresh wherever sides matter.
     through_paths: the two ends of each line, noted before the sweep lost the band that shows them.
+    known: which entries, references and points are not measured fact.
     """
 
     frequency_hz: Real
@@ -49,16 +50,23 @@ class Network:
     noise: Noise | None = None
     sides_assumed: bool = False
     through_paths: Sides | None = None
+    known: Known = EVERYTHING
 
     def __post_init__(self) -> None:
         frequency, matrix = np.asarray(self.frequency_hz, float), np.asarray(self.matrix, complex)
         _check_shapes(frequency, matrix)
         points, ports, _ = matrix.shape
+        z0, parameter_set = references(self.z0, points, ports), parse_set(self.set)
+        if not isinstance(self.known, Known):
+            raise UsageError("known must be the account of a network, as in known=network.known")
+        if self.known.unknown_references:
+            z0 = z0.view()  # its own, so that equal references from elsewhere count as stated
         normalised = {
             "frequency_hz": _read_only(frequency),
             "matrix": _read_only(matrix),
-            "z0": references(self.z0, points, ports),
-            "set": parse_set(self.set),
+            "z0": z0,
+            "set": parameter_set,
+            "known": self.known.fitted(matrix, ports == 2 and parameter_set == S, self.z0, z0),
             "wave": parse_wave(self.wave),
             "sides": None if self.sides is None else check_sides(self.sides, ports),
             "labels": tuple(self.labels) if any(self.labels) else (),
@@ -94,7 +102,13 @@ class Network:
     @property
     def unknown_references(self) -> tuple[int, ...]:
         """The ports whose z0 is only a placeholder, as in data that are "not renormalized"."""
-        return tuple(unknown_ports(self.z0))
+        return self.known.unknown_references
+
+    def knowing(self, known: Known) -> Network:
+        """The network with this account, and without the values that it calls unknown."""
+        if known is self.known:
+            return self
+        return replace(self, matrix=known.blanked(self.matrix), known=replace(known))
 
     def laid_out(self, layout: Layout, **changes: Any) -> Network:
         """The network with this layout, and with other fields changed to match."""
@@ -114,6 +128,7 @@ class Network:
             frequency_hz=self.frequency_hz[index],
             matrix=self.matrix[index],
             z0=take_rows(compact(self.z0), index),
+            known=self.known if self.known is EVERYTHING else replace(self.known),
         )
 
     def without_noise(self, operation: str) -> Network:

@@ -11,7 +11,6 @@ from ..core.network import Network
 from ..core.noise import Noise
 from ..core.ports.pairs import parse_modes
 from ..core.sets import parse_set
-from ..core.unknown_reference import with_placeholders
 from ..errors import ReadError, TwoportError, UsageError
 from .reading.assembly import assemble, with_unknown_references
 from .reading.reference_comments import lasting_comments
@@ -37,12 +36,12 @@ def leading_keys(network: Network) -> dict[str, Any]:
 
 def written_references(network: Network) -> Complex:
     """(F, N) ohms; `z0_unknown` tells which of them are placeholders."""
-    return np.broadcast_to(with_placeholders(network.z0), network.z0.shape)
+    return network.z0
 
 
 def trailing_keys(network: Network) -> dict[str, Any]:
     """Those that are left out when they are empty."""
-    noise = network.noise and network.noise.following(with_placeholders(network.z0))
+    noise = network.noise and network.noise.following(network.z0)
     keys = {
         "z0_unknown": network.unknown_references,
         "labels": network.labels,

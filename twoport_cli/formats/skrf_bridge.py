@@ -7,15 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ..core.dependence import hand_on
 from ..core.engine.conversion import convert
 from ..core.network import Network
 from ..core.noise import Noise
 from ..core.ports.pairs import Mode, completed, format_modes, modes_in_names
 from ..core.ports.sides import format_sides, in_a_row
 from ..core.sets import S
-from ..core.unknown_reference import warn_if_unknown
 from ..errors import warn
-from .document import written_references
 from .reading.reference_comments import lasting_comments
 
 
@@ -67,11 +66,11 @@ def to_skrf(network: Network) -> Any:
     import skrf
 
     network = convert(network, S, wave="traveling" if network.wave == "voltage" else None)
-    warn_if_unknown(network.z0)
+    hand_on(network, references=True)
     result = skrf.Network(
         frequency=skrf.Frequency.from_f(np.array(network.frequency_hz), unit="Hz"),
         s=np.array(network.matrix),
-        z0=np.array(written_references(network)),
+        z0=np.array(network.z0),
         s_def=network.wave,
         comments="\n".join(lasting_comments(network.comments)),
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -17,10 +16,7 @@ from ..core.parallel.blockwise import fill_blocks
 def in_blocks(
     stage: str, work: Callable[..., Sequence[Array]], networks: Sequence[Network]
 ) -> Sequence[Array]:
-    """The arrays of work(*networks), whose first axis is frequency.
-
-    `work` may warn of what holds at every frequency, such as an unknown reference.
-    """
+    """The arrays of work(*networks), whose first axis is frequency."""
     points, entries = networks[0].points, max(network.ports for network in networks) ** 2
 
     def at(block: slice) -> Sequence[Array]:
@@ -30,7 +26,4 @@ def in_blocks(
 
     if points * entries <= BLOCK_ENTRIES:
         return at(slice(None))
-    at(slice(1))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return fill_blocks(stage, at, points, entries)
+    return fill_blocks(stage, at, points, entries)

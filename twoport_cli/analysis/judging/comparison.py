@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.dependence import follows_known
 from ...core.engine.conversion import convert, power_references
 from ...core.engine.singular import require_complete
 from ...core.network import Network
@@ -22,6 +23,7 @@ class Difference(NamedTuple):
     frequency_hz: float
 
 
+@follows_known(placeholders=False)
 def compare(first: Network, second: Network) -> Difference:
     """max |S - S'| over all entries and points, both in power waves at the first's references.
 

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, blocks, submatrix
-from ...core.engine.conversion import power_references, power_scattering, warn_if_one_path
+from ...core.dependence import follows_known
+from ...core.engine.conversion import power_references, power_scattering
 from ...core.engine.singular import require_complete
 from ...core.entries import index_pair
 from ...core.network import Network
@@ -95,7 +96,8 @@ def stable(network: Network, tolerance: float) -> Verdict:
 
 
 CHECKS: dict[str, Callable[[Network, float], Verdict]] = {
-    check.__name__: check for check in (passive, reciprocal, symmetric, lossless, stable)
+    check.__name__: follows_known()(check)
+    for check in (passive, reciprocal, symmetric, lossless, stable)
 }
 
 
@@ -104,7 +106,6 @@ def _scattering(network: Network) -> Array:
     if not holds_power_waves(network):
         return power_scattering(network).matrix
     require_complete(network)
-    warn_if_one_path(network)
     return network.matrix
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array, blocks
+from ...core.dependence import follows_known
 from ...core.engine.conversion import power_scattering
 from ...core.network import Network
 from ...core.phase import phase_turns, runs_backward
@@ -17,6 +18,7 @@ _ROUNDING = 1e-14
 _STILL = 1e-10
 
 
+@follows_known()
 def quality(network: Network) -> dict[str, tuple[float, str]]:
     """Causality, passivity and reciprocity, each with its rating.
 

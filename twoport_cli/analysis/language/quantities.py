@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -14,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Real, flagged
-from ...core.engine.conversion import convert, warn_if_one_path, with_sides
+from ...core.dependence import hand_on
+from ...core.engine.conversion import convert, with_sides
 from ...core.entries import Entry, pick_entries, set_of_entry
 from ...core.network import Network
 from ...core.phase import phase_turns
@@ -26,6 +26,7 @@ from ...errors import (
     TwoportError,
     UsageError,
     listing,
+    quietly,
     quoted,
     unknown_name,
     warn,
@@ -71,6 +72,7 @@ class Trace(NamedTuple):
     columns: tuple[str, ...]
     counts_in_db: bool = False
     ports: tuple[int, int] | None = None  # of the row and the column of S, Z or Y, from 0
+    has_phase: bool = True
 
     @property
     def is_complex(self) -> bool:
@@ -82,6 +84,8 @@ class Trace(NamedTuple):
             if part:
                 raise UsageError(f"{self.name} is a real number, so it has no {part}()")
             return self.values, self.unit
+        if part in ("phase", "re", "im") and not self.has_phase:
+            raise NotApplicableError(f"the data hold only the magnitude of {self.name}")
         if part == "phase":
             return np.where(self.values == 0, np.nan, np.degrees(np.angle(self.values))), "deg"
         if part in ("re", "im"):
@@ -233,7 +237,7 @@ class Quantities:
         steps = frequency[1:] - frequency[:-1]
         if not steps.max() > _FINER * steps.min() > 0:
             return np.zeros(len(steps), bool)
-        with warnings.catch_warnings(action="ignore"):  # S is only looked at, not given
+        with quietly():  # S is only looked at, not given
             s = convert(self.network, S, singular="nan").matrix
         turns = phase_turns(frequency, np.nan_to_num(s).reshape(len(s), -1))
         return np.asarray(((np.abs(turns.radians) > np.pi) | turns.lost).any(axis=1))
@@ -321,9 +325,12 @@ def _entry(network: Network, name: str) -> Trace:
             _KNOWN_ENTRIES.clear()
         _KNOWN_ENTRIES[key] = pick_entries(network, [name])[0], kinds == {"a", "b"}
     entry, counts_in_db = _KNOWN_ENTRIES[key]
-    if entry.column == 1:
-        warn_if_one_path(network)
+    has_phase = (entry.row, entry.column) not in network.known.magnitude_only
+    if has_phase:
+        hand_on(network, [(entry.row, entry.column)])
     values = network.matrix[:, entry.row, entry.column, None]
     ports = None if network.set.is_sided else (entry.row, entry.column)
     frequency = network.frequency_hz
-    return Trace(entry.name, entry.unit, frequency, values, (entry.name,), counts_in_db, ports)
+    return Trace(
+        entry.name, entry.unit, frequency, values, (entry.name,), counts_in_db, ports, has_phase
+    )

@@ -9,8 +9,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Real
-from ...core.engine.conversion import warn_if_one_path
+from ...core.dependence import ALIKE, UNLIKE, follows_known
 from ...core.entries import set_of_entry
+from ...core.network import Network
 from ...core.units import describe_points
 from ...errors import NotApplicableError, UsageError, unknown_name, warn
 from ..modes import periodic
@@ -30,10 +31,10 @@ class Metric(NamedTuple):
     definition: str
     function: Callable[[Terminated], Any]
     why_undefined: str = "it is infinite or undetermined"
-    forward_only: bool = False  # at the references it uses no S12 or S22, so one-path data will do
     is_list: bool = False  # it gives rows of its own, not a value at each frequency
     # What a value depends on: its own "point", its "neighbours" too, or the whole "sweep".
     reach: Literal["point", "neighbours", "sweep"] = "point"
+    repeats: bool = False  # side 2 meets side 1, so their references are taken to be alike
 
 
 def _loaded(name: str) -> Metric:
@@ -47,22 +48,10 @@ METRICS = {
     metric.name: metric
     for metric in (
         *map(_loaded, LOADED_FUNCTIONS),
-        Metric(
-            "vswr",
-            "",
-            "(1 + |S11|) / (1 - |S11|).",
-            partial(losses.vswr, side=1),
-            _ABOVE_ONE,
-            forward_only=True,
-        ),
+        Metric("vswr", "", "(1 + |S11|) / (1 - |S11|).", partial(losses.vswr, side=1), _ABOVE_ONE),
         Metric("vswr-out", "", "The same for S22.", partial(losses.vswr, side=2), _ABOVE_ONE),
         Metric(
-            "return-loss",
-            "dB",
-            "-20 log |S11|.",
-            partial(losses.return_loss, side=1),
-            _NO_POWER,
-            forward_only=True,
+            "return-loss", "dB", "-20 log |S11|.", partial(losses.return_loss, side=1), _NO_POWER
         ),
         Metric(
             "return-loss-out",
@@ -71,21 +60,13 @@ METRICS = {
             partial(losses.return_loss, side=2),
             _NO_POWER,
         ),
-        Metric(
-            "insertion-loss",
-            "dB",
-            "-20 log |S21|.",
-            losses.insertion_loss,
-            _NO_POWER,
-            forward_only=True,
-        ),
+        Metric("insertion-loss", "dB", "-20 log |S21|.", losses.insertion_loss, _NO_POWER),
         Metric(
             "group-delay",
             "s",
             "-d(arg S21)/dw; of S11 for a one-port.",
             delays.group_delay,
             _NO_PHASE,
-            forward_only=True,
             reach="neighbours",
         ),
         Metric(
@@ -94,7 +75,6 @@ METRICS = {
             "-arg(S21)/w, with the phase followed up from 0 Hz; of S11 for a one-port.",
             delays.phase_delay,
             _NO_PHASE,
-            forward_only=True,
             reach="sweep",
         ),
         Metric("rs", "ohm", "Series resistance R of zin = R + jX.", equivalents.rs),
@@ -175,6 +155,7 @@ METRICS = {
             "cosh g = (A + D) / (2 sqrt(AD - BC)).",
             periodic.attenuation,
             reach="sweep",
+            repeats=True,
         ),
         Metric(
             "phase-constant",
@@ -183,6 +164,7 @@ METRICS = {
             periodic.phase_constant,
             "the cell transmits nothing",
             reach="sweep",
+            repeats=True,
         ),
         Metric(
             "pass-band",
@@ -190,6 +172,7 @@ METRICS = {
             "1 where a Bloch mode travels along that chain, 0 where it is turned back.",
             periodic.pass_band,
             reach="sweep",
+            repeats=True,
         ),
         Metric(
             "bands",
@@ -199,6 +182,7 @@ METRICS = {
             periodic.bands,
             is_list=True,
             reach="sweep",
+            repeats=True,
         ),
     )
 }
@@ -227,11 +211,14 @@ def evaluate(terminated: Terminated, metric: Metric, required: bool = True) -> A
 
 def values_of(terminated: Terminated, metric: Metric) -> Any:
     """As `evaluate`, but silent on where there is no value, for those who keep only a part."""
-    if not (metric.forward_only and terminated.is_at_references):
-        warn_if_one_path(terminated.network)
+
+    @follows_known(ALIKE if metric.repeats else UNLIKE)
+    def compute(network: Network) -> Any:
+        return metric.function(terminated.around(network))
+
     try:
         with np.errstate(all="ignore"):
-            values = metric.function(terminated)
+            values = compute(terminated.network)
     except NotApplicableError as error:
         raise NotApplicableError(f"{metric.name} does not apply: {error}") from None
     return values.reshape(-1) if not metric.is_list and values.size == len(values) else values

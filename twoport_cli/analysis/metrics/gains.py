@@ -10,7 +10,6 @@ from ...core.arrays import Array, submatrix
 from ...core.engine.conversion import power_scattering
 from ...core.power import largest_gain
 from ...core.units import describe_points
-from ...core.unknown_reference import warn_if_unknown
 from ...errors import warn
 from .terminated import Terminated
 
@@ -119,7 +118,6 @@ def optimal_load(terminated: Terminated) -> Array:
     C = S22 - conj(S11) det S. At reference Z that is the load (Z + G conj(Z)) / (1 - G).
     """
     s, z = _Parts.of(terminated.two_port.matrix), terminated.two_port.z0[:, 1]
-    warn_if_unknown(terminated.network.z0)
     b = 1 + _power(s.s22) - _power(s.s11) - _power(s.determinant)
     c = s.s22 - s.s11.conj() * s.determinant
     gamma = 2 * c.conj() / (b + np.where(s.root > 0, s.root, np.nan))

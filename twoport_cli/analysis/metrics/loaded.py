@@ -11,7 +11,6 @@ from ...core.engine.singular import warn_of_lost_digits
 from ...core.engine.solves import eliminate, stack
 from ...core.engine.variables import load_condition, port_rows
 from ...core.equation import Variable
-from ...core.unknown_reference import warn_if_unknown
 from .terminated import Terminated
 
 
@@ -82,6 +81,5 @@ def _from_reflection(terminated: Terminated, function: LoadedFunction) -> Comple
     s, z0 = network.matrix[:, own, own], network.z0[:, own, None]
     if np.abs(1 - s * s).min() < 1e-6:
         return None
-    warn_if_unknown(network.z0)
     impedance = z0 * (1 + s) / (1 - s)
     return np.asarray(impedance if function.output.kind == "V" else 1 / impedance, complex)

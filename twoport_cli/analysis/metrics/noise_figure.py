@@ -6,7 +6,6 @@ import numpy as np
 
 from ...core.arrays import Array, Complex
 from ...core.noise import STANDARD_KELVIN, least_factor, noise_factor
-from ...core.unknown_reference import warn_if_unknown
 from ...errors import NotApplicableError
 from ...operations.noise.sources import interpolated, noise_waves
 from .terminated import Terminated
@@ -19,7 +18,6 @@ NO_NOISE = (
 def nf(terminated: Terminated) -> Array:
     """10 log10 F with the source at side 1, against 290 K. The load makes no difference."""
     source = terminated.ohms[:, terminated.ports(1)[0]]
-    warn_if_unknown(source[:, None])
     factor = noise_factor(_correlation(terminated), source)
     return np.asarray(10 * np.log10(np.where(factor > 1 - 1e-9, factor.clip(1), np.nan)))
 

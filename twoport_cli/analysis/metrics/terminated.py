@@ -39,7 +39,7 @@ class Terminated:
         self, network: Network, source: Termination = None, load: Termination = None
     ) -> None:
         require_complete(network)
-        self.network = network
+        self.network, self._ends = network, (source, load)
         self.is_at_references = all(ohms is None for ohms in (*(source or ()), *(load or ())))
         self.has_load = load is not None
         self._results: dict[object, Any] = {}
@@ -56,6 +56,10 @@ class Terminated:
             for n, port in enumerate(ports):
                 if values and (value := values[n % len(values)]) is not None:
                     self.ohms[:, port] = value
+
+    def around(self, network: Network) -> Terminated:
+        """The same source and load on this network."""
+        return self if network is self.network else Terminated(network, *self._ends)
 
     def once(self, work: Callable[[Terminated], _Result]) -> _Result:
         """work(self), kept for the other metrics that build on it."""

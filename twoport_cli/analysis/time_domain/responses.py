@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Real
-from ...core.engine.conversion import convert, warn_if_one_path
+from ...core.dependence import hand_on
+from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
 from ...core.entries import Entry, pick_entries, set_of_entry
 from ...core.network import Network
@@ -18,7 +19,6 @@ from ...core.phase import phase_turns
 from ...core.prefixes import format_value, parse_value
 from ...core.sets import S
 from ...core.units import format_frequency
-from ...core.unknown_reference import warn_if_unknown
 from ...errors import TwoportError, UsageError, quoted, unknown_name, warn
 from ...operations.ports.mixed_mode import with_modes_for
 from ...operations.ports.real_references import against_resistances
@@ -186,8 +186,11 @@ def _entries(network: Network, names: Sequence[str], response: str | None) -> li
     through = [entry.name for entry in entries if entry.row != entry.column]
     if through and response == "impedance":
         raise UsageError(f"{through[0]} is not a reflection, so it has no impedance profile")
-    if any(entry.column for entry in entries):
-        warn_if_one_path(network)
+    in_ohms = response in (None, "impedance") and any(
+        entry.row == entry.column and entry.row + 1 in network.unknown_references
+        for entry in entries
+    )
+    hand_on(network, [(entry.row, entry.column) for entry in entries], references=in_ohms)
     return entries
 
 
@@ -274,7 +277,6 @@ def _traces(
 
 def _impedance(name: str, step: Real, reference: float) -> Real:
     """Near an open the window's ripple decides the sign, so that is called infinite."""
-    warn_if_unknown(np.array([[reference]], complex))
     if (peak := np.abs(step).max()) > _MOST_REFLECTED:
         warn(
             f"{name} reflects {peak:.3g} times the incident step, which no line does, so this is "

@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real
-from ...core.engine.conversion import warn_if_one_path
+from ...core.dependence import hand_on
 from ...core.engine.singular import require_complete
 from ...core.entries import entry_names
 from ...core.network import Network
 from ...core.sets import S
 from ...core.units import describe_points, format_frequency
-from ...core.unknown_reference import warn_if_unknown
 from ...errors import TwoportError, UsageError, counted, listing, printable, warn
 from ...operations.ports.mixed_mode import to_single_ended
 from ...operations.ports.real_references import against_resistances
@@ -113,8 +112,7 @@ def fit_subcircuit(
 
 def _prepared(network: Network) -> Network:
     require_complete(network)
-    warn_if_one_path(network)
-    warn_if_unknown(network.z0)
+    hand_on(network, references=True)
     network = network.without_repeats("a fit needs one value at each frequency")
     if network.points < _FEWEST_POINTS:
         raise TwoportError(

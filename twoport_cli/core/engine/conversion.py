@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...errors import warn
 from ..arrays import Array, compact
+from ..dependence import COMPLEX, follows_known
 from ..network import Network, references
 from ..ports.grouping import settle_sides
 from ..ports.sides import SidesChoice
 from ..sets import ParameterSet, S, parse_set
-from ..unknown_reference import unknown_ports, warn_if_unknown
 from ..waves import parse_wave
-from .basis import Target, change_basis, is_unchanged
+from .basis import Target, change_basis
 from .existence import absent_points
 from .singular import require_complete, settle
 from .variables import check_references
@@ -23,9 +22,8 @@ from .variables import check_references
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_PLACEHOLDER = 1.001e-10  # -200 dB
 
-
+@follows_known(COMPLEX)
 def convert(
     network: Network,
     to: str | ParameterSet | None = None,
@@ -54,9 +52,6 @@ def convert(
     )
     if parameter_set.uses_waves:
         check_references(target.z0, target.wave)
-    _warn_if_references_count(network, target)
-    if not is_unchanged(network, target):
-        warn_if_one_path(network)
     matrix, loss = change_basis(network, target)
     if singular != "skip":
         loss[network.missing()] = 1  # the reader has already warned of these
@@ -81,16 +76,10 @@ def with_sides(network: Network, choice: SidesChoice | None) -> Network:
     return network.laid_out(layout)
 
 
-def as_scattering(network: Network, singular: str = "error") -> Network:
-    """The network as S, for work that uses every entry."""
-    warn_if_one_path(network)
-    return convert(network, S, singular=singular)
-
-
+@follows_known()
 def power_scattering(network: Network, z0: Array | None = None) -> Network:
     """S in power waves, so that |S|^2 is a ratio of powers; by default at `power_references`."""
     require_complete(network)
-    warn_if_one_path(network)
     return convert(network, S, z0=power_references(network) if z0 is None else z0, wave="power")
 
 
@@ -101,44 +90,6 @@ def power_references(network: Network) -> Array:
     """
     z0 = compact(network.z0)
     return np.where(z0.real > 0.1 * np.abs(z0), z0, np.abs(z0))
-
-
-def _warn_if_references_count(network: Network, target: Target) -> None:
-    """Waves become other waves at the same references, whatever those are."""
-    if not (network.set.uses_waves or target.set.uses_waves):
-        return
-    variables = (*network.set.outputs, *network.set.inputs, *target.set.outputs, *target.set.inputs)
-    same_waves = network.wave == target.wave and all(v.kind in "ab" for v in variables)
-    for z0, parameter_set in ((network.z0, network.set), (target.z0, target.set)):
-        if parameter_set.uses_waves and (ports := unknown_ports(z0)):
-            at = np.array(ports) - 1
-            if not (same_waves and (network.z0[:, at] == target.z0[:, at]).all()):
-                warn_if_unknown(z0)
-                return
-
-
-def undriven_port(network: Network) -> int | None:
-    """The port, from 1, whose column of S is 0 or -200 dB, as one-path analysers fill it.
-
-    That is port 2, until the network is turned round.
-    """
-    if network.set != S or network.ports != 2:
-        return None
-    if min(abs(network.matrix[0, 0, 0]), abs(network.matrix[0, 1, 1])) > _PLACEHOLDER:
-        return None
-    sizes = np.abs(network.matrix)
-    for own, other in ((1, 0), (0, 1)):
-        if (sizes[:, :, own] <= _PLACEHOLDER).all() and (sizes[:, :, other] > _PLACEHOLDER).any():
-            return own + 1
-    return None
-
-
-def warn_if_one_path(network: Network) -> None:
-    if port := undriven_port(network):
-        warn(
-            f"S1{port} and S2{port} are zero throughout, as an analyser without a reverse path "
-            "saves them. If they are placeholders, this result is wrong: it uses them"
-        )
 
 
 def _advice(network: Network, target: Target) -> str:

@@ -12,7 +12,6 @@ from ..arrays import Array, compact, ratio
 from ..network import Network
 from ..sets import PortVariable
 from ..units import format_complex
-from ..unknown_reference import unknown_ports, warn_if_unknown
 from ..waves import WAVES, Weights, express, weights_of
 from .solves import Tracked
 
@@ -110,19 +109,7 @@ class Change:
 def rows_of(network: Network, wanted: Variables) -> Tracked:
     """The wanted variables for each of the network's N basis states: shape (F, R, N)."""
     known = Variables.of(network.variables(), compact(network.z0), network.wave)
-    _warn_if_references_count(network, wanted)
     return Change(wanted, known).rows(Tracked.exact(network.matrix))
-
-
-def _warn_if_references_count(network: Network, wanted: Variables) -> None:
-    """Only a port's own waves, V + Z I and V - Z I, hold whatever its reference Z is."""
-    neighbours = np.abs(wanted.q[:1])
-    if not (network.unknown_references or unknown_ports(neighbours)):
-        return
-    own = network.z0[:1, wanted.ports] * network.set.uses_waves
-    is_other = (wanted.q != wanted.p * own) & (wanted.q != -wanted.p * own)
-    is_other = is_other.any(axis=0) & (wanted.p.any(axis=0) | wanted.q.any(axis=0))
-    warn_if_unknown(np.concatenate([own[:, is_other], neighbours[:, is_other]], axis=1))
 
 
 def port_rows(network: Network, ports: Sequence[int], p: object, q: object) -> Tracked:

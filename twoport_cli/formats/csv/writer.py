@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...core.arrays import compact
 from ...core.engine.basis import wave_matters
 from ...core.network import Network
 from ...core.parallel.blockwise import over_blocks
 from ...core.units import FREQUENCY_UNITS
-from ...core.unknown_reference import with_placeholders
 from ...errors import warn
 from ..options import WriteOptions
 from ..selection import Selection
@@ -25,7 +25,7 @@ def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
     form, unit = options.form or "ri", options.unit or "Hz"
     header = [f"frequency_{unit.lower()}"]
     header += [f"{entry.name}_{part}" for entry in selection.entries for part in PART_NAMES[form]]
-    z0 = with_placeholders(network.z0)
+    z0 = compact(network.z0)
     names_wave = network.wave != "power" and wave_matters(network.wave, z0, network.set)
     # In the order of the sides, so that a reader can tell from them how ports were numbered.
     order = [p for side in network.sides or () for p in side] if network.set.is_sided else []

@@ -13,7 +13,6 @@ from ...core.arrays import Array, Complex, Real, compact, first_of_each, flagged
 from ...core.network import Network, references
 from ...core.ports.pairs import Mode, check_modes, parse_modes
 from ...core.units import MAX_POINTS, MAX_PORTS, describe_points, format_frequency
-from ...core.unknown_reference import with_stand_ins
 from ...errors import TwoportError
 from ..text.parsing import Rows
 from ..text.source import Source
@@ -157,7 +156,11 @@ def with_unknown_references(source: Source, network: Network, ports: Sequence[in
         return network
     if not all(1 <= port <= network.ports for port in ports):
         raise source.error(f"the unknown references are not those of {network.ports} ports")
-    return replace(network, z0=with_stand_ins(network.z0, ports))
+    z0, unknown = compact(network.z0).copy(), tuple(sorted(set(ports)))
+    for port in unknown:
+        ohms = z0[0, port - 1].real
+        z0[:, port - 1] = ohms if 1e-9 < ohms < 1e9 else 50
+    return replace(network, z0=z0, known=replace(network.known, unknown_references=unknown))
 
 
 def zeros_as_unknown(z0: Complex, ports: int) -> tuple[Complex, list[int]]:

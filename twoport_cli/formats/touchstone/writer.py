@@ -15,7 +15,6 @@ from ...core.parallel.blockwise import over_blocks
 from ...core.ports.pairs import format_modes
 from ...core.sets import S
 from ...core.units import FREQUENCY_UNITS, describe_points
-from ...core.unknown_reference import with_placeholders
 from ...errors import TwoportError, UsageError, warn
 from ..options import WriteOptions
 from ..text.number_forms import from_hertz, to_printed_parts
@@ -47,9 +46,7 @@ def holds(network: Network) -> bool:
 
 def write_touchstone(network: Network, options: WriteOptions) -> Iterator[bytes]:
     network = _standard_points(network)
-    if unknown := network.unknown_references:
-        z0 = with_placeholders(network.z0)
-        network = replace(network, z0=z0, noise=network.noise and network.noise.following(z0))
+    unknown = network.unknown_references
     if network.noise:
         network = replace(network, noise=legal_noise(network))
     dialect = _dialect(network, options.touchstone_version)

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ...core.arrays import Array, Real
+from ...core.dependence import follows_known
 from ...core.engine.basis import Target, change_basis
 from ...core.engine.conversion import power_references
 from ...core.engine.singular import settle
@@ -36,6 +37,7 @@ class _Chain(NamedTuple):
     loss: Real
 
 
+@follows_known()
 def cascade(
     networks: Sequence[Network],
     *,

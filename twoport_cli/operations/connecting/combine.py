@@ -9,7 +9,7 @@ from functools import partial, reduce
 import numpy as np
 
 from ...core.arrays import Array, compact
-from ...core.engine.conversion import warn_if_one_path
+from ...core.dependence import COMPLEX, follows_known
 from ...core.engine.singular import settle
 from ...core.engine.solves import Solution, Tracked, eliminate, stack
 from ...core.engine.variables import Variables, port_rows
@@ -39,6 +39,7 @@ def parse_connection(text: str) -> str:
     return text.lower()
 
 
+@follows_known(COMPLEX)
 def combine(
     connection: str,
     networks: Sequence[Network],
@@ -65,7 +66,6 @@ def combine(
     orders = [order_like(sides, network, adding.is_sided) for network in networks]
     parts = [renumber(replace(n, noise=None), o) for n, o in zip(networks, orders, strict=True)]
     for part in parts:
-        warn_if_one_path(part)
         check_match(parts[0], slice(None), part, slice(None), "in the connection")
     shares_current = np.zeros(parts[0].ports, bool)
     for variable in adding.variables(parts[0].ports, sides)[parts[0].ports :]:

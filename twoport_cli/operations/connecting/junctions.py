@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import compact
 from ...core.engine.basis import wave_matters
-from ...core.engine.conversion import convert, warn_if_one_path
+from ...core.engine.conversion import convert
 from ...core.engine.solves import Tracked
 from ...core.engine.variables import Variables, rows_of
 from ...core.network import Network
@@ -37,7 +37,6 @@ def lined_up(networks: Sequence[Network], singular: str) -> tuple[list[Network],
     layouts = [choose_sides(network) for network in networks]
     pieces = []
     for network, sides in zip(networks, layouts, strict=True):
-        warn_if_one_path(network)
         # Leaving points out has to wait until the end, or the grids would part.
         policy = "error" if singular == "error" else "nan"
         piece = convert(replace(network, noise=None), S, sides=sides, wave=wave, singular=policy)

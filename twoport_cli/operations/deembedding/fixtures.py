@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array, Real, compact
+from ...core.dependence import follows_known
 from ...core.engine.conversion import convert
 from ...core.engine.singular import settle
 from ...core.engine.solves import (
@@ -40,6 +41,7 @@ from ..sweep.frequencies import on_one_grid
 _WEAK_ROUND_TRIP = 1e-4
 
 
+@follows_known()
 def deembed(
     measured: Network,
     *,

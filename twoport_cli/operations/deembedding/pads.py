@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array, Real, compact
-from ...core.engine.conversion import warn_if_one_path
+from ...core.dependence import follows_known
 from ...core.engine.singular import settle
 from ...core.engine.solves import Solution, Tracked, divide, product
 from ...core.engine.variables import Variables, port_rows
@@ -29,6 +29,7 @@ from ..sweep.frequencies import on_one_grid
 _LUMPED = 0.25
 
 
+@follows_known()
 def remove_pads(
     measured: Network,
     *,
@@ -50,7 +51,6 @@ def remove_pads(
     names = ["the measurement", *(f"the {name}" for name in dummies)]
     networks = on_one_grid([measured, *dummies.values()], interpolate, names)
     measured, dummies = networks[0], dict(zip(dummies, networks[1:], strict=True))
-    warn_if_one_path(measured)
     dummies = {name: _fitted(dummy, measured, name) for name, dummy in dummies.items()}
     wave = common_wave([measured])
     work = partial(_inside, list(dummies), wave)
@@ -73,7 +73,6 @@ def _fitted(dummy: Network, measured: Network, name: str) -> Network:
             f"the {name} has {counted(dummy.ports, 'port')}, but the measurement has "
             f"{measured.ports}"
         )
-    warn_if_one_path(dummy)
     dummy = renumber(dummy, order_like(measured.layout.stated_sides, dummy, needs_sides=False))
     check_match(measured, slice(None), dummy, slice(None), f"at the {name}")
     if dummy.mixed_mode != measured.mixed_mode:

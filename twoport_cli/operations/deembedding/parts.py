@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Real, compact, submatrix
+from ...core.dependence import follows_known
 from ...core.engine.conversion import convert
 from ...core.engine.singular import settle
 from ...core.engine.solves import Solution, Tracked, divide
@@ -15,7 +16,6 @@ from ...core.ports.grouping import choose_sides
 from ...core.ports.sides import SidesChoice
 from ...core.sets import S, Sides
 from ...core.units import describe_points
-from ...core.unknown_reference import warn_if_unknown
 from ...core.waves import Weights, weights_of
 from ...errors import TwoportError, UsageError, counted, unknown_name, warn
 
@@ -74,6 +74,7 @@ def parse_fixture(text: str) -> str:
     return text.strip().lower()
 
 
+@follows_known()
 def extract_part(
     network: Network, fixture: str, *, sides: SidesChoice | None = None, singular: str = "error"
 ) -> Network:
@@ -93,7 +94,6 @@ def extract_part(
             * (network.ports == 1)
         )
     network = convert(network.without_noise("--part"), S, singular=singular)
-    warn_if_unknown(network.z0)
     through = _Through.of(network, chosen)
     if not np.nan_to_num(through.current).any() and submatrix(network.matrix, near, far).any():
         raise TwoportError("nothing passes from side 1 to side 2, only back; add --flip")

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real
+from ...core.dependence import hand_on
 from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
 from ...core.network import Network
@@ -157,6 +158,7 @@ def _in_modes(network: Network) -> Array:
     """S at 50 ohms with side 1 first; of a four-port, in the order D1, D2, C1, C2."""
     sides = choose_sides(network)
     network = convert(replace(network, noise=None), S, sides=sides, z0=_OHMS, wave="power")
+    hand_on(network)
     s = renumber(network, sides[0] + sides[1]).matrix
     return s if network.ports == 2 else np.asarray(_TO_MODES @ s @ _TO_MODES.T)
 

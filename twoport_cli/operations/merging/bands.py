@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -10,21 +9,22 @@ from itertools import combinations
 import numpy as np
 
 from ...core.arrays import Array, compact, first_of_each
+from ...core.dependence import follows_known
 from ...core.engine.conversion import convert
 from ...core.network import Network
 from ...core.noise import Noise
 from ...core.ports.sides import format_sides
 from ...core.units import Band, format_frequency
-from ...core.unknown_reference import warn_if_unknown
-from ...errors import TwoportError, UsageError, counted, listing, note, unknown_name, warn
+from ...errors import TwoportError, UsageError, counted, listing, note, quietly, unknown_name, warn
 from ..connecting.junctions import all_comments, common_wave
 from ..sweep.frequencies import resample, same_grid
-from .sweeps import SUSPECT, measured_columns
+from .sweeps import SUSPECT
 
 KEEP = ("first", "last", "mean")
 _SAME_FREQUENCY = 1e-12  # relative
 
 
+@follows_known()
 def merge_bands(
     networks: Sequence[Network], *, duplicates: str | None = None, names: Sequence[str] = ()
 ) -> Network:
@@ -61,9 +61,6 @@ def merge_bands(
         comments=all_comments(networks),
         noise=_all_noise(bands),
     )
-    for band in bands:  # among other references, a placeholder would pass for a true one
-        if set(band.unknown_references) - set(merged.unknown_references):
-            warn_if_unknown(band.z0)
     if len(kept) == len(order) or duplicates in ("first", "last"):
         return merged
     counts = np.diff(starts, append=len(order))
@@ -97,7 +94,7 @@ def _check_alike(networks: Sequence[Network], names: Sequence[str]) -> None:
             f"the bands have the different sides {found}, so their ports are numbered differently. "
             "Reorder them first, with convert --ports"
         )
-    one_path = [len(measured_columns(network)) < network.ports for network in networks]
+    one_path = [bool(network.known.placeholders) for network in networks]
     if any(one_path) and not all(one_path):
         partial = listing(name for name, flag in zip(names, one_path, strict=True) if flag)
         raise TwoportError(
@@ -126,8 +123,7 @@ def _compare(first: Network, second: Network, both: str, duplicates: str | None)
     coarser = int(not 0 < inside[0].sum() <= (inside[1].sum() or np.inf))
     if not inside[coarser].any():
         return
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # no value of the result is interpolated or converted here
+    with quietly():  # no value of the result is interpolated or converted here
         own = convert(pair[coarser].take(inside[coarser]), "s")
         other = convert(resample(pair[1 - coarser], own.frequency_hz), "s", z0=own.z0)
     apart = np.abs(own.matrix - other.matrix) / np.maximum(np.abs(own.matrix), 1)

@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, compact, take_rows
+from ...core.dependence import follows_known
 from ...core.engine.singular import settle
 from ...core.engine.solves import Tracked, along_sweep, divide, product
 from ...core.network import Network
 from ...core.parallel.blockwise import fill_blocks
 from ...core.ports.sides import check_ports, parse_ports
 from ...core.units import Band, describe_points, parse_load
-from ...core.unknown_reference import warn_if_unknown
 from ...core.waves import weights_of
 from ...errors import UsageError, counted, note, warn
 from ..connecting.junctions import all_comments, common_wave
@@ -30,6 +30,7 @@ Ports = str | Sequence[int]
 _GROWTH = 30.0  # by which the correction for idle loads may magnify errors without a warning
 
 
+@follows_known(placeholders=False)
 def merge(
     sweeps: Mapping[Ports, Network] | Sequence[tuple[Ports, Network]],
     *,
@@ -159,8 +160,6 @@ def _bench(parts: Sequence[PartialSweep], ports: int, loads: Mapping[int, Load])
     for port, load in loads.items():
         if load is not None:  # a / b for V = q and I = -p
             (p, q), z = condition_at(first, port + 1, load), z0[:, port]
-            if isinstance(load, Network) or 0 < abs(load) < np.inf:
-                warn_if_unknown(z[:, None])
             with np.errstate(all="ignore"):
                 idle[:, port] = (q - z * p) / (q - weights_of("b", z, wave, np).q * p)
     return Bench(z0, wave, compact(idle))

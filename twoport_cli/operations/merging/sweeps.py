@@ -22,7 +22,6 @@ from ...core.sets import S
 from ...errors import TwoportError
 
 SUSPECT = 0.05  # a difference in S that an analyser and 30 dB loads do not explain
-_PLACEHOLDER = 1.001e-10  # -200 dB
 
 
 class PartialSweep(NamedTuple):
@@ -55,15 +54,6 @@ class Block(NamedTuple):
     drives: Real
 
 
-def measured_columns(network: Network) -> list[int]:
-    """The ports that were driven, from 0. One-path analysers fill a column with 0 or -200 dB."""
-    if network.set == S and network.ports == 2:
-        is_filled = (np.abs(network.matrix) > _PLACEHOLDER).any(axis=(0, 1))
-        if is_filled.any():
-            return [int(port) for port in np.flatnonzero(is_filled)]
-    return list(range(network.ports))
-
-
 def block_of(sweep: PartialSweep, sweeps: Sequence[PartialSweep], bench: Bench) -> Block:
     """The part of R that the sweep measured; a one-path sweep may need its reverse too."""
     network, ports = sweep.network, list(sweep.ports)
@@ -91,13 +81,13 @@ def block_of(sweep: PartialSweep, sweeps: Sequence[PartialSweep], bench: Bench) 
 
 
 def driven_columns(sweep: PartialSweep, sweeps: Sequence[PartialSweep]) -> list[int]:
-    """`measured_columns`; beside a reverse sweep, copies of S11 and S21 are placeholders too."""
+    """The driven ports, from 0. Beside a reverse sweep, copies of S11 and S21 are placeholders."""
     network = sweep.network
     is_turned = any(other.ports == sweep.ports[::-1] for other in sweeps)
     may_be_copied = network.ports == 2 and network.set == S and is_turned
     if may_be_copied and (network.matrix[:, :, 1] == network.matrix[:, ::-1, 0]).all():
         return [0]
-    return measured_columns(network)
+    return [n for n in range(network.ports) if (0, n) not in network.known.placeholders]
 
 
 def _reverse_of(sweep: PartialSweep, sweeps: Sequence[PartialSweep]) -> PartialSweep | None:

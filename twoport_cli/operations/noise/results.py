@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Complex, Real, first_of_each
-from ...core.engine.conversion import warn_if_one_path
+from ...core.dependence import follows_known
 from ...core.network import Network
 from ...core.noise import STANDARD_KELVIN, Noise, least_factor, parse_temperature
 from ...core.parallel.blockwise import fill_blocks
@@ -77,6 +77,7 @@ def with_remaining_noise(
     return with_noise(device, inputs, remove, temperature, names)
 
 
+@follows_known()
 def with_thermal_noise(network: Network, temperature: float = STANDARD_KELVIN) -> Network:
     """A passive two-port with the noise data that its loss gives at `temperature` kelvin.
 
@@ -90,7 +91,6 @@ def with_thermal_noise(network: Network, temperature: float = STANDARD_KELVIN) -
         raise NotApplicableError(
             f"--temperature gives noise data to a two-port, and this is a {network.ports}-port"
         )
-    warn_if_one_path(network)
     once = network.take(first_of_each(network.frequency_hz))
     with np.errstate(all="ignore"):
         correlation = noise_waves(once, temperature, "the network").chain()

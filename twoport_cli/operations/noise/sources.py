@@ -12,7 +12,6 @@ from ...core.network import Network
 from ...core.noise import STANDARD_KELVIN, Noise, least_factor
 from ...core.sets import S
 from ...core.units import format_frequency
-from ...core.unknown_reference import warn_if_unknown
 from ...errors import NotApplicableError, warn
 from .waves import OHMS, NoiseWaves, through
 
@@ -28,7 +27,6 @@ def noise_waves(network: Network, temperature: float, name: str) -> NoiseWaves:
 
     It raises NotApplicableError, naming `name`, for an active network without noise data.
     """
-    warn_if_unknown(network.z0)
     s = _power_waves(network, np.full((1, network.ports), OHMS, complex))
     if network.noise:
         return NoiseWaves.from_chain(s, interpolated(network.noise, network.frequency_hz))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, compact, first_of_each
+from ...core.dependence import follows_known, hand_on
 from ...core.engine.conversion import convert
 from ...core.entries import index_pair
 from ...core.network import Network
@@ -60,8 +61,13 @@ def remove_delay(network: Network, delays: Mapping[int, Delay], singular: str = 
     seconds = np.zeros(network.ports)
     for port, delay in estimate_delays(network, delays, singular).items():
         seconds[port - 1] = delay
+    _warn_of_odd_lines(network, seconds, set(delays))
+    return _shortened(network, seconds, singular)
+
+
+@follows_known()
+def _shortened(network: Network, seconds: Real, singular: str) -> Network:
     moved = _on_lines(network, singular)
-    _warn_of_odd_lines(moved, seconds, set(delays))
     turns = np.exp(2j * np.pi * moved.frequency_hz[:, None] * seconds)
     result = replace(moved, matrix=moved.matrix * turns[:, :, None] * turns[:, None, :])
     if network.noise and seconds[0]:  # a lossless line after port 2 changes no noise parameter
@@ -91,6 +97,7 @@ def estimate_delays(
     entries = {port: _telling_entry(swept, port - 1) for port in parsed if port not in known}
     for port in sorted(entries, key=lambda port: len(set(entries[port]))):  # reflections first
         row, column = entries[port]
+        hand_on(swept, [(row, column)])
         fit = _fit(swept.frequency_hz, swept.matrix[:, row, column])
         far = row + column + 2 - port
         is_shared = far in entries and far not in known

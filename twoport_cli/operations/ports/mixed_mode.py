@@ -10,7 +10,8 @@ from itertools import zip_longest
 import numpy as np
 
 from ...core.arrays import Array, compact
-from ...core.engine.conversion import as_scattering, convert, warn_if_one_path, with_sides
+from ...core.dependence import follows_known
+from ...core.engine.conversion import convert, with_sides
 from ...core.network import Network
 from ...core.ports.pairs import (
     Mode,
@@ -24,6 +25,7 @@ from ...core.ports.pairs import (
 )
 from ...core.ports.sides import facing, format_sides
 from ...core.ports.through_paths import through_sides
+from ...core.sets import S
 from ...core.units import format_complex
 from ...errors import TwoportError, UsageError, listing, note, warn
 from .rearranging import terminate
@@ -33,6 +35,7 @@ _VOLTAGE = {"D": (1, -1), "C": (0.5, 0.5), "S": (1,)}
 _CURRENT = {"D": (0.5, -0.5), "C": (1, 1), "S": (1,)}
 
 
+@follows_known()
 def to_mixed_mode(
     network: Network,
     modes: str | tuple[Mode, ...] = "auto",
@@ -148,6 +151,7 @@ def _mixed(network: Network, modes: tuple[Mode, ...]) -> Network:
     )
 
 
+@follows_known()
 def to_single_ended(network: Network) -> Network:
     """The ports that the modes were made of, each at half of its differential reference."""
     modes = network.layout.modes
@@ -177,8 +181,7 @@ def to_single_ended(network: Network) -> Network:
 
 
 def _unsided(network: Network) -> Network:
-    warn_if_one_path(network)
-    return as_scattering(network) if network.set.is_sided else network
+    return convert(network, S) if network.set.is_sided else network
 
 
 def _transforms(network: Network, modes: tuple[Mode, ...]) -> tuple[Array, Array, Array]:

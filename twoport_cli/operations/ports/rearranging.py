@@ -8,13 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Array, compact, submatrix
-from ...core.engine.conversion import (
-    as_scattering,
-    convert,
-    undriven_port,
-    warn_if_one_path,
-    with_sides,
-)
+from ...core.dependence import follows_known
+from ...core.engine.conversion import convert, with_sides
 from ...core.engine.singular import settle
 from ...core.engine.solves import Solution, Tracked, eliminate
 from ...core.engine.variables import load_condition, port_rows
@@ -27,6 +22,7 @@ from ...errors import UsageError
 Load = complex | Network | None
 
 
+@follows_known()
 def renumber(network: Network, order: Sequence[int]) -> Network:
     """Old port order[n] becomes port n + 1. No entry changes; sides and noise follow."""
     index = np.array(order) - 1
@@ -83,6 +79,7 @@ def flip(network: Network, to: ParameterSet = S, singular: str = "error") -> Net
     return turned.laid_out(layout)
 
 
+@follows_known()
 def terminate(network: Network, loads: Mapping[int, Load], singular: str = "error") -> Network:
     """The network seen from the other ports, which close ranks in their old order.
 
@@ -92,13 +89,11 @@ def terminate(network: Network, loads: Mapping[int, Load], singular: str = "erro
     check_ports(list(loads), network.ports, "--terminate")
     if len(loads) == network.ports:
         raise UsageError("--terminate ends every port, which leaves no network")
-    if any(load is not None for load in loads.values()) or undriven_port(network) not in loads:
-        warn_if_one_path(network)
     network = network.without_noise("terminating a port")
     kept = [port for port in range(1, network.ports + 1) if port not in loads]
     solution = _reduced(network, loads, kept) if network.set in (S, Z, Y) else None
     if solution is None or (network.set != S and np.isinf(solution.loss).any()):
-        network = as_scattering(network, singular)
+        network = convert(network, S, singular=singular)
         solution = _reduced(network, loads, kept)
     layout = network.layout.keeping(kept)
     if layout.sides_assumed or not all(layout.sides or ()):

@@ -10,6 +10,7 @@ import numpy as np
 from ...core.arrays import Complex, Real, compact
 from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
+from ...core.known import EVERYTHING
 from ...core.network import Network
 from ...core.sets import S
 from ...core.units import format_frequency
@@ -67,7 +68,7 @@ def extend_to_dc(network: Network) -> Network:
         )
     added = _steps_below(known)
     # Only against a fixed resistance is S the transform of a real response.
-    lowest = distinct.take(slice(_count_to_use(known)))
+    lowest = replace(distinct.take(slice(_count_to_use(known))), known=EVERYTHING)
     resistance = np.abs(lowest.z0[0])
     lowest = convert(lowest, z0=resistance)
     model, doubt = estimate_low_band(lowest.frequency_hz, lowest.matrix.reshape(lowest.points, -1))
@@ -76,12 +77,13 @@ def extend_to_dc(network: Network) -> Network:
     z0 = np.where(added[:, None] > 0, given.z0[0], resistance)
     below = convert(replace(lowest, frequency_hz=added, matrix=matrix, z0=resistance), z0=z0)
     warn(_describe(added, known[0], float(doubt.max()), _is_coarse(lowest.matrix)))
+    estimated = ((-np.inf, float(known[0])), *given.known.estimated_hz)
     return replace(
         given,
         frequency_hz=np.concatenate([added, given.frequency_hz]),
         matrix=np.concatenate([below.matrix, given.matrix]),
         z0=compact(np.concatenate([z0, given.z0])),
-    )
+    ).knowing(replace(given.known, estimated_hz=estimated))
 
 
 def estimate_low_band(frequency_hz: Real, values: Complex) -> tuple[LowBand, Real]:

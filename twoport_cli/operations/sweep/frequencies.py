@@ -10,6 +10,7 @@ import numpy as np
 from ...core.arrays import Array, Real
 from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
+from ...core.known import EVERYTHING
 from ...core.network import Network
 from ...core.sets import S
 from ...core.units import Band, Sweep, format_frequency
@@ -79,7 +80,10 @@ def resample(network: Network, frequency_hz: Real) -> Network:
         return replace(network.take(nearest), frequency_hz=frequency_hz)
     from .interpolation import between_points  # a plain conversion does not load it
 
-    return replace(between_points(convert(network, S), at), frequency_hz=frequency_hz)
+    # Each entry is interpolated by itself, so what is known of it holds.
+    given = convert(network, S)
+    result = between_points(replace(given, known=EVERYTHING), at)
+    return replace(result, frequency_hz=frequency_hz).knowing(given.known)
 
 
 def same_grid(first: Real, second: Real) -> bool:

@@ -1,0 +1,116 @@
+"""A network says what is known of it, and a result finds out which of that it needs."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.networks import random_network, seeded
+from support.oracle import assert_close
+
+from twoport_cli import Network, TwoportWarning, UsageError, cascade, convert, merge
+from twoport_cli.analysis.language.quantities import Quantities
+from twoport_cli.analysis.metrics.catalogue import METRICS, Metric, values_of
+from twoport_cli.analysis.metrics.terminated import Terminated
+from twoport_cli.core.known import EVERYTHING, Known
+from twoport_cli.errors import NotApplicableError
+
+pytestmark = pytest.mark.filterwarnings("error")
+HERTZ = np.arange(1, 41) * 1e8
+FULL = Network(HERTZ, np.exp(-1e-9j * HERTZ)[:, None, None] * [[0.2, 0.6], [0.7, 0.1j]])
+ONE_PATH = replace(FULL, matrix=FULL.matrix * [1, 0])
+UNKNOWN = FULL.knowing(Known(unknown_references=(1, 2)))
+REVERSE = frozenset({(0, 1), (1, 1)})
+FORWARD_ONLY = FULL.knowing(Known(absent=REVERSE))
+SCALAR = FULL.knowing(Known(magnitude_only=frozenset(np.ndindex(2, 2))))
+
+
+def fresh(function, network):
+    return values_of(Terminated(network), Metric("fresh", "", "", function))
+
+
+def test_a_new_metric_is_told_what_it_needs():
+    def forward(t):
+        return t.scattering[:, 1, 0] / (1 - t.scattering[:, 0, 0])
+
+    def hidden_by_zeros(t):
+        return 1 + 1e-6 * t.scattering[:, 0, 1] * t.scattering[:, 1, 1]
+
+    def is_isolated(t):
+        return np.abs(t.scattering[:, 0, 1]) < 1
+
+    for network in (ONE_PATH, UNKNOWN, FORWARD_ONLY):
+        assert_close(fresh(forward, network), FULL.matrix[:, 1, 0] / (1 - FULL.matrix[:, 0, 0]))
+    for function in (hidden_by_zeros, is_isolated):
+        with pytest.warns(TwoportWarning, match="S12 and S22 are zero"):
+            fresh(function, ONE_PATH)
+        with pytest.raises(NotApplicableError, match="do not hold"):
+            fresh(function, FORWARD_ONLY)
+    with pytest.warns(TwoportWarning, match="reference impedance, which is unknown"):
+        fresh(lambda t: t.ohms[:, 1] / t.ohms[:, 0], UNKNOWN)
+
+
+def test_magnitudes_give_a_loss_but_no_delay():
+    assert_close(values_of(Terminated(SCALAR), METRICS["vswr"]), np.full(40, 1.5))
+    assert_close(Quantities(SCALAR).over("S21").real("mag")[0], np.full((40, 1), 0.7))
+    for name, part in (("group-delay", ""), ("zin", ""), ("Z11", ""), ("S21", "phase")):
+        with pytest.raises(NotApplicableError):
+            Quantities(SCALAR).over(name).real(part)
+
+
+def test_a_conversion_knows_the_entries_that_follow_from_known_ones():
+    """T = [[-det S, S11], [-S22, 1]] / S21."""
+    assert convert(FORWARD_ONLY, "t").known == Known(absent=frozenset({(0, 0), (1, 0)}))
+    assert convert(SCALAR, "t").known == Known({(0, 0)}, {(0, 1), (1, 0), (1, 1)})
+    assert convert(FORWARD_ONLY, "z").known.absent == set(np.ndindex(2, 2))
+
+
+def test_replace_forgets_what_it_replaces():
+    assert UNKNOWN.z0[0].tolist() == [50, 50]
+    assert replace(UNKNOWN, comments=("a",), matrix=-FULL.matrix).unknown_references == (1, 2)
+    for z0 in (75, 50, FULL.z0):
+        assert replace(UNKNOWN, z0=z0).known is EVERYTHING
+    for network in (ONE_PATH, FORWARD_ONLY, SCALAR):
+        assert replace(network, matrix=FULL.matrix).known is EVERYTHING
+    assert replace(FORWARD_ONLY, matrix=FULL.matrix[:, :1, :1], z0=50).known is EVERYTHING
+    assert ONE_PATH.known.placeholders == REVERSE
+    with pytest.raises(UsageError, match="other ports"):
+        replace(FULL, known=Known(unknown_references=(3,)))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_what_stays_known_after_a_chain_of_steps_is_true(seed):
+    rng = seeded(f"known {seed}")
+    truth = random_network(rng, 4, z0=50, sides=((1, 2), (3, 4)))
+    absent, scalar = (frozenset({divmod(int(n), 4)}) for n in rng.permutation(16)[:2])
+    partial = truth.knowing(Known(absent, scalar))
+    for steps in rng.permutation([{"flip": True}, {"delay": {2: 1e-11}}, {"ports": (2, 1, 4, 3)}]):
+        truth, partial = (convert(n, **steps, sides="halves") for n in (truth, partial))
+        assert (len(partial.known.absent), len(partial.known.magnitude_only)) == (1, 1)
+    last = [{"ports": (4, 1)}, {"ports": (1, 2, 3)}, {"mixed_mode": "D1,2 D3,4 C1,2 C3,4"}][
+        seed % 3
+    ]
+    truth, partial = (convert(n, **last) for n in (truth, partial))
+    assert len(partial.known.absent) < partial.ports**2
+    assert_close(partial.matrix, partial.known.blanked(truth.matrix))
+    sides = None if truth.mixed_mode else ((1,), range(2, truth.ports + 1))
+    truth, partial = (convert(n, "h", sides=sides) for n in (truth, partial))
+    assert_close(partial.matrix, partial.known.blanked(truth.matrix))
+
+
+def test_an_unknown_reference_follows_its_port():
+    one = FULL.knowing(Known(unknown_references=(1,)))
+    for steps, ports in (({"flip": True}, (2,)), ({"ports": 2}, ()), ({"freq": "1GHz"}, (1,))):
+        assert convert(one, **steps).unknown_references == ports
+    assert cascade([one, convert(one, flip=True)]).unknown_references == (1, 2)
+    with pytest.warns(TwoportWarning, match="unknown"):
+        assert cascade([one, one]).unknown_references == (1,)
+
+
+def test_estimates_follow_their_points():
+    with pytest.warns(TwoportWarning, match="estimate"):
+        extended = convert(UNKNOWN, dc=True)
+    finer = convert(extended, resample=[0, 5e7, 1e8, 1.5e8], flip=True)
+    for network in (extended, finer, cascade([finer, finer]), merge({(2, 1): finer})):
+        estimates = network.known.estimates(network.frequency_hz)
+        assert (estimates == (network.frequency_hz < 1e8)).all()
+        assert network.unknown_references == (1, 2)

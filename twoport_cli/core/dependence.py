@@ -1,0 +1,230 @@
+"""Which unknowns a result needs, found by computing it again with other values in their place.
+
+Nothing is repeated where everything is known. A network that results says what is known of it.
+Other results have no value where they need an absent entry or phase. A result that needs a
+placeholder or an unknown reference stands, with a warning.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextvars import ContextVar
+from dataclasses import replace
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+
+from ..errors import NotApplicableError, SingularError, TwoportError, quietly, warn
+from .arrays import Array, compact
+from .known import EVERYTHING, Cells, Known
+from .network import Network
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+# How unknown references may differ from port to port. Ports that meet are taken to be alike, and
+# some results depend only on whether a reference is complex.
+ALIKE, UNLIKE, COMPLEX = 0, 0.1, 0.1 + 0.1j
+
+_SIZES = (0.3, 3.0)  # passive and active, so that a yes or no has its chance to turn
+_MOVED, _ROUNDING = 1e-9, 1e-13  # of a value, and of the largest one at its point
+_NOT_HELD = "this result needs entries or phases that the data do not hold"
+_trying_placeholders = ContextVar("trying_placeholders", default=False)
+
+
+def follows_known(
+    references: complex = ALIKE, placeholders: bool = True
+) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """Makes a function of networks, alone or in lists and dicts, answer for what they lack.
+
+    placeholders: False for a function that deals with them itself.
+    """
+
+    def decorate(work: Callable[P, T]) -> Callable[P, T]:
+        @wraps(work)
+        def following(*args: P.args, **kwargs: P.kwargs) -> T:
+            networks = [n for n in _leaves((args, kwargs)) if isinstance(n, Network)]
+            if all(network.known is EVERYTHING for network in networks):
+                return work(*args, **kwargs)
+
+            def run(others: Sequence[Network]) -> T:
+                ordered, named = _exchanged(
+                    (args, kwargs), dict(zip(networks, others, strict=True))
+                )
+                return work(*ordered, **named)
+
+            tries = placeholders and any(network.known.placeholders for network in networks)
+            is_nested = _trying_placeholders.get()
+            token = _trying_placeholders.set(tries or is_nested)
+            try:
+                result: T = _followed(run, networks, references, tries and not is_nested)
+            finally:
+                _trying_placeholders.reset(token)
+            return result
+
+        return following
+
+    return decorate
+
+
+def hand_on(
+    network: Network, cells: Iterable[tuple[int, int]] | None = None, references: bool = False
+) -> None:
+    """Answer for entries (by default all) and references that are given out as they are."""
+    known = network.known
+    used = known.absent | known.magnitude_only | known.placeholders if cells is None else set(cells)
+    if used & (known.absent | known.magnitude_only):
+        raise NotApplicableError(_NOT_HELD)
+    if used & known.placeholders:
+        port = min(known.placeholders)[1] + 1
+        warn(
+            f"S1{port} and S2{port} are zero throughout, as an analyser without a reverse path "
+            "saves them. If they are placeholders, this result is wrong: it uses them"
+        )
+    if references and known.unknown_references:
+        ohms = network.z0[0, known.unknown_references[0] - 1].real
+        warn(
+            "this result depends on the reference impedance, which is unknown: the data are not "
+            f"renormalised, and {ohms:g} ohm is only a placeholder. State the true one with --in-z0"
+        )
+
+
+def _followed(
+    run: Callable[[Sequence[Network]], Any], networks: list[Network], spread: complex, tries: bool
+) -> Any:
+    # The work sees whole networks, so that the functions that it calls do not ask again.
+    whole = [
+        n if n.known == Known(placeholders=n.known.placeholders) else replace(n, known=EVERYTHING)
+        for n in networks
+    ]
+    try:
+        result = run(whole)
+    except (SingularError, NotApplicableError) as error:  # the unknowns may be to blame
+        result = error
+    is_network = isinstance(result, Network)
+    if is_network and result.matrix.base is whole[0].matrix.base and result.noise is whole[0].noise:
+        tries = False  # the numbers were not touched
+
+    def outcome(others: Sequence[Network]) -> Any:
+        with quietly(), np.errstate(all="ignore"):
+            try:
+                return run(others)
+            except TwoportError as error:
+                return error
+
+    # Each kind of unknown is varied on top of the last, whose zeros could hide its effect.
+    varied, last = whole, result
+    moved = sized = _moves(result, result)[0]
+    if any(n.known.absent or n.known.magnitude_only for n in networks):
+        for size in _SIZES:
+            varied = [_with_entries(n, size, k) for k, n in enumerate(networks)]
+            last = outcome(varied)
+            moved, sized = moved | _moves(result, last)[0], sized | _moves(result, last, abs)[0]
+    for size in _SIZES if tries else ():
+        pairs = enumerate(zip(varied, networks, strict=True))
+        other = outcome([_with_entries(v, size, k, n.known.placeholders) for k, (v, n) in pairs])
+        flags, rest = _moves(last, other)
+        if rest or (_cells(flags) - result.known.placeholders if is_network else flags.any()):
+            for network in networks:
+                hand_on(network, network.known.placeholders)
+            break
+    ports: tuple[int, ...] = ()
+    if unknown := [n for n in networks if n.unknown_references]:
+        pairs_of = zip(varied, networks, strict=True)
+        other = outcome([_with_references(v, n.unknown_references, spread) for v, n in pairs_of])
+        flags, rest = _moves(last, other)
+        if is_network and _shapes(last) == _shapes(other) == _shapes(result):
+            follows = last.z0 != other.z0
+            ports = tuple((np.flatnonzero(follows.all(axis=0)) + 1).tolist())
+            rest |= follows.any(axis=0).sum() > len(ports)  # among true ones it would pass for one
+        if rest or flags.any():
+            hand_on(unknown[0], (), references=True)
+
+    if is_network:
+        estimated = sorted({span for n in networks for span in n.known.estimated_hz})
+        known = Known(_cells(sized), _cells(moved & ~sized), frozenset(), ports, tuple(estimated))
+        return result.knowing(known)
+    if moved.all():
+        raise NotApplicableError(_NOT_HELD)
+    if isinstance(result, TwoportError):
+        raise result
+    return np.where(moved, np.nan, result) if moved.any() else result
+
+
+def _with_entries(network: Network, size: float, seed: int, cells: Cells | None = None) -> Network:
+    """Other values in `cells`; by default in the absent entries, and other phases where none are.
+
+    They are the same in every run, and differ from entry to entry and from point to point.
+    """
+    matrix, known = network.matrix.copy(), network.known
+    phases = known.magnitude_only if cells is None else frozenset()
+    for row, column in phases | (known.absent if cells is None else cells):
+        own = np.sqrt(1.5 + size + row + np.pi * column + np.e * seed)
+        turns = np.exp(1j * own * (7 + 0.2 * np.arange(network.points)))
+        entry = matrix[:, row, column]
+        entry[:] = turns * (entry if (row, column) in phases else entry + size * (1 + own % 1))
+    return replace(network, matrix=matrix, known=EVERYTHING)
+
+
+def _with_references(network: Network, ports: Sequence[int], spread: complex) -> Network:
+    """Equal placeholders stay equal but for `spread`, and a pair's modes keep their ratio."""
+    z0, modes = compact(network.z0).copy(), network.layout.modes
+    for port in ports:
+        ohms = abs(z0[0, port - 1]) / (modes[port - 1].reference_factor if modes else 1)
+        z0[:, port - 1] *= 1.37 * ohms**0.01 + spread * (
+            modes[port - 1].ports[0] if modes else port
+        )
+    return replace(network, z0=z0)
+
+
+def _moves(first: Any, second: Any, part: Callable[[Any], Any] = np.asarray) -> tuple[Array, bool]:
+    """Flags for what differs at any point, and whether the noise of a network does.
+
+    There is a flag for each entry of a network or column of an array, and one for anything else.
+    """
+    if isinstance(first, Network):
+        if _shapes(first) != _shapes(second):
+            return np.ones(first.matrix.shape[1:], bool), True
+        own, its = (n.noise and n.noise.correlation() for n in (first, second))
+        return _moves(first.matrix, second.matrix, part)[0], bool(_moves(own, its)[0].any())
+    if _shapes(first) != _shapes(second):
+        return np.array(True), False
+    if not isinstance(first, np.ndarray):
+        first, second = _numbers(first), _numbers(second)
+    one, other = part(first) + 0.0, part(second) + 0.0
+    with np.errstate(all="ignore"):
+        sizes = np.nan_to_num(np.abs(one), posinf=0)
+        largest = sizes.max(axis=tuple(range(1, one.ndim)), keepdims=True)
+        is_near = np.abs(one - other) <= _MOVED * sizes + _ROUNDING * largest
+    return (~(is_near | (one == other) | (np.isnan(one) & np.isnan(other)))).any(axis=0), False
+
+
+def _shapes(result: Any) -> list[object]:
+    leaves = (each.matrix if isinstance(each, Network) else each for each in _leaves(result))
+    return [(np.shape(each), isinstance(each, TwoportError | None)) for each in leaves]
+
+
+def _numbers(result: Any) -> Array:
+    parts = [np.ravel(leaf) for leaf in _leaves(result)]
+    return np.concatenate([[0], *(part for part in parts if part.dtype.kind in "biufc")])
+
+
+def _cells(flags: Array) -> Cells:
+    return frozenset((row, column) for row, column in np.argwhere(np.atleast_2d(flags)).tolist())
+
+
+def _leaves(value: Any) -> list[Any]:
+    if isinstance(value, (tuple, list)):
+        return [leaf for each in value for leaf in _leaves(each)]
+    return _leaves([*value.values()]) if hasattr(value, "items") else [value]
+
+
+def _exchanged(value: Any, others: Mapping[Network, Network]) -> Any:
+    if isinstance(value, Network):
+        return others[value]
+    if not any(isinstance(leaf, Network) for leaf in _leaves(value)):
+        return value
+    if isinstance(value, Mapping):
+        return {key: _exchanged(each, others) for key, each in value.items()}
+    return [_exchanged(each, others) for each in value]

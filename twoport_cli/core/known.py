@@ -1,0 +1,88 @@
+"""What is known of a network: which entries, which references, and which points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..errors import UsageError
+from .arrays import Array, Complex, Real
+
+# (row, column) of the matrix as it is stored, from 0.
+Cells = frozenset[tuple[int, int]]
+
+_PLACEHOLDER = 1.001e-10  # -200 dB
+
+
+@dataclass(frozen=True)
+class Known:
+    """The exceptions to "everything was measured".
+
+    absent: entries that are not there. The matrix holds 0 for them.
+    magnitude_only: entries without a phase. The matrix holds their magnitude.
+    placeholders: the column of S that a one-path analyser fills with 0 or -200 dB. It is only
+        suspected, from the values, since a unilateral amplifier has it too.
+    unknown_references: the ports, from 1, whose z0 only holds the place of the true one.
+    estimated_hz: the open ranges (low, high) whose points are estimates. Unlike flags, ranges
+        hold for any choice of points, and for those interpolated from an estimate.
+    """
+
+    absent: Cells = frozenset()
+    magnitude_only: Cells = frozenset()
+    placeholders: Cells = frozenset()
+    unknown_references: tuple[int, ...] = ()
+    estimated_hz: tuple[tuple[float, float], ...] = ()
+    # The z0 of the network that has this account. `replace` leaves it out.
+    _z0: Array | None = field(default=None, init=False, compare=False, repr=False)
+
+    def estimates(self, frequency_hz: Real) -> Array:
+        """(F,) flags: the points that are estimates."""
+        low, high = np.reshape(self.estimated_hz, (-1, 2, 1)).transpose(1, 0, 2)
+        return np.asarray(((low < frequency_hz) & (frequency_hz < high)).any(axis=0))
+
+    def blanked(self, matrix: Complex) -> Complex:
+        """The matrix (F, N, N) without the values and phases that are not known."""
+        if self.absent or self.magnitude_only:
+            matrix = matrix.copy()
+        for row, column in self.magnitude_only:
+            matrix[:, row, column] = np.abs(matrix[:, row, column])
+        for row, column in self.absent:
+            matrix[:, row, column] *= 0  # a missing point stays NaN
+        return matrix
+
+    def fitted(self, matrix: Complex, is_scattering: bool, given_z0: object, z0: Array) -> Known:
+        """The account for a new network, whose references `given_z0` have become `z0`.
+
+        One that comes from another network loses what the new values replace: the references if
+        they are given anew, and the mark of each entry that now has a value or a phase.
+        """
+        placeholders = _undriven(matrix) - self.absent if is_scattering else frozenset()
+        if self is EVERYTHING and not placeholders:
+            return self
+        known, ports = replace(self, placeholders=placeholders), matrix.shape[1]
+        cells = self.absent | self.magnitude_only
+        if self._z0 is not None:
+            values = {c: np.nan_to_num(matrix[:, *c]) for c in cells if max(c) < ports}
+            known = replace(
+                known,
+                absent=self.absent & {c for c, v in values.items() if not v.any()},
+                magnitude_only=self.magnitude_only
+                & {c for c, v in values.items() if (v == abs(v)).all()},
+                unknown_references=self.unknown_references if given_z0 is self._z0 else (),
+            )
+        elif set().union(*cells, (p - 1 for p in self.unknown_references)) - set(range(ports)):
+            raise UsageError(f"what is known names other ports than these {ports}")
+        object.__setattr__(known, "_z0", z0)
+        return EVERYTHING if known == EVERYTHING else known
+
+
+EVERYTHING = Known()
+
+
+def _undriven(s: Complex) -> Cells:
+    """The column of a two-port that is empty throughout, if the other is not."""
+    if s.shape[1] != 2 or min(abs(s.item(0)), abs(s.item(3))) > _PLACEHOLDER:
+        return frozenset()
+    empty = np.flatnonzero(~(np.abs(s) > _PLACEHOLDER).any(axis=(0, 1))).tolist()
+    return frozenset((row, empty[0]) for row in (0, 1) if len(empty) == 1)
