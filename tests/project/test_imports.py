@@ -1,6 +1,7 @@
 """Imports point toward `core`, and each heavy library has one home."""
 
 import ast
+import re
 import sys
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
@@ -14,7 +15,7 @@ ALLOWED = {
     "analysis": {"core", "operations", "scipy", "skrf"},
     "circuits": {"core", "operations", "analysis", "formats", "scipy", "skrf"},
     "symbolic": {"core", "operations", "analysis", "circuits", "mpmath", "sympy"},
-    "views": {"core", "analysis", "formats", "orjson", "matplotlib", "rich", "skrf"},
+    "views": {"core", "analysis", "circuits", "formats", "orjson", "matplotlib", "rich", "skrf"},
     "formats": {"core", "orjson", "scipy", "skrf"},
 }
 ALLOWED["api"], ALLOWED["cli"] = set(ALLOWED), {*ALLOWED, "api", "click", "rich"}
@@ -60,6 +61,24 @@ def test_only_the_command_line_prints_or_exits(layer):
     if layer == "core":
         calls.discard("os._exit")  # how a forked worker ends
     assert not calls & {"print", "exit", "sys.exit", "os._exit", "eval", "exec", "sympy.sympify"}
+
+
+def test_commands_reach_the_work_through_api():
+    """From below `api` they take only what options need: tables of names, types and parsers."""
+    names = {name.removeprefix("twoport_cli.") for name in imported(files("cli/commands"))}
+    below = ("operations.", "analysis.", "circuits.", "symbolic.", "formats.")
+    taken = {name.rpartition(".")[2] for name in names if name.startswith(below)}
+    assert {name for name in taken if not name[0].isupper() and name[:6] != "parse_"} == set()
+    built_in_api = ("analysis.judging.lots.", "views.report.", "views.plots.overlay.")
+    assert [n for n in names if n.startswith(built_in_api) or n.endswith(".traces_of")] == []
+
+
+def test_the_architecture_page_names_paths_that_exist():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    paths = re.findall(r"`([\w.]+/[\w./]*|\w+\.pyi?)`", page)
+    assert len(paths) > 30
+    roots = (ROOT, ROOT / "twoport_cli")
+    assert [p for p in paths if p[:2] != ".." and not any((r / p).exists() for r in roots)] == []
 
 
 def test_no_files_import_each_other():

@@ -19,7 +19,7 @@ from ..errors import UsageError
 from .metrics import Ohms, as_list, as_termination
 
 if TYPE_CHECKING:
-    from ..views.plots.traces import Request, Traces
+    from ..views.plots.traces import NamedTraces, Request, Traces
 
 Examined = tuple[Unit, "Traces | None"]
 # Runs a function on each network, and gives each one's name with its result or its error.
@@ -83,7 +83,7 @@ class Plan(NamedTuple):
     overlaid: bool = False
     to: ParameterSet | None = None
 
-    def run(self, batch: Batch) -> tuple[Lot, list[tuple[str, Traces]]]:
+    def run(self, batch: Batch) -> tuple[Lot, NamedTraces]:
         units, drawn = [], []
         for name, examined, error in batch(
             partial(_examine, self, self._request() if self.plots else None)
@@ -96,7 +96,7 @@ class Plan(NamedTuple):
     def page(
         self,
         lot: Lot,
-        traces: Sequence[tuple[str, Traces]],
+        traces: NamedTraces,
         title: str,
         facts: Sequence[tuple[str, str]] = (),
         warnings: Sequence[str] = (),

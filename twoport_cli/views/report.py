@@ -9,13 +9,12 @@ from collections.abc import Iterator, Sequence
 from .. import __version__
 from ..analysis.judging.limits import FAIL, INCOMPLETE, NO_VALUE, PASS
 from ..analysis.judging.lots import ERROR, Lot
-from ..errors import printable, shorten
+from ..errors import counted, printable, shorten
 from .plots.picture import draw_for_page
 from .plots.report_plots import report_plots
-from .plots.traces import Request, Traces
+from .plots.traces import NamedTraces, Request
 from .tables.grid import Column, Section
 from .tables.verdicts import (
-    describe_lot,
     limit_columns,
     survey_sections,
     tolerance_fact,
@@ -70,7 +69,7 @@ _LONGEST_COMMENT = 200
 
 def report_page(
     lot: Lot,
-    networks: Sequence[tuple[str, Traces]],
+    networks: NamedTraces,
     request: Request,
     title: str,
     facts: Sequence[tuple[str, str]],
@@ -95,12 +94,13 @@ def report_page(
         for finding in unit.findings
         if finding.verdict == NO_VALUE
     ]
+    judged = f"{counted(len(lot.units), 'unit')} against {counted(len(lot.limits), 'limit')}"
     body = [
         f'<div class="banner {_CLASSES[lot.verdict]}"><strong>{lot.verdict}</strong>'
         f"<span>Yield {yield_text(lot)}</span></div>",
         _facts(
             [
-                ("Judged", f"{describe_lot(lot)}, by twoport {__version__}"),
+                ("Judged", f"{judged}, by twoport {__version__}"),
                 *tolerance_fact(lot),
                 *facts,
             ]
@@ -132,7 +132,7 @@ def _page(title: str, body: Sequence[str]) -> str:
     return "\n".join(lines)
 
 
-def _plots(lot: Lot, networks: Sequence[tuple[str, Traces]], request: Request) -> Iterator[str]:
+def _plots(lot: Lot, networks: NamedTraces, request: Request) -> Iterator[str]:
     for n, (caption, panel) in enumerate(report_plots(lot, networks, request)):
         if not n:
             yield "<h2>Plots</h2>"
@@ -145,7 +145,7 @@ def _plots(lot: Lot, networks: Sequence[tuple[str, Traces]], request: Request) -
         yield f"<figure><figcaption>{_text(caption)}</figcaption>{picture}</figure>"
 
 
-def _file_comments(lot: Lot, networks: Sequence[tuple[str, Traces]]) -> tuple[list[str], Column]:
+def _file_comments(lot: Lot, networks: NamedTraces) -> tuple[list[str], Column]:
     """The comments that all files share, and the rest of each, such as its serial number."""
     each = {name: [c.strip() for c in s.comments if c.strip()] for name, s in networks}
     common = set.intersection(*map(set, each.values())) if each else set()
@@ -176,11 +176,8 @@ def _table(columns: Sequence[Column]) -> str:
     def cell(tag: str, column: Column, text: str) -> str:
         kind = "number" if column.numeric else "text" if len(text) > _LONGEST_UNBROKEN else ""
         kind = _CLASSES.get(text, "") if column.header == "verdict" else kind
-        return (
-            f'<{tag} class="{kind}">{_text(text)}</{tag}>'
-            if kind
-            else f"<{tag}>{_text(text)}</{tag}>"
-        )
+        attribute = f' class="{kind}"' if kind else ""
+        return f"<{tag}{attribute}>{_text(text)}</{tag}>"
 
     head = "".join(cell("th", column, column.header.replace("\n", " ")) for column in columns)
     cells = [[cell("td", column, text) for text in column.texts] for column in columns]

@@ -6,14 +6,13 @@ import click
 
 from ...api import connecting
 from ...operations.steps import Steps
-from ..options.parameters import Command, files_argument
+from ..options.parameters import command, files_argument
 from ..options.reading import Reading, display_name, load_together, reading_options
 from ..options.steps import conversion_options, interpolate_option, temperature_option
 from ..options.writing import Writing, writing_options
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport cascade cable.s2p amp.s2p filter.s2p -o chain.s2p
         twoport cascade a.s4p b.s4p --sides odd-even --to abcd -o chain.csv

@@ -76,7 +76,12 @@ def check(
     chosen, spec = reporting.chosen_format, requirements.read()
     limits = (*(Limit(name) for name in CHECKS if flags[name]), *spec.limits)
     plan = Plan(
-        Spec(limits, spec.comments), tol, ends.source, ends.load, chosen == "html", len(files) > 1
+        Spec(limits, spec.comments),
+        tol,
+        ends["source"],
+        ends["load"],
+        chosen == "html",
+        len(files) > 1,
     )
     heard: list[str] = []  # for the page
 

@@ -7,14 +7,13 @@ import click
 from ...api import connecting
 from ...operations.connecting.combine import CONNECTIONS
 from ...operations.steps import Steps
-from ..options.parameters import FILE, Command, one_of
+from ..options.parameters import FILE, command, one_of
 from ..options.reading import Reading, display_name, load_together, reading_options
 from ..options.steps import conversion_options, interpolate_option, temperature_option
 from ..options.writing import Writing, writing_options
 
 
-@click.command(
-    cls=Command,
+@command(
     definitions={"Connections": [(name, f"{s.title} adds.") for name, s in CONNECTIONS.items()]},
     examples="""
         twoport combine parallel amp.s2p feedback.s2p -o closed-loop.s2p

@@ -7,7 +7,7 @@ import click
 from ...api import inspection
 from ...core.units import format_frequency
 from ..exit_codes import CHECK_FAILED
-from ..options.parameters import FILE, TOLERANCE, Command
+from ..options.parameters import FILE, TOLERANCE, command
 from ..options.reading import Reading, display_name, load_together, reading_options
 from ..options.reporting import Reporting, report_options
 from ..options.steps import interpolate_option
@@ -15,8 +15,7 @@ from ..options.steps import interpolate_option
 _DEFAULT_TOLERANCE = 1e-6
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport compare golden.s2p today.s2p --tol 0.02
         twoport convert amp.s2p --to abcd | twoport compare amp.s2p -

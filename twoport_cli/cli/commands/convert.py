@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import click
-
 from ...operations.steps import STEPS
-from ..options.parameters import Command, files_argument
+from ..options.parameters import command, files_argument
 from ..options.steps import Inputs, input_options
 from ..options.writing import Writing, directory_option, writing_options
 from ..results import Results
 
 
-@click.command(
-    cls=Command,
+@command(
     help=f"""Convert networks to any parameter set and format.
 
     The steps run in one order, each seeing the ports as the step before left them:

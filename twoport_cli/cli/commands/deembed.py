@@ -12,7 +12,7 @@ from ...api.connecting import finish_connection
 from ...core.network import Network
 from ...operations.deembedding.methods import PADS, ROLES
 from ...operations.steps import Steps
-from ..options.parameters import FILE, Command, Decorator, files_argument
+from ..options.parameters import FILE, Decorator, command, files_argument
 from ..options.reading import Reading, check_single_stdin, display_name, load, reading_options
 from ..options.steps import conversion_options, interpolate_option, temperature_option
 from ..options.writing import Writing, directory_option, writing_options
@@ -24,8 +24,7 @@ def _file_option(name: str, help: str) -> Decorator:
     return click.option(name, type=FILE, metavar="FILE", help=help)
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport deembed measured.s2p --left in.s2p --right out.s2p -o device.s2p
         twoport deembed measured.s4p --thru 2xthru.s4p --sides odd-even -o device.s4p

@@ -10,15 +10,22 @@ import click
 from ...api import fitting
 from ...errors import UsageError, quoted
 from ..exit_codes import CHECK_FAILED
-from ..options.parameters import FILE, TOLERANCE, Command, Parsed, bundle
+from ..options.parameters import (
+    FILE,
+    TOLERANCE,
+    Parsed,
+    bundle,
+    command,
+    force_option,
+    output_option,
+)
 from ..options.reading import display_name
 from ..options.steps import Inputs, input_options
 from ..terminal import messages
-from ..terminal.streams import Destination, force_option, output_option
+from ..terminal.streams import Destination
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport fit filter.s2p -o filter.cir
         twoport fit package.s8p --freq :10GHz --dc --tol 0.003 -o package.cir

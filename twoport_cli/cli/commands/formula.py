@@ -11,7 +11,7 @@ from ...core.sets import SETS, ParameterSet, parse_set
 from ...core.units import MAX_PORTS, parse_impedance
 from ...errors import UsageError, quoted
 from ...operations.connecting.combine import CONNECTIONS
-from ..options.parameters import Command, Parsed, one_of, quiet
+from ..options.parameters import Parsed, command, one_of, quiet
 from ..options.steps import SET, wave_option
 from ..options.typesetting import Typesetting, typesetting_options
 from .circuit.options import TERMINATION
@@ -39,8 +39,7 @@ def _target(text: str) -> ParameterSet | str:
     return text if text.lower() in LOADED_FUNCTIONS else parse_set(text)
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport formula z abcd
         twoport formula s z --z0 R0 -f latex

@@ -5,8 +5,6 @@ from __future__ import annotations
 from functools import partial
 from typing import Any, NamedTuple
 
-import click
-
 from ...api.inspection import describe_network
 from ...core.engine.existence import absent_points
 from ...core.network import Network
@@ -17,7 +15,7 @@ from ...views.descriptions import describe_ports, describe_references
 from ...views.tables.grid import Section
 from ..batch import each_outcome
 from ..exit_codes import FAILED
-from ..options.parameters import Command, files_argument
+from ..options.parameters import command, files_argument
 from ..options.reading import display_name
 from ..options.reporting import Reporting, report_options
 from ..options.steps import Inputs, input_options
@@ -31,8 +29,7 @@ class _Description(NamedTuple):
     document: dict[str, Any]
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport info pair.s4p
         twoport info *.s2p -f csv -o inventory.csv

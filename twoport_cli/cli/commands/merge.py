@@ -13,7 +13,7 @@ from ...api.connecting import finish_connection
 from ...core.engine.conversion import with_sides
 from ...errors import UsageError, quoted
 from ...operations.steps import Steps
-from ..options.parameters import FILE, Command
+from ..options.parameters import FILE, command
 from ..options.reading import (
     Reading,
     check_single_stdin,
@@ -38,8 +38,7 @@ _IDLE = (
 )
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport merge 1,2=a.s2p 1,3=b.s2p 2,3=c.s2p -o splitter.s3p
         twoport merge 1,2=a.s2p 1,3=b.s2p 2,3=c.s2p --idle 1-3=load.s1p -o splitter.s3p

@@ -17,7 +17,7 @@ from ...views.records.encoding import swept_csv, swept_json
 from ...views.tables.grid import Column
 from ...views.tables.sweeps import Swept, swept_columns
 from ..options.judging import Ends, end_options
-from ..options.parameters import FILE, Command, Parsed
+from ..options.parameters import FILE, Parsed, command
 from ..options.reading import display_name
 from ..options.reporting import Reporting, Section, report_options
 from ..options.steps import Inputs, input_options
@@ -27,8 +27,7 @@ from ..terminal import messages
 _ENDLESS = "of an endless chain of this network, not of the network alone"
 
 
-@click.command(
-    cls=Command,
+@command(
     definitions={
         "Metrics": [
             (m.name, m.definition + (f" [{m.unit}]" if m.unit else "")) for m in METRICS.values()
@@ -74,7 +73,7 @@ def metrics(
         band, inputs = inputs.reading.freq, inputs.with_reading(freq=None)
     network = inputs.for_each(1)[0].load(file)
     with messages.about(display_name(file)):
-        tabulated = tabulate(network, wanted, band=band, **vars(ends))
+        tabulated = tabulate(network, wanted, band=band, **ends)
     values, frequency = tabulated.values, tabulated.frequency_hz
     bands: list[BandEdges] = values.pop(own_rows, [])
     swept = [Swept(name, METRICS[name].unit, value) for name, value in values.items()]
@@ -87,9 +86,9 @@ def metrics(
         facts = [("File", display_name(file))]
         facts += [("Sides", format_sides(tabulated.sides))] * (network.ports > 2)
         facts += [
-            (end, ", ".join(map(format_load, ohms)))
-            for end, ohms in (("Source", ends.source), ("Load", ends.load))
-            if ohms
+            (end.title(), ", ".join(map(format_load, z)))
+            for end in ("source", "load")
+            if (z := ends[end])
         ]
         sections: list[Section] = [
             (facts, swept_columns(frequency, swept, unit, digits) if swept else [])

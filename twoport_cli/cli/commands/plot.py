@@ -19,7 +19,7 @@ from ..batch import on_network, run_each
 from ..exit_codes import FAILED
 from ..options.drawing import draw, drawing_options
 from ..options.judging import Ends, Requirements, end_options, requirement_options
-from ..options.parameters import NAMES, Command, Parsed, files_argument, one_of
+from ..options.parameters import NAMES, Parsed, command, files_argument, one_of
 from ..options.reading import display_name
 from ..options.steps import Inputs, input_options
 from ..options.writing import unit_option
@@ -34,8 +34,7 @@ def _ends_of(text: str) -> tuple[str, str]:
     return low, high
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport plot filter.s2p --marker 2GHz --ylim -60:0
         twoport plot lot/*.s2p --spec filter.spec -o lot.png
@@ -125,7 +124,7 @@ def plot(
         ylim,
         unit,
         singular=inputs.steps.singular,
-        **vars(ends),
+        **ends,
     )
 
     def batch(work: Callable[[Network], Traces]) -> list[Traces]:

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import click
-
 from ...api import inspection
 from ...views.tables.grid import Column
-from ..options.parameters import Command, quiet
+from ..options.parameters import command, quiet
 from ..options.reporting import Reporting, report_options
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport sets
         twoport sets -f json

@@ -14,15 +14,14 @@ from ...views.tables.verdicts import summary_columns
 from ..batch import each_result
 from ..exit_codes import FAILED
 from ..options.judging import Ends, end_options
-from ..options.parameters import Command, Parsed, files_argument
+from ..options.parameters import Parsed, command, files_argument
 from ..options.reporting import Reporting, report_options
 from ..options.steps import Inputs, input_options
 from ..options.writing import digits_option
 from ..terminal import messages
 
 
-@click.command(
-    cls=Command,
+@command(
     definitions={"Figures": list(DEFINITIONS.items())},
     examples="""
         twoport summary lot/*.s2p -m 'centre(S21)' -m 'bandwidth(S21)' -m 'max(S21)'
@@ -62,7 +61,7 @@ def summary(
     reporting.protect(inputs.paths(files))
     figures = list({figure.text: figure for group in measures for figure in group}.values())
     as_table = reporting.chosen_format in ("table", "markdown")
-    outcomes = each_result(partial(summarise, figures=figures, **vars(ends)), files, inputs)
+    outcomes = each_result(partial(summarise, figures=figures, **ends), files, inputs)
     good = [(outcome.name, outcome.value) for outcome in outcomes if outcome.value]
     if not good:
         return FAILED

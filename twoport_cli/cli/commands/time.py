@@ -13,19 +13,29 @@ from ...errors import UsageError
 from ...views.records.time_responses import time_csv, time_json
 from ...views.time_responses import Range, parse_range, time_columns, time_panels
 from ..options.drawing import draw
-from ..options.parameters import NAMES, Command, Parsed, bundle, files_argument, one_of
+from ..options.parameters import (
+    NAMES,
+    Parsed,
+    bundle,
+    command,
+    files_argument,
+    force_option,
+    format_option,
+    one_of,
+    output_option,
+)
 from ..options.reading import display_name
 from ..options.reporting import Reporting
 from ..options.steps import Inputs, input_options
 from ..options.writing import digits_option
 from ..terminal import messages
-from ..terminal.streams import PICTURE_FORMATS, force_option, output_option
+from ..terminal.streams import PICTURE_FORMATS
 
+_FORMATS = ("csv", "json", "table", "markdown")
 _TIME = Parsed("TIME", parse_duration)
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport time cable.s2p
         twoport time before.s2p after.s2p --rise 50ps --until 2ns --ylim 40:60 -o tdr.png
@@ -61,12 +71,8 @@ _TIME = Parsed("TIME", parse_duration)
 @bundle(
     "reporting",
     Reporting,
-    click.option(
-        "-f",
-        "--format",
-        type=one_of("format", "csv", "json", "table", "markdown"),
-        metavar="FORMAT",
-        help="Write numbers: csv, json, table or markdown. Default: by extension, else draw.",
+    format_option(
+        _FORMATS, "Write numbers: csv, json, table or markdown. Default: by extension, else draw."
     ),
     output_option("A .png, .svg, .pdf, .csv or .json file. Default: draw in the terminal."),
     force_option,

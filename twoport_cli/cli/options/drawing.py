@@ -6,8 +6,8 @@ import shutil
 from collections.abc import Sequence
 
 from ...views.plots.panels import Panel
-from ..terminal.streams import Destination, force_option, output_option, picture_format
-from .parameters import bundle
+from ..terminal.streams import Destination, picture_format
+from .parameters import bundle, force_option, output_option
 
 _MOST_ROWS = 44
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import shlex
 import sys
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import click
 
@@ -19,15 +19,10 @@ _LOADS = Parsed(
 )
 
 
-@dataclass(frozen=True)
-class Ends:
-    source: tuple[complex | None, ...] | None = None
-    load: tuple[complex | None, ...] | None = None
-
-
+Ends = dict[str, Any]  # the keywords `source` and `load`
 end_options = bundle(
     "ends",
-    Ends,
+    dict,
     click.option(
         "--source",
         type=_LOADS,
@@ -37,8 +32,7 @@ end_options = bundle(
 )
 
 
-@dataclass(frozen=True)
-class Requirements:
+class Requirements(NamedTuple):
     limits: tuple[Limit, ...] = ()
     spec_files: tuple[str, ...] = ()
 

@@ -103,6 +103,10 @@ class Command(click.Command):
                 formatter.write(f"  {line}\n")
 
 
+def command(examples: str, **more: Any) -> Callable[[Callable[..., Any]], Command]:
+    return click.command(cls=Command, examples=examples, **more)
+
+
 class Group(Command, click.Group):
     command_class = Command
 
@@ -178,7 +182,7 @@ files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=T
 class bundle:
     """Declare options, and pass their values to the command as one object. Bundles nest."""
 
-    def __init__(self, keyword: str, holder: type, *options: Decorator) -> None:
+    def __init__(self, keyword: str, holder: Callable[..., Any], *options: Decorator) -> None:
         self.keyword, self._holder, self._options = keyword, holder, options
 
     def __call__(self, function: Callable[..., Any]) -> Callable[..., Any]:
@@ -198,6 +202,15 @@ class bundle:
         return result  # type: ignore[no-any-return]
 
 
+def output_option(what: str = "Write here instead of to standard output.") -> Decorator:
+    return click.option("-o", "--output", type=FILE, metavar="PATH", help=what)
+
+
+def format_option(names: Iterable[str], help: str, metavar: str | None = "FORMAT") -> Decorator:
+    return click.option("-f", "--format", type=one_of("format", *names), metavar=metavar, help=help)
+
+
+force_option = click.option("--force", is_flag=True, help="Allow the output to replace an input.")
 quiet = click.option(
     "-q",
     "--quiet",

@@ -4,27 +4,24 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
-
-import click
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 from ...errors import UsageError, quoted
 from ...formats.json import dump
 from ...views.records.encoding import csv_text
 from ...views.tables.grid import Section as Section
 from ...views.tables.grid import facts_text, markdown_text, table_text
-from ..terminal.streams import Destination, force_option, output_option
-from .parameters import bundle, one_of
+from ..terminal.streams import Destination
+from .parameters import bundle, force_option, format_option, output_option
 
 _BY_EXTENSION = {".txt": "table", ".csv": "csv", ".json": "json", ".md": "markdown"}
-_WITH_PAGE = _BY_EXTENSION | {".html": "html", ".htm": "html"}
 
 
 @dataclass(frozen=True)
 class Reporting(Destination):
-    format: str | None = None
-    formats: ClassVar[dict[str, str]] = _BY_EXTENSION
+    formats: dict[str, str] = field(default_factory=_BY_EXTENSION.copy)
 
     @property
     def chosen_format(self) -> str:
@@ -61,27 +58,12 @@ class Reporting(Destination):
         self.send_text("\n".join(parts))
 
 
-@dataclass(frozen=True)
-class _PageReporting(Reporting):
-    formats: ClassVar[dict[str, str]] = _WITH_PAGE
+def _options(formats: dict[str, str]) -> bundle:
+    names = dict.fromkeys(formats.values())
+    choice = format_option(names, f"One of {', '.join(names)}. Default: by extension, else table.")
+    holder = partial(Reporting, formats=formats)
+    return bundle("reporting", holder, choice, output_option(), force_option)
 
 
-def _options(holder: type[Reporting]) -> bundle:
-    names = dict.fromkeys(holder.formats.values())
-    return bundle(
-        "reporting",
-        holder,
-        click.option(
-            "-f",
-            "--format",
-            type=one_of("format", *names),
-            metavar="FORMAT",
-            help=f"One of {', '.join(names)}. Default: by extension, else table.",
-        ),
-        output_option("Write here instead of to standard output."),
-        force_option,
-    )
-
-
-report_options = _options(Reporting)
-page_options = _options(_PageReporting)
+report_options = _options(_BY_EXTENSION)
+page_options = _options(_BY_EXTENSION | {".html": "html", ".htm": "html"})

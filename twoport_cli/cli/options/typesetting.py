@@ -2,18 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
-import click
-
-from ..terminal.streams import Destination, force_option, output_option
-from .parameters import bundle, one_of
+from ..terminal.streams import Destination
+from .parameters import bundle, force_option, format_option, output_option
 
 
-@dataclass(frozen=True)
 class Typesetting(Destination):
-    format: str | None = None
-
     @property
     def style(self) -> str:
         by_extension = {"py": "python", "tex": "latex"}
@@ -23,12 +16,9 @@ class Typesetting(Destination):
 typesetting_options = bundle(
     "destination",
     Typesetting,
-    click.option(
-        "-f",
-        "--format",
-        type=one_of("format", "text", "latex", "python"),
-        help="Default: by extension (.tex, .py), else text.",
+    format_option(
+        ("text", "latex", "python"), "Default: by extension (.tex, .py), else text.", None
     ),
-    output_option("Write here instead of to standard output."),
+    output_option(),
     force_option,
 )

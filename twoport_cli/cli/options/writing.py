@@ -13,8 +13,8 @@ from ...core.units import FREQUENCY_UNITS
 from ...errors import UsageError
 from ...formats.options import BINARY_FORMATS, FORMATS, FORMS, WriteOptions
 from ..terminal import messages
-from ..terminal.streams import Destination, force_option, output_option
-from .parameters import NAMES, Parsed, bundle, one_of
+from ..terminal.streams import Destination
+from .parameters import NAMES, Parsed, bundle, force_option, format_option, one_of, output_option
 
 unit_option = click.option(
     "--unit", type=one_of("unit", *FREQUENCY_UNITS), help="The unit of frequency."
@@ -68,13 +68,7 @@ _VERSION = one_of("version", "1", "2")
 _format_options = bundle(
     "given",
     WriteOptions,
-    click.option(
-        "-f",
-        "--format",
-        type=one_of("format", *FORMATS),
-        metavar="FORMAT",
-        help=f"One of {', '.join(FORMATS)}.",
-    ),
+    format_option(FORMATS, f"One of {', '.join(FORMATS)}."),
     click.option(
         "--form",
         type=one_of("form", *FORMS),

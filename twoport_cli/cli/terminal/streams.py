@@ -9,11 +9,8 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-import click
-
 from ...errors import TwoportError, UsageError, printable, quoted
 from ...formats.text.output import write_file
-from ..options.parameters import FILE, Decorator
 from . import messages
 
 _WIDTH_OFF_TERMINAL = 100
@@ -24,6 +21,7 @@ PICTURE_FORMATS = ("png", "svg", "pdf")
 class Destination:
     output: str | None = None
     force: bool = False
+    format: str | None = None
 
     @property
     def path(self) -> str:
@@ -64,13 +62,6 @@ class Destination:
 
     def send_text(self, text: str) -> None:
         self.send([text.encode()])
-
-
-def output_option(what: str) -> Decorator:
-    return click.option("-o", "--output", type=FILE, metavar="PATH", help=what)
-
-
-force_option = click.option("--force", is_flag=True, help="Allow the output to replace an input.")
 
 
 def identity(path: str) -> tuple[int, int] | None:

@@ -16,15 +16,13 @@ from .legends import Shown, labelled, readout
 from .masks import failure_marks, failures, masks_on
 from .panels import Curve, FrequencyAxis, Mark, Mask, Panel, frequency_axis
 from .smith import complex_plane_panel
-from .traces import Line, Request, Traces
+from .traces import Line, NamedTraces, Request
 
 _PARTS = {"real": "re", "imag": "im"}
 _WORDS = {"db": "Magnitude", "mag": "Magnitude", "phase": "Phase", "re": "Real", "im": "Imaginary"}
 
 
-def panels_of(
-    networks: Sequence[tuple[str, Traces]], request: Request, by_verdict: bool = False
-) -> list[Panel]:
+def panels_of(networks: NamedTraces, request: Request, by_verdict: bool = False) -> list[Panel]:
     """A panel for each unit of measure, from named networks.
 
     Past ten curves, or with `by_verdict`, those of one quantity share a colour: red if they fail.

@@ -83,11 +83,9 @@ def frequency_axis(sweeps: Sequence[Real], unit: str | None, log: bool | None) -
     return FrequencyAxis(unit or ("Hz" if wide else best_unit(highest)), log)
 
 
-def frequency_panel(
-    y_label: str, curves: Sequence[Curve], unit: str | None = None, log: bool | None = None
-) -> Panel:
-    """Curves whose x is in hertz. The axis is logarithmic if `log`, by default for a log sweep."""
-    return frequency_axis([curve.x for curve in curves], unit, log).panel(y_label, curves)
+def frequency_panel(y_label: str, curves: Sequence[Curve]) -> Panel:
+    """Curves whose x is in hertz. The axis is logarithmic for a log sweep."""
+    return frequency_axis([curve.x for curve in curves], None, None).panel(y_label, curves)
 
 
 def is_log_sweep(frequency_hz: Real) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -16,14 +16,12 @@ from .legends import files_text
 from .masks import concerns
 from .overlay import panels_of
 from .panels import Curve, Mask, Panel, extent
-from .traces import Request, Traces
+from .traces import NamedTraces, Request
 
 # Of the plot's height: what takes less is shown again, larger; sooner if a unit fails there.
 _CLOSE_UP, _CLOSE_UP_OF_FAILURE = 0.2, 0.5
 _SURROUND = 0.15  # of a limit's range, shown on either side of it
 _OUTLIER = 3  # times the usual spread: a unit that lies further out runs off a close-up
-
-NamedTraces = Sequence[tuple[str, Traces]]
 
 
 def report_plots(lot: Lot, networks: NamedTraces, request: Request) -> Iterator[tuple[str, Panel]]:

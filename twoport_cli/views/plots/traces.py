@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +66,9 @@ class Traces(NamedTuple):
     lines: list[Line]
     findings: list[Finding]
     comments: tuple[str, ...] = ()
+
+
+NamedTraces = Sequence[tuple[str, Traces]]
 
 
 def traces_of(network: Network, request: Request) -> Traces:

@@ -55,15 +55,13 @@ def csv_rows(axis: Real, columns: Sequence[Real], digits: int | None) -> Iterato
             yield print_records(table, b"," * len(columns) + b"\n")
 
 
-def swept_json(frequency_hz: Real, swept: Sequence[Swept], digits: int | None) -> dict[str, Any]:
-    def listed(values: Array) -> Any:
-        if np.iscomplexobj(values):
-            return {"re": listed(values.real), "im": listed(values.imag)}
-        return round_digits(values, digits).tolist()
+def json_values(values: Array, digits: int | None = None) -> Any:
+    if np.iscomplexobj(values):
+        return {"re": json_values(values.real, digits), "im": json_values(values.imag, digits)}
+    return round_digits(values, digits).tolist()
 
-    values = {each.name: listed(each.values) for each in swept}
-    return {
-        "frequency_hz": frequency_hz.tolist(),
-        **values,
-        "units": {s.name: s.unit for s in swept},
-    }
+
+def swept_json(frequency_hz: Real, swept: Sequence[Swept], digits: int | None) -> dict[str, Any]:
+    values = {each.name: json_values(each.values, digits) for each in swept}
+    units = {each.name: each.unit for each in swept}
+    return {"frequency_hz": frequency_hz.tolist(), **values, "units": units}

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...formats.text.printing import round_digits
 from ..time_responses import Named, named_traces
-from .encoding import csv_rows, csv_text
+from .encoding import csv_rows, csv_text, json_values
 
 
 def time_csv(responses: Named, digits: int | None) -> Iterator[bytes]:
@@ -22,7 +21,7 @@ def time_json(responses: Named, digits: int | None) -> dict[str, Any]:
     facts = ("rise_s", "window", "alias_s", "estimated_below_hz")
     return {
         "time_s": next(iter(responses.values())).time_s.tolist(),
-        **{name: round_digits(trace.values, digits).tolist() for name, trace in traces.items()},
+        **{name: json_values(trace.values, digits) for name, trace in traces.items()},
         "responses": {name: trace.response for name, trace in traces.items()},
         "units": {name: "ohm" * (trace.response == "impedance") for name, trace in traces.items()},
         "files": [

@@ -92,14 +92,14 @@ def facts_text(facts: Sequence[tuple[str, str]], width: int, colour: bool) -> st
     table.add_column(overflow="fold")
     for name, value in zip(names.texts, values.texts, strict=True):
         table.add_row(Text(name), Text(value))
-    return render([table], width, colour)
+    return _rendered(table, width, colour)
 
 
 def table_text(columns: Sequence[Column], width: int, colour: bool) -> str:
     """One table if it fits; else prose wraps, and numbers go into panels that repeat column 1."""
     if not all(column.numeric for column in columns[1:]) or not columns[1:]:
         wraps = len(columns[0].cells) <= _MOST_WRAPPED_ROWS and total_width(columns) > width
-        return render([_wrapping(columns)], width, colour) if wraps else _aligned(columns, colour)
+        return _rendered(_wrapping(columns), width, colour) if wraps else _aligned(columns, colour)
     panels, first, used = [[columns[0]]], columns[0].width, 0
     for _, same_name in groupby(columns[1:], lambda column: column.header.partition("\n")[0]):
         parts = list(same_name)
@@ -171,7 +171,7 @@ def _wrapping(columns: Sequence[Column]) -> Any:
     return table
 
 
-def render(renderables: Sequence[Any], width: int, colour: bool) -> str:
+def _rendered(table: Any, width: int, colour: bool) -> str:
     from rich.console import Console
 
     buffer = io.StringIO()
@@ -185,8 +185,7 @@ def render(renderables: Sequence[Any], width: int, colour: bool) -> str:
         highlight=False,
         legacy_windows=False,
     )
-    for renderable in renderables:
-        console.print(renderable)
+    console.print(table)
     return "".join(line.rstrip() + "\n" for line in buffer.getvalue().splitlines())
 
 

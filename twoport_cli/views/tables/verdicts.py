@@ -11,7 +11,7 @@ from ...analysis.language.figures import Figure, Value
 from ...analysis.language.specs import Limit
 from ...core.prefixes import format_value, prefix_for
 from ...core.units import format_frequency
-from ...errors import counted, listing
+from ...errors import listing
 from .grid import DIGITS, Column, Section
 
 _AS_FACT = {PASS: "yes", FAIL: "no"}
@@ -175,10 +175,6 @@ def _alike(values: Sequence[float], typical: Sequence[float], unit: str, digits:
         else format_value(value, unit, digits)
         for value in values
     ]
-
-
-def describe_lot(lot: Lot) -> str:
-    return f"{counted(len(lot.units), 'unit')} against {counted(len(lot.limits), 'limit')}"
 
 
 def _words(header: str, cells: Sequence[str]) -> Column:

@@ -6,14 +6,13 @@ import click
 
 from ....circuits.wiring import Transfer
 from ....core.sets import ParameterSet
-from ...options.parameters import NAMES, Command
+from ...options.parameters import NAMES, command
 from ...options.steps import SET
 from ...options.typesetting import Typesetting, typesetting_options
 from .options import NetlistInput, netlist_options, transfer_options
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport circuit formula filter.cir --port in --port out --to abcd --symbols none
         twoport circuit formula filter.cir -p in -p out --transfer av --load 50 --symbols L1,C2

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import click
 
@@ -33,8 +33,7 @@ from ...terminal import messages
 from ...terminal.streams import PICTURE_FORMATS, Destination
 
 
-@dataclass(frozen=True)
-class NetlistInput:
+class NetlistInput(NamedTuple):
     path: str
     ports: tuple[Port, ...]
     sides: str | Sides | None
@@ -54,8 +53,7 @@ class NetlistInput:
             yield circuit
 
 
-@dataclass(frozen=True)
-class Grid:
+class Grid(NamedTuple):
     sweep: Sweep | None
     like: str | None
 

@@ -5,18 +5,16 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import click
-
 from ....circuits.wiring import Transfer
+from ....views.records.encoding import json_values
 from ....views.tables.grid import Column
-from ...options.parameters import Command
+from ...options.parameters import command
 from ...options.reporting import Reporting, report_options
 from ...terminal.streams import picture_format
 from .options import NetlistInput, netlist_options, transfer_options, wants_plot
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport circuit poles filter.cir --port in --port out
         twoport circuit poles filter.cir -p in -p out --transfer S21 --z0 10 -o poles.png
@@ -47,8 +45,7 @@ def poles(netlist: NetlistInput, transfer: Transfer, reporting: Reporting) -> No
     rows = []
     for kind, roots in zip(("pole", "zero"), found, strict=True):
         hertz = roots / (2 * math.pi)
-        for key, values in ((f"{kind}s", roots), (f"{kind}s_hz", hertz)):
-            document[key] = {"re": values.real.tolist(), "im": values.imag.tolist()}
+        document |= {f"{kind}s": json_values(roots), f"{kind}s_hz": json_values(hertz)}
         rows += [
             (kind, r.real, r.imag, h.real, h.imag)
             for r, h in zip(roots.tolist(), hertz.tolist(), strict=True)

@@ -5,15 +5,15 @@ from __future__ import annotations
 import click
 
 from ....api.circuits import circuit_spread
-from ....circuits.studies.spread import PARTS, Spread
+from ....circuits.studies.spread import PARTS
 from ....circuits.wiring import Transfer
 from ....core.prefixes import parse_value
 from ....errors import listing
-from ....views.plots.panels import Curve, Panel, frequency_panel
+from ....views.circuits import spread_panels
 from ....views.records.encoding import swept_csv, swept_json
 from ....views.tables.sweeps import Swept, swept_columns
 from ...options.drawing import draw
-from ...options.parameters import Command, Parsed
+from ...options.parameters import Parsed, command
 from ...options.reporting import Reporting, report_options
 from .options import (
     Grid,
@@ -31,8 +31,7 @@ def _tolerance(text: str) -> dict[str, float]:
     return dict.fromkeys(names.replace(",", " ").split() or [PARTS], parse_value(width, ""))
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport circuit spread filter.cir -p in -p out --sweep 5kHz:7kHz:21 --tolerance 5%
         twoport circuit spread lna.cir --transfer S21 --tolerance 'C*=10%' --tolerance L1=2% --plot
@@ -89,7 +88,7 @@ def spread(
     swept.append(Swept("phase_low", "deg", found.phase_low_deg))
     swept.append(Swept("phase_high", "deg", found.phase_high_deg))
     if wants_plot(plot, reporting):
-        draw(_panels(found), f"Spread of {found.transfer.partition(' of ')[0]}", reporting)
+        draw(spread_panels(found), f"Spread of {found.transfer.partition(' of ')[0]}", reporting)
     elif reporting.chosen_format == "csv":
         reporting.send(swept_csv(found.frequency_hz, swept, None, None))
     elif reporting.chosen_format == "json":
@@ -99,17 +98,3 @@ def spread(
         varied = listing((f"{n} {100 * w:g}%" for n, w in found.tolerances.items()), 12)
         facts = [("Circuit", circuit.title), ("Function", found.transfer), ("Varied", varied)]
         reporting.send_sections([(facts, swept_columns(found.frequency_hz, swept, None, None))])
-
-
-def _panels(found: Spread) -> list[Panel]:
-    parts = {
-        f"Magnitude ({found.unit})": (found.nominal, found.high, found.low),
-        "Phase change (degrees)": (0 * found.nominal, found.phase_high_deg, found.phase_low_deg),
-    }
-    names = ("nominal", "high", "low")
-    return [
-        frequency_panel(
-            label, [Curve(name, found.frequency_hz, y) for name, y in zip(names, part, strict=True)]
-        )
-        for label, part in parts.items()
-    ]

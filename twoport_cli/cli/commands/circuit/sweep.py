@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import click
-
 from ....api.circuits import circuit_sweep
 from ....operations.steps import Steps
-from ...options.parameters import Command
+from ...options.parameters import command
 from ...options.steps import conversion_options
 from ...options.writing import Writing, writing_options
 from .options import Grid, NetlistInput, grid_options, netlist_options
 
 
-@click.command(
-    cls=Command,
+@command(
     examples="""
         twoport circuit sweep filter.cir --port in --port out --sweep 1kHz:100kHz:201:log -o f.s2p
         twoport circuit sweep maker.lib --subckt CAP10N --sweep 1MHz:3GHz:401:log -o cap.s2p
