@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..language.specs import Limit
-from .limits import FAIL, INCOMPLETE, NO_VALUE, PASS, Finding
+from .limits import DEFAULT_TOLERANCE, FAIL, INCOMPLETE, NO_VALUE, PASS, Finding
 
 ERROR = "error"
 VERDICTS = (PASS, FAIL, INCOMPLETE, ERROR)
@@ -57,7 +57,9 @@ def spread(values: Sequence[float]) -> Spread:
 class Lot:
     """Units that were judged against the same limits."""
 
-    def __init__(self, limits: Sequence[Limit], units: Sequence[Unit], tolerance: float) -> None:
+    def __init__(
+        self, limits: Sequence[Limit], units: Sequence[Unit], tolerance: float = DEFAULT_TOLERANCE
+    ) -> None:
         self.limits, self.units, self.tolerance = limits, units, tolerance
 
     @cached_property
