@@ -149,7 +149,8 @@ def _lines(quantities: Quantities, quantity: Quantity, request: Request) -> Iter
 def _default_entries(network: Network, request: Request) -> list[Entry]:
     """Reflections on a Smith chart. Else all of a lone two-port, or the strongest of column 1."""
     entries, ports = all_entries(network), network.ports
-    if ports == 2 and network.set == S and (np.abs(network.matrix[:, :, 1]) < 2e-10).all():
+    unmeasured = network.known.placeholders | network.known.absent
+    if ports == 2 and network.set == S and {(0, 1), (1, 1)} <= unmeasured:
         return entries[: 1 if request.kind == "smith" else 3 : 2]  # one path was measured
     if request.kind == "smith":
         return entries[:: ports + 1][: 1 if request.overlaid and ports > 2 else _MOST_ENTRIES]
