@@ -49,6 +49,13 @@ def test_a_new_metric_is_told_what_it_needs():
         fresh(lambda t: t.ohms[:, 1] / t.ohms[:, 0], UNKNOWN)
 
 
+def test_a_need_that_each_unknown_hides_of_the_other_is_told():
+    """A load of 50 ohm reflects if the reference is another, and S12 then carries that back."""
+    with pytest.warns(TwoportWarning) as caught:
+        convert(replace(UNKNOWN, matrix=ONE_PATH.matrix), terminate={2: 50})
+    assert [str(each.message)[:11] for each in caught] == ["S12 and S22", "this result"]
+
+
 def test_magnitudes_give_a_loss_but_no_delay():
     assert_close(values_of(Terminated(SCALAR), METRICS["vswr"]), np.full(40, 1.5))
     assert_close(Quantities(SCALAR).over("S21").real("mag")[0], np.full((40, 1), 0.7))

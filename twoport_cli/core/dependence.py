@@ -104,7 +104,7 @@ def _followed(
         result = error
     is_network = isinstance(result, Network)
     if is_network and result.matrix.base is whole[0].matrix.base and result.noise is whole[0].noise:
-        tries = False  # the numbers were not touched
+        tries &= bool(networks[0].unknown_references)  # else the numbers are never touched
 
     def outcome(others: Sequence[Network]) -> Any:
         with quietly(), np.errstate(all="ignore"):
@@ -113,38 +113,49 @@ def _followed(
             except TwoportError as error:
                 return error
 
-    # Each kind of unknown is varied on top of the last, whose zeros could hide its effect.
+    # Each kind of unknown is varied on top of the others, whose zeros could hide its effect.
     varied, last = whole, result
-    moved = sized = _moves(result, result)[0]
-    if any(n.known.absent or n.known.magnitude_only for n in networks):
-        for size in _SIZES:
-            varied = [_with_entries(n, size, k) for k, n in enumerate(networks)]
-            last = outcome(varied)
-            moved, sized = moved | _moves(result, last)[0], sized | _moves(result, last, abs)[0]
-    for size in _SIZES if tries else ():
-        pairs = enumerate(zip(varied, networks, strict=True))
-        other = outcome([_with_entries(v, size, k, n.known.placeholders) for k, (v, n) in pairs])
-        flags, rest = _moves(last, other)
-        if rest or (_cells(flags) - result.known.placeholders if is_network else flags.any()):
-            for network in networks:
-                hand_on(network, network.known.placeholders)
-            break
-    ports: tuple[int, ...] = ()
-    if unknown := [n for n in networks if n.unknown_references]:
-        pairs_of = zip(varied, networks, strict=True)
-        other = outcome([_with_references(v, n.unknown_references, spread) for v, n in pairs_of])
-        flags, rest = _moves(last, other)
-        if is_network and _shapes(last) == _shapes(other) == _shapes(result):
-            follows = last.z0 != other.z0
-            ports = tuple((np.flatnonzero(follows.all(axis=0)) + 1).tolist())
-            rest |= follows.any(axis=0).sum() > len(ports)  # among true ones it would pass for one
-        if rest or flags.any():
-            hand_on(unknown[0], (), references=True)
+    moved = sized = np.zeros(result.matrix.shape[1:] if is_network else (), bool)
+    for size in _SIZES if any(n.known.absent or n.known.magnitude_only for n in networks) else ():
+        varied = [_with_entries(n, size, k) for k, n in enumerate(networks)]
+        last = outcome(varied)
+        moved, sized = moved | _moves(result, last), sized | _moves(result, last, abs)
+
+    def trial(size: float, other_references: bool) -> Any:
+        others = []
+        for k, (other, given) in enumerate(zip(varied, networks, strict=True)):
+            other = _with_entries(other, size, k, given.known.placeholders) if size else other
+            ports = given.unknown_references if other_references else ()
+            others.append(_with_references(other, ports, spread))
+        return outcome(others)
+
+    def differ(first: Any, second: Any) -> bool:
+        """Placeholders that are still placeholders in the result have only been moved."""
+        flags = _moves(first, second)
+        if not isinstance(first, Network):
+            return bool(flags.any())
+        noises = [n.noise and n.noise.correlation() for n in (first, second) if not flags.all()]
+        kept = result.known.placeholders if is_network else frozenset()
+        return bool(_cells(flags) - kept or _moves(noises[:1], noises[1:]).any())
+
+    filled, ports = [last, *(trial(size, False) for size in _SIZES if tries)], np.zeros(0, int)
+    unknown = [n for n in networks if n.unknown_references]
+    shifted = [trial(size, True) for size in (0, *_SIZES)[: len(filled)] if unknown]
+    if any(differ(row[0], other) for row in (filled, shifted) for other in row[1:]):
+        for network in networks:
+            hand_on(network, network.known.placeholders)
+    passes_for_true = False
+    if unknown and is_network and _shapes(last) == _shapes(shifted[0]) == _shapes(result):
+        follows = last.z0 != shifted[0].z0
+        ports = np.flatnonzero(follows.all(axis=0)) + 1
+        passes_for_true = follows.any(axis=0).sum() > len(ports)  # at only some of the points
+    if passes_for_true or any(map(differ, filled, shifted)):
+        hand_on(unknown[0], (), references=True)
 
     if is_network:
         estimated = sorted({span for n in networks for span in n.known.estimated_hz})
-        known = Known(_cells(sized), _cells(moved & ~sized), frozenset(), ports, tuple(estimated))
-        return result.knowing(known)
+        entries = _cells(sized), _cells(moved & ~sized), frozenset[tuple[int, int]]()
+        return result.knowing(Known(*entries, tuple(ports.tolist()), tuple(estimated)))
     if moved.all():
         raise NotApplicableError(_NOT_HELD)
     if isinstance(result, TwoportError):
@@ -178,18 +189,12 @@ def _with_references(network: Network, ports: Sequence[int], spread: complex) ->
     return replace(network, z0=z0)
 
 
-def _moves(first: Any, second: Any, part: Callable[[Any], Any] = np.asarray) -> tuple[Array, bool]:
-    """Flags for what differs at any point, and whether the noise of a network does.
-
-    There is a flag for each entry of a network or column of an array, and one for anything else.
-    """
-    if isinstance(first, Network):
-        if _shapes(first) != _shapes(second):
-            return np.ones(first.matrix.shape[1:], bool), True
-        own, its = (n.noise and n.noise.correlation() for n in (first, second))
-        return _moves(first.matrix, second.matrix, part)[0], bool(_moves(own, its)[0].any())
+def _moves(first: Any, second: Any, part: Callable[[Any], Any] = np.asarray) -> Array:
+    """Flags for what differs at any point: by entry or column, or one for any other result."""
     if _shapes(first) != _shapes(second):
-        return np.array(True), False
+        return np.ones(first.matrix.shape[1:] if isinstance(first, Network) else (), bool)
+    if isinstance(first, Network):
+        first, second = first.matrix, second.matrix
     if not isinstance(first, np.ndarray):
         first, second = _numbers(first), _numbers(second)
     one, other = part(first) + 0.0, part(second) + 0.0
@@ -197,7 +202,8 @@ def _moves(first: Any, second: Any, part: Callable[[Any], Any] = np.asarray) -> 
         sizes = np.nan_to_num(np.abs(one), posinf=0)
         largest = sizes.max(axis=tuple(range(1, one.ndim)), keepdims=True)
         is_near = np.abs(one - other) <= _MOVED * sizes + _ROUNDING * largest
-    return (~(is_near | (one == other) | (np.isnan(one) & np.isnan(other)))).any(axis=0), False
+    is_same = is_near | (one == other) | (np.isnan(one) & np.isnan(other))
+    return np.asarray(~is_same.all(axis=0))
 
 
 def _shapes(result: Any) -> list[object]:
