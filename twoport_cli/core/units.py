@@ -5,7 +5,6 @@ from __future__ import annotations
 import cmath
 import math
 import re
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ..errors import UsageError, listing, quoted, warn
@@ -130,10 +129,6 @@ def format_frequency(hertz: float, digits: int = 10) -> str:
     return f"{hertz / 10 ** FREQUENCY_UNITS[unit]:.{digits}g} {unit}"
 
 
-def format_frequencies(hertz: Iterable[float]) -> str:
-    return listing(map(format_frequency, hertz), 5)
-
-
 def format_load(ohms: complex | None) -> str:
     if ohms is None:
         return "match"
@@ -150,7 +145,7 @@ def format_complex(value: complex, digits: int = 6) -> str:
 def describe_points(frequency_hz: Real, flags: Any) -> str:
     count = int(flags.sum())
     share = f" ({count:,} of {len(flags):,} points)" if len(flags) > 1 else ""
-    return format_frequencies(frequency_hz[flags]) + share
+    return listing(map(format_frequency, frequency_hz[flags]), 5) + share
 
 
 def as_band(band: Any) -> Band:

@@ -105,10 +105,7 @@ def survey(network: Network, tolerance: float = DEFAULT_TOLERANCE) -> list[Findi
 
 
 def _of_property(found: Verdict) -> Finding:
-    verdict = PASS if found.passed else FAIL
-    return Finding(
-        found.check, verdict, found.requirement, found.worst, found.frequency_hz, found.entry
-    )
+    return Finding(found.check, PASS if found.passed else FAIL, *found[2:])
 
 
 def judged_part(quantities: Quantities, limit: Limit, figure: Figure) -> str:

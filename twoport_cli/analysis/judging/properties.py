@@ -29,13 +29,11 @@ _BALANCING_STEPS = 30
 
 
 class Verdict(NamedTuple):
-    """`passed` is None where the check does not apply; `requirement` then says why."""
-
     check: str
-    passed: bool | None
+    passed: bool
     requirement: str
-    worst: float | None = None
-    frequency_hz: float | None = None
+    worst: float
+    frequency_hz: float
     entry: str = ""
 
 
@@ -54,9 +52,8 @@ def reciprocal(network: Network, tolerance: float) -> Verdict:
 
 def symmetric(network: Network, tolerance: float) -> Verdict:
     """Exchanging the sides leaves S as it is, once both have the same references."""
-    if network.ports % 2:
-        raise NotApplicableError("needs two sides of equal size")
-    first, second = (np.array(side) - 1 for side in choose_sides(network))
+    sides = ((1,), ()) if network.ports % 2 else choose_sides(network)
+    first, second = (np.array(side) - 1 for side in sides)
     if len(first) != len(second):
         raise NotApplicableError("needs two sides of equal size")
     z0, opposite = power_references(network), np.empty(network.ports, int)

@@ -64,8 +64,7 @@ def parse_limit(text: str) -> Limit:
     """`vswr<2@1GHz:2GHz`, `1GHz<centre(S21)<2GHz` or `passive`, optionally after `name:`."""
     text = text.strip()
     # A colon may also be that of a range, which has only frequencies between it and its @.
-    colons = (m.start() for m in re.finditer(":", text))
-    for colon in colons:
+    for colon in (match.start() for match in re.finditer(":", text)):
         if not re.search(rf"@\s*(?:{NUMBER}\s*[a-zA-Z]*\s*)?$", text[:colon]) or re.match(
             r"\s*[A-Za-z]", text[colon + 1 :]
         ):

@@ -147,12 +147,8 @@ def efficiency(terminated: Terminated) -> Array:
     """sum |S21|^2 / (1 - sum |S11|^2)."""
     taken = 1 - _share(terminated, 1)
     values = np.where(taken > 100 * _ROUNDING, _share(terminated, 2) / taken, np.nan)
-    _warn_if_above_one(terminated, np.asarray((values > _CLEAR_GAIN).any(axis=1)))
-    return values
-
-
-def _warn_if_above_one(terminated: Terminated, above: Array) -> None:
-    """Near total reflection, the power that goes in is the difference of two measured numbers."""
+    # Near total reflection, the power that goes in is the difference of two measured numbers.
+    above = np.asarray((values > _CLEAR_GAIN).any(axis=1))
     if above.any():
         above[above] = ~_is_active(power_scattering(terminated.network.take(above)).matrix)
     if above.any():
@@ -161,3 +157,4 @@ def _warn_if_above_one(terminated: Terminated, above: Array) -> None:
             f"{describe_points(terminated.network.frequency_hz, above)}, where the network is "
             "passive within 1%: the power that goes in is lost in the error of the data"
         )
+    return values

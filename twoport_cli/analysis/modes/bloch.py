@@ -71,7 +71,7 @@ def _several_modes(s: Array) -> Modes:
     mean = ahead * np.sqrt(back / ahead)
     gamma = _exponent(np.where(np.isfinite(mean), mean, 0))
     a, b = states[points, forward, :m], states[points, forward, m:]
-    twin_a, twin_b = (states[points, backward, part].transpose(0, 2, 1) for part in _halves(m))
+    twin_a, twin_b = np.split(states[points, backward].transpose(0, 2, 1), 2, axis=1)
     apparent = np.linalg.norm(a @ twin_b - b @ twin_a, axis=2)
     real = np.sqrt(np.maximum(-flow[points, forward] * flow[points, backward], 0))
     size = np.linalg.norm(a, axis=2)
@@ -85,10 +85,6 @@ def _several_modes(s: Array) -> Modes:
     if (deep := (gamma.real > DEEP).any(axis=1)).any():
         _resolve_deep(modes, np.flatnonzero(deep), s[deep], a[deep], b[deep])
     return modes
-
-
-def _halves(m: int) -> tuple[slice, slice]:
-    return slice(m), slice(m, None)
 
 
 def _eigenmodes(s: Array) -> tuple[Array, Array]:
@@ -109,7 +105,7 @@ def _eigenmodes(s: Array) -> tuple[Array, Array]:
 
 def _pencil(s: Array) -> tuple[Array, Array]:
     m = s.shape[1] // 2
-    one, two = _halves(m)
+    one, two = slice(m), slice(m, None)
     left, right = np.zeros_like(s), np.zeros_like(s)
     left[:, one, one], left[:, two, one] = s[:, two, one], s[:, one, one]
     right[:, one, two], right[:, two, two] = -s[:, two, two], -s[:, one, two]
@@ -155,7 +151,7 @@ def _resolve_deep(modes: Modes, rows: Array, s: Array, a: Array, b: Array) -> No
     its determinant shows whether its small eigenvalues have survived.
     """
     m, points = a.shape[1], np.arange(len(s))[:, None]
-    one, two = _halves(m)
+    one, two = slice(m), slice(m, None)
     echo = np.eye(m) - s[:, two, two] @ solve(a, b).transpose(0, 2, 1)
     through = s[:, two, one]
     onward, level = np.nan_to_num(solve(echo, through)), np.abs(through).max(axis=2) + 1e-300

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...core.arrays import Array, Complex, blocks
@@ -13,18 +11,16 @@ _CLEAR_OVERLAP = 0.5  # of power: below it, a mode is more unlike than like its 
 _TIE_BREAK = 1e-3
 
 
-class Tracks(NamedTuple):
-    order: Array  # (F, M): which of each point's modes goes in each column
-    unsure: Array  # (F,): the patterns changed too much since the point before
-
-
-def follow(gamma: Complex, pattern: Complex, first: Array, resolution: float) -> Tracks:
+def follow(
+    gamma: Complex, pattern: Complex, first: Array, resolution: float
+) -> tuple[Array, Array]:
     """Match the modes of each point to those before, by the overlap of their patterns.
 
     gamma (F, M) are the exponents of the eigenvalues, and pattern (F, M, M) has unit eigenvectors
     in its rows. `first` (F, M) is the order that a point would have alone; the lowest keeps it.
     Eigenvalues within `resolution` have arbitrary eigenvectors, so a point with more of those than
     usual, such as a crossing, is matched to its neighbour but nothing is matched to it.
+    It gives the mode for each column (F, M), and flags (F,) where the patterns changed too much.
     """
     points, modes = gamma.shape
     gamma = np.nan_to_num(gamma, posinf=1e3)
@@ -52,7 +48,7 @@ def follow(gamma: Complex, pattern: Complex, first: Array, resolution: float) ->
     # Each round doubles the stretch that a link spans, until all start at the root.
     while (parent != root).any():
         link, parent = np.take_along_axis(link, link[parent], axis=1), parent[parent]
-    return Tracks(link[:, first[root]], unsure)
+    return link[:, first[root]], unsure
 
 
 def _distance(first: Array, second: Array) -> Array:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.network import Network
+from ...errors import quietly
 from ...operations.sweep.dc import estimate_low_band
 from ...operations.sweep.frequencies import resample
 
@@ -159,7 +159,7 @@ def _interpolated(
     row_places, column_places = places.reshape(2, -1)
     part = Network(known, network.matrix[:, ports[:, None], ports])
     every_other = np.unique([*range(0, len(known), 2), len(known) - 1])
-    with warnings.catch_warnings(action="ignore"):  # the caller judges the effect on the response
+    with quietly():  # the caller judges the effect on the response
         values, rougher = (
             resample(each, grid).matrix[:, row_places, column_places]
             for each in (part, part.take(every_other))

@@ -52,9 +52,10 @@ def _singular_points(network: Network, source: Target, target: Target) -> int:
             doubtful = _doubtful(lower, inputs)
             lower = Tracked(lower.value[doubtful], lower.size[doubtful])
         if len(lower.value):
-            ones = np.ones((1, network.ports))
             no_outputs = Tracked.exact(np.zeros((1, 1, network.ports), complex))
-            loss = divide(no_outputs, lower, ones[:, :1], ones, inputs.is_exact).loss
+            loss = divide(
+                no_outputs, lower, None, np.ones((1, network.ports)), inputs.is_exact
+            ).loss
             count += int(np.isinf(loss).sum())
     return count
 

@@ -40,6 +40,13 @@ class Tracked(NamedTuple):
         """Each row times its factor; `factors` has shape (F or 1, R)."""
         return Tracked(self.value * factors[:, :, None], self.size * np.abs(factors)[:, :, None])
 
+    def plus(self, other: Tracked, sign: int = 1) -> Tracked:
+        value = self.value + other.value if sign > 0 else self.value - other.value
+        return Tracked(value, self.size + other.size)
+
+    def times(self, other: Tracked) -> Tracked:
+        return Tracked(product(self.value, other.value), product(self.size, other.size))
+
 
 class Solution(NamedTuple):
     """Matrices (F, R, C) and, per point, the factor by which rounding errors were amplified.
@@ -51,17 +58,17 @@ class Solution(NamedTuple):
     loss: Real
 
 
-def stack(*parts: Tracked) -> Tracked:
+def stack(*parts: Tracked, axis: int = 1) -> Tracked:
     values, sizes = zip(*parts, strict=True)
-    return Tracked(np.concatenate(values, axis=1), np.concatenate(sizes, axis=1))
+    return Tracked(np.concatenate(values, axis), np.concatenate(sizes, axis))
 
 
 def divide(
     upper: Tracked,
     lower: Tracked,
-    row_units: Array,
-    column_units: Array,
-    exact_rows: Array,
+    row_units: Array | None = None,
+    column_units: Array | None = None,
+    exact_rows: Array | None = None,
     is_immittance: bool = False,
 ) -> Solution:
     """X = upper @ inv(lower), each (F, N, N).
@@ -74,6 +81,8 @@ def divide(
     the natural size 1; with `is_immittance` there is none, so a matrix of tiny entries is judged
     against itself.
     """
+    row_units = np.ones((1, upper.value.shape[1])) if row_units is None else row_units
+    column_units = row_units if column_units is None else column_units
     with np.errstate(all="ignore"):
         inverse = _inverse(lower, exact_rows)
         spread = np.abs(inverse)
@@ -129,11 +138,12 @@ def eliminate(system: Tracked, drive: Array, observe: Array) -> Solution:
     return _marked(matrix, loss, ~(loss < SINGULAR))
 
 
-def invert(matrix: Tracked) -> Solution:
-    """inv(matrix) for a (F, N, N) stack, judged as `divide` judges its lower half."""
-    ports = matrix.value.shape[1]
-    ones = np.ones((1, ports))
-    return divide(Tracked.exact(np.eye(ports)[None]), matrix, ones, ones, np.zeros(ports, bool))
+def inverse(matrix: Array) -> Complex:
+    """Of each matrix of a stack (F, N, N) whose entries are near 1; not finite if singular."""
+    if matrix.shape[1] > 2:
+        return solve(matrix, None)
+    adjugate, determinant = cramer(matrix)
+    return np.asarray(adjugate / determinant[:, None, None])
 
 
 def product(left: Array, right: Array) -> Array:
@@ -185,13 +195,15 @@ def _small_inverse(value: Array) -> Array | None:
     return np.asarray(adjugate * (1 / determinant)[:, None, None])
 
 
-def _inverse(lower: Tracked, exact_rows: Array) -> Array:
+def _inverse(lower: Tracked, exact_rows: Array | None) -> Array:
     value = lower.value
     if value.shape[1] == 2 and (inverse := _small_inverse(value)) is not None:
         return inverse
     # Single-term rows must win every pivot search: they then eliminate without rounding, and
     # the tiny rows of an evanescent mode are never mixed with large ones.
-    scale = power_of_two(lower.size.sum(axis=2)) * np.where(exact_rows, 2.0**200, 1.0)
+    scale = power_of_two(lower.size.sum(axis=2)) * 2.0 ** (
+        0 if exact_rows is None else 200 * exact_rows
+    )
     inverse = along_sweep(solve(value * scale[:, :, None], None))
     inverse *= scale[:, None, :]
     return inverse

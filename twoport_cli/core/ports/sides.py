@@ -89,7 +89,7 @@ def sides_by_number(choice: str | Sides, ports: int) -> Sides:
         raise UsageError(
             f"{ports} ports do not split into halves; name the sides, as in --sides {example}"
         )
-    return numbers[: ports // 2], numbers[ports // 2 :]
+    return in_a_row(ports // 2, ports)
 
 
 def sides_from_labels(labels: Sequence[str]) -> Sides | None:

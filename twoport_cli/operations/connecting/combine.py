@@ -101,16 +101,12 @@ def _connect(first: Network, second: Network, shares_current: Array, wave: str) 
     shared_p, shared_q = 1.0 * ~shares_current, 1.0 * shares_current
     waves = Variables.of(S.variables(ports, None), compact(first.z0), wave)
 
-    def side_by_side(left: Tracked, right: Tracked) -> Tracked:
-        return Tracked(*(np.concatenate(pair, axis=2) for pair in zip(left, right, strict=True)))
-
     def whole(rows: slice) -> Tracked:
         _, k, p, q, _ = waves.pick(rows)
         added = port_rows(second, every, p * shared_q, q * shared_p)
-        return side_by_side(port_rows(first, every, p, q), added).scaled(k)
+        return stack(port_rows(first, every, p, q), added, axis=2).scaled(k)
 
-    shared = side_by_side(
-        port_rows(first, every, shared_p, shared_q), port_rows(second, every, -shared_p, -shared_q)
-    )
+    own = port_rows(first, every, shared_p, shared_q)
+    shared = stack(own, port_rows(second, every, -shared_p, -shared_q), axis=2)
     drive = np.concatenate([np.zeros((ports, ports)), np.eye(ports)])[None]
     return eliminate(stack(shared, whole(slice(ports, None))), drive, whole(slice(ports)).value)

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import compact
-from ...core.engine.inverses import inverse
-from ...core.engine.solves import Solution, Tracked, along_sweep, eliminate, product
+from ...core.engine.solves import Solution, Tracked, along_sweep, eliminate, inverse, product
 from ...core.network import Network
 from .junctions import passes_waves, split, waves_beyond
 

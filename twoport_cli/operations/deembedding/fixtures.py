@@ -8,16 +8,7 @@ from ...core.arrays import Array, Real, compact
 from ...core.dependence import follows_known
 from ...core.engine.conversion import convert
 from ...core.engine.singular import settle
-from ...core.engine.solves import (
-    SINGULAR,
-    Solution,
-    Tracked,
-    along_sweep,
-    divide,
-    invert,
-    product,
-    stack,
-)
+from ...core.engine.solves import SINGULAR, Solution, Tracked, along_sweep, divide, stack
 from ...core.network import Network
 from ...core.noise import STANDARD_KELVIN
 from ...core.ports.grouping import choose_sides
@@ -68,15 +59,10 @@ def deembed(
     original = device
     for name, fixture in zip(fixtures, pieces, strict=True):
         turn = mirrored if name == "right" else lambda piece: piece
-        outer = slice(split(turn(fixture)))
-        check_match(
-            turn(original),
-            slice(split(turn(original))),
-            turn(fixture),
-            outer,
-            f"at the {name} fixture",
-        )
-        device, step_loss = _remove(turn(device), turn(fixture), name, singular)
+        whole, fixture = turn(original), turn(fixture)
+        outer = slice(split(fixture))
+        check_match(whole, slice(split(whole)), fixture, outer, f"at the {name} fixture")
+        device, step_loss = _remove(turn(device), fixture, name, singular)
         device, loss = turn(device), np.maximum(loss, step_loss)
     result = as_laid_out(device, networks, layouts)
     result = settle(result, loss, "the de-embedded network", singular, _blocked)
@@ -124,25 +110,22 @@ def _behind(measured: Network, fixture: Network) -> tuple[Array, Array, Array]:
     incident[:, :n, :m] = np.eye(n) if m == n else known[:, n:, :n].conj().transpose(0, 2, 1)
     incident[:, n:, m:] = np.eye(rest)
     a = Tracked.exact(along_sweep(np.broadcast_to(incident, (len(seen), *incident.shape[1:]))))
-    b = Tracked.exact(seen) if m == n else _times(Tracked.exact(seen), a)
-    echo = _times(Tracked.exact(known[:, :n, :n]), a.rows(range(n)))
-    excess = Tracked(b.value[:, :n] - echo.value, b.size[:, :n] + echo.size)
-    state = stack(a.rows(range(n)), _times(Tracked.exact(backward), excess))
-    into, back = (_times(w, state) for w in waves_beyond(fixture, compact(fixture.z0)[:, n:]))
-    far, ones = range(n, measured.ports), np.ones((1, m + rest))
-    exact_rows = np.arange(m + rest) >= m
-    solution = divide(stack(back, b.rows(far)), stack(into, a.rows(far)), ones, ones, exact_rows)
+    b = Tracked.exact(seen) if m == n else Tracked.exact(seen).times(a)
+    near, far = a.rows(range(n)), range(n, measured.ports)
+    excess = b.rows(range(n)).plus(Tracked.exact(known[:, :n, :n]).times(near), -1)
+    state = stack(near, Tracked.exact(backward).times(excess))
+    into, back = (w.times(state) for w in waves_beyond(fixture, compact(fixture.z0)[:, n:]))
+    exact = np.arange(m + rest) >= m
+    solution = divide(stack(back, b.rows(far)), stack(into, a.rows(far)), exact_rows=exact)
     round_trip = _weakest(known[:, n:, :n]) * _weakest(known[:, :n, n:])
     return solution.matrix, np.maximum(loss, solution.loss), round_trip
 
 
-def _times(left: Tracked, right: Tracked) -> Tracked:
-    return Tracked(product(left.value, right.value), product(left.size, right.size))
-
-
 def _left_inverse(transmission: Array) -> Solution:
     if transmission.shape[1] == transmission.shape[2]:
-        return invert(Tracked.exact(transmission))
+        return divide(
+            Tracked.exact(np.eye(transmission.shape[1])[None]), Tracked.exact(transmission)
+        )
     known = np.nan_to_num(transmission)
     with np.errstate(all="ignore"):
         condition = np.linalg.cond(known)

@@ -87,10 +87,10 @@ def _inside(roles: list[str], wave: str, measured: Network, *given: Network) -> 
     pads = leads = Solution(np.zeros_like(measured.matrix), np.ones(1))
     if "open" in dummies:
         voltage, current = _states(dummies["open"])
-        pads = _ratio(current, voltage, ohms, 1 / ohms)
+        pads = divide(current, voltage, ohms, 1 / ohms)
     if "short" in dummies:
         voltage, current = _states(dummies["short"])
-        leads = _ratio(voltage, _less(current, pads.matrix, voltage), 1 / ohms, ohms)
+        leads = divide(voltage, _less(current, pads.matrix, voltage), 1 / ohms, ohms)
     voltage, current = _states(measured)
     current = _less(current, pads.matrix, voltage)
     matrix, loss = _scattering(_less(voltage, leads.matrix, current), current, measured, wave)
@@ -107,24 +107,14 @@ def _states(network: Network) -> tuple[Tracked, Tracked]:
 
 
 def _less(rows: Tracked, matrix: Array, others: Tracked) -> Tracked:
-    """rows - matrix @ others"""
-    return Tracked(
-        rows.value - product(matrix, others.value), rows.size + product(np.abs(matrix), others.size)
-    )
-
-
-def _ratio(upper: Tracked, lower: Tracked, upper_unit: Array, lower_unit: Array) -> Solution:
-    return divide(upper, lower, upper_unit, lower_unit, np.zeros(upper.value.shape[1], bool))
+    return rows.plus(Tracked.exact(matrix).times(others), -1)
 
 
 def _scattering(voltage: Tracked, current: Tracked, like: Network, wave: str) -> Solution:
     waves = Variables.of(S.variables(like.ports, None), compact(like.z0), wave)
-    halves = []
-    for _, k, _, q, _ in map(waves.pick, (slice(like.ports), slice(like.ports, None))):
-        drop = current.scaled(q)
-        halves.append(Tracked(voltage.value + drop.value, voltage.size + drop.size).scaled(k))
-    units = 1 / waves.units[:, : like.ports]
-    return _ratio(halves[0], halves[1], units, units)
+    halves = map(waves.pick, (slice(like.ports), slice(like.ports, None)))
+    outgoing, incident = (voltage.plus(current.scaled(q)).scaled(k) for _, k, _, q, _ in halves)
+    return divide(outgoing, incident, 1 / waves.units[:, : like.ports])
 
 
 def _check_model(frequency_hz: Real, pads: Real, leads: Real, both: Real) -> None:

@@ -120,8 +120,7 @@ def _scattering(through: _Through, fixture: str) -> Solution:
         Tracked(k * (voltage + q * current), np.abs(k) * (np.abs(voltage) + np.abs(q * current)))
         for k, _, q in (through.outgoing, through.incident)
     )
-    units = np.ones((1, voltage.shape[1]))
-    return divide(outgoing, incident, units, units, np.zeros(voltage.shape[1], bool))
+    return divide(outgoing, incident)
 
 
 def _misfits(network: Network, sides: Sides) -> dict[str, float]:

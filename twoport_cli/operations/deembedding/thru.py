@@ -91,14 +91,8 @@ def warn_if_fixtures_differ(thru: Network, measured: Network) -> None:
     comparable = len(shared) >= _FEWEST_POINTS and same_grid(frequency, measured.frequency_hz)
     if not comparable or measured.ports != thru.ports or measured.missing().any():
         return
-    pairs = zip(_each_mode(_in_modes(thru)), _each_mode(_in_modes(measured)), strict=True)
-    mismatch = max(
-        thru_checks.launch_mismatch(
-            frequency, s[shared], seen, thru_checks.thru_delay(thru.frequency_hz, s)
-        )
-        for s, seen in pairs
-    )
-    if mismatch:
+    modes, seen = (_each_mode(_in_modes(network)) for network in (thru, measured))
+    if mismatch := _mismatch(thru.frequency_hz, modes, seen, shared):
         way_out = (
             "--impedance-corrected allows for it"
             if mismatch < _OTHER_FIXTURE
@@ -110,9 +104,11 @@ def warn_if_fixtures_differ(thru: Network, measured: Network) -> None:
         )
 
 
-def _mismatch(frequency: Real, modes: list[Array], seen: list[Array]) -> float:
+def _mismatch(
+    hertz: Real, modes: list[Array], seen: list[Array], at: Array | slice = slice(None)
+) -> float:
     return max(
-        thru_checks.launch_mismatch(frequency, s, other, thru_checks.thru_delay(frequency, s))
+        thru_checks.launch_mismatch(hertz[at], s[at], other, thru_checks.thru_delay(hertz, s))
         for s, other in zip(modes, seen, strict=True)
     )
 

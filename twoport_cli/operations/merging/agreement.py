@@ -19,11 +19,6 @@ _ROUNDING = 1e-12
 _AMPLIFIES = 1.2
 
 
-class _Reading(NamedTuple):
-    block: int
-    values: Complex
-
-
 class _Spread(NamedTuple):
     """The largest difference between two readings of an entry."""
 
@@ -32,7 +27,7 @@ class _Spread(NamedTuple):
     blocks: tuple[int, int]
 
 
-_Readings = dict[tuple[int, int], list[_Reading]]
+_Readings = dict[tuple[int, int], dict[int, Complex]]  # by entry, then by block
 
 
 def report_agreement(blocks: Sequence[Block], bench: Bench, frequency_hz: Real) -> None:
@@ -72,7 +67,7 @@ def warn_unless_reciprocal(matrix: Array, known: Array, bench: Bench) -> None:
 
 def _readings(blocks: Sequence[Block], bench: Bench) -> _Readings:
     """A reflection is read as it is with every other port idle, Rii / (1 + Gi Rii)."""
-    readings: _Readings = defaultdict(list)
+    readings: _Readings = defaultdict(dict)
     for n, block in enumerate(blocks):
         for place, column in enumerate(block.columns):
             for row, port in enumerate(block.sweep.ports):
@@ -80,7 +75,7 @@ def _readings(blocks: Sequence[Block], bench: Bench) -> _Readings:
                 if row == column and bench.idle[:, port].any():
                     with np.errstate(all="ignore"):
                         values = values / (1 + bench.idle[:, port] * values)
-                readings[port, block.sweep.ports[column]].append(_Reading(n, values))
+                readings[port, block.sweep.ports[column]][n] = values
     return readings
 
 
@@ -89,12 +84,9 @@ def _apart(first: Complex, second: Complex) -> Array:
     return np.nan_to_num(np.abs(first - second) / np.maximum(np.abs(first), 1))
 
 
-def _spread(readings: Sequence[_Reading]) -> _Spread:
-    spreads = []
-    for first, second in combinations(readings, 2):
-        apart = _apart(first.values, second.values)
-        spreads.append(_Spread(apart.max(), int(apart.argmax()), (first.block, second.block)))
-    return max(spreads)
+def _spread(readings: dict[int, Complex]) -> _Spread:
+    apart = ((_apart(readings[a], readings[b]), (a, b)) for a, b in combinations(readings, 2))
+    return max(_Spread(sizes.max(), int(sizes.argmax()), blocks) for sizes, blocks in apart)
 
 
 def _cause(blocks: Sequence[Block], readings: _Readings, bench: Bench, worst: _Spread) -> str:
@@ -112,12 +104,11 @@ def _better_ports(number: int, block: Block, readings: _Readings) -> tuple[int, 
     """Two other ports, if all reflections of this sweep are those that the rest show there."""
     given, others = block.sweep.ports, {}
     for (row, column), each in readings.items():
-        if row == column and (rest := [r.values for r in each if r.block != number]):
+        if row == column and (rest := [values for n, values in each.items() if n != number]):
             others[row] = rest
     misfits = {}  # by the sweep's own port and the whole's
     for column in block.columns:
-        port = given[column]
-        own = next(r.values for r in readings[port, port] if r.block == number)
+        own = readings[given[column], given[column]][number]
         for other, rest in others.items():
             misfits[column, other] = float(np.median([_apart(own, v).max() for v in rest]))
 

@@ -195,10 +195,8 @@ def _averaged(blocks: Sequence[Block], bench: Bench, reciprocal: bool) -> tuple[
 def _scattering(r: Complex, variance: Real, idle: Complex, block: slice) -> tuple[Array, ...]:
     """S = R inv(1 + G R), its loss of digits, and the growth of dS = (1 - S G) dR (1 - G S)."""
     r, variance, idle = along_sweep(r[block]), along_sweep(variance[block]), take_rows(idle, block)
-    identity, ones = np.eye(r.shape[1]), np.ones((1, r.shape[1]))
-    back = Tracked.exact(r).scaled(idle)
-    incident = Tracked(identity + back.value, identity + back.size)
-    s, loss = divide(Tracked.exact(r), incident, ones, ones, np.zeros(r.shape[1], bool))
+    identity, outgoing = np.eye(r.shape[1]), Tracked.exact(r)
+    s, loss = divide(outgoing, outgoing.scaled(idle).plus(Tracked.exact(identity)))
     left, right = (np.abs(identity - s * g) ** 2 for g in (idle[:, None, :], idle[:, :, None]))
     growth = product(product(left, variance), right).max(axis=(1, 2)) ** 0.5
     return s, loss, np.nan_to_num(growth / np.maximum(np.abs(s).max(axis=(1, 2)), 1))

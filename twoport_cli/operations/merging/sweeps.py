@@ -15,7 +15,7 @@ import numpy as np
 
 from ...core.arrays import Complex, Real, compact
 from ...core.engine.basis import Target, is_unchanged
-from ...core.engine.solves import Tracked, along_sweep, divide
+from ...core.engine.solves import Tracked, along_sweep, divide, stack
 from ...core.engine.variables import Variables, rows_of
 from ...core.network import Network
 from ...core.sets import S
@@ -68,11 +68,8 @@ def block_of(sweep: PartialSweep, sweeps: Sequence[PartialSweep], bench: Bench) 
         if reverse is None:
             return _lone_column(sweep, columns[0], inputs, outputs)
         more = _states(reverse, ports, driven_columns(reverse, sweeps), bench)
-        inputs, outputs = (
-            Tracked(*(np.concatenate(pair, axis=2) for pair in zip(own, other, strict=True)))
-            for own, other in zip((inputs, outputs), more, strict=True)
-        )
-    matrix, loss = divide(outputs, inputs, ones, ones, np.zeros(len(ports), bool))
+        inputs, outputs = stack(inputs, more[0], axis=2), stack(outputs, more[1], axis=2)
+    matrix, loss = divide(outputs, inputs)
     # dR = (1 + R G) dS (1 + G R)
     idle, identity = bench.idle[:, ports], np.eye(len(ports))
     rows = (np.abs(identity + matrix * idle[:, None, :]) ** 2).sum(axis=2)
@@ -111,8 +108,7 @@ def _states(
     )
     both = Tracked(both.value[:, :, columns], both.size[:, :, columns])
     b, a = both.rows(range(count)), both.rows(range(count, 2 * count))
-    back = b.scaled(bench.idle[:, ports])
-    return Tracked(a.value - back.value, a.size + back.size), b
+    return a.plus(b.scaled(bench.idle[:, ports]), -1), b
 
 
 def _lone_column(sweep: PartialSweep, column: int, inputs: Tracked, outputs: Tracked) -> Block:

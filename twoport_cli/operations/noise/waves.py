@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Complex, submatrix
-from ...core.engine.inverses import inverse
-from ...core.engine.solves import along_sweep, product
+from ...core.engine.solves import along_sweep, inverse, product
 from ...core.sets import Sides
 
 OHMS = 50.0

@@ -123,9 +123,6 @@ def condition_at(network: Network, port: int, load: Load) -> tuple[Array, Array]
     if load.ports != 1:
         raise UsageError(f"the load at port {port} must be a one-port, but has {load.ports} ports")
     # The load shares the port's voltage and carries the opposite current.
-    load = (
-        load.take(np.searchsorted(load.frequency_hz, network.frequency_hz))
-        if load.points != network.points
-        else load
-    )
+    if load.points != network.points:
+        load = load.take(np.searchsorted(load.frequency_hz, network.frequency_hz))
     return port_rows(load, [0], 0, 1).value[:, 0, 0], port_rows(load, [0], 1, 0).value[:, 0, 0]
