@@ -25,6 +25,7 @@ from .solving.nodal import Equations, nodal_equations
 from .solving.probes import Probe, entry_probe, entry_set, loaded_probe, set_probe
 from .solving.topology import parse_port
 from .spice.files import Netlist, read_circuit
+from .spice.overrides import Params
 
 Ohms = complex | str  # text is the name of a symbol
 Ports = Sequence[str | Port]
@@ -74,8 +75,15 @@ NUMERIC = Arithmetic(lambda ohms: np.complex128(fixed_ohms(ohms)), np)
 
 
 class Wiring:
-    def __init__(self, netlist: Netlist, ports: Ports, sides: SidesChoice | None) -> None:
-        self.circuit, self.sides = read_circuit(netlist), parse_sides(sides) if sides else None
+    def __init__(
+        self,
+        netlist: Netlist,
+        ports: Ports,
+        sides: SidesChoice | None,
+        params: Params | None = None,
+    ) -> None:
+        self.circuit = read_circuit(netlist, params=params)
+        self.sides = parse_sides(sides) if sides else None
         given = [ports] if isinstance(ports, str) else ports
         chosen = [parse_port(port) if isinstance(port, str) else port for port in given]
         self.ports = chosen or list(self.circuit.ports)

@@ -39,7 +39,8 @@ class Card(NamedTuple):
         return ReadError(self.source, cause, self.line, self.text)
 
     def warn(self, message: str) -> None:
-        warn(f"{printable(self.source)}, line {self.line}: {message}")
+        place = f", line {self.line}" if self.line else ""
+        warn(f"{printable(self.source)}{place}: {message}")
 
     def spelling(self, setting: str) -> str:
         """A setting's name as it was typed."""

@@ -7,28 +7,39 @@ import re
 from typing import IO
 
 from ...core.network import Network
-from ...errors import ReadError
+from ...errors import ReadError, UsageError, quoted
 from ...formats.options import ReadOptions
 from ...formats.registry import read_network
 from ...formats.text.source import Source
 from ..circuit import Circuit
 from .netlist import parse_netlist
+from .overrides import SOURCE, Params
 
 Netlist = Circuit | str | os.PathLike[str] | IO[bytes]
 _TOUCHSTONE = r"(?i)(?:\s*+!.*+)*+\s*+(?:\[version\]|#\s*[kmg]?hz\s)"
 
 
 def read_circuit(
-    source: Netlist, *, subckt: str | None = None, encoding: str | None = None, name: str = ""
+    source: Netlist,
+    *,
+    subckt: str | None = None,
+    params: Params | None = None,
+    encoding: str | None = None,
+    name: str = "",
 ) -> Circuit:
     """Read a linear SPICE netlist or a maker's library, from a path or a binary stream.
 
     subckt: the subcircuit that is the circuit; needed only where a library holds several.
+    params: values in place of those of .param cards, such as {"r": 50, "c": "4.7n"}.
     encoding: the code page of the netlist and of what it includes.
     name: what messages call a stream.
     """
     if isinstance(source, Circuit):
+        if params:
+            raise UsageError("this circuit is already read; give params to read_circuit")
         return source
+    if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
+        raise UsageError("a netlist is a path, a binary stream, or what read_circuit returns")
     options = ReadOptions(in_encoding=encoding)
 
     def included(path: str) -> str | None:
@@ -40,8 +51,10 @@ def read_circuit(
     name = origin if isinstance(origin, str) else name or str(getattr(origin, "name", "<stream>"))
     text = _text(Source(origin, name, options))
     try:
-        return parse_netlist(text, name, subckt, included, _measured)
-    except ReadError:
+        return parse_netlist(text, name, subckt, included, _measured, params)
+    except ReadError as error:
+        if error.name == SOURCE:
+            raise UsageError(f"{SOURCE} {quoted(error.text)}: {error.cause}") from None
         if not re.match(_TOUCHSTONE, text):
             raise
     raise ReadError(name, 'this looks like Touchstone; use convert, or an S card with file="NAME"')

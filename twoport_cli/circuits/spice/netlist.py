@@ -17,6 +17,7 @@ from .deck import MAX_NESTING, Body, Deck, TextReader, read_deck
 from .elements import Part, checked_copies, parts_of
 from .expressions import FUNCTIONS
 from .library import chosen_body
+from .overrides import Overrides, Params
 from .parameters import Scope
 
 MAX_ELEMENTS = 200_000
@@ -36,6 +37,7 @@ def parse_netlist(
     subckt: str | None = None,
     read_text: TextReader = lambda path: None,
     read_network: NetworkReader = _no_network,
+    params: Params | None = None,
 ) -> Circuit:
     """The top level; or the subcircuit `subckt`, which may be left out if it is the only choice.
 
@@ -43,13 +45,15 @@ def parse_netlist(
     """
     deck = read_deck(text, source, read_text)
     builder = _Builder(deck, read_network)
-    body, scope = chosen_body(deck, source, subckt), Scope(deck.top, deck)
+    body = chosen_body(deck, source, subckt)
+    overrides, scope = Overrides(params, body, deck), Scope(deck.top, deck)
     builder.check_size(body)
     inner = scope if body is deck.top else Scope(body, deck, scope)
     builder.expand(_Instance(inner, {}, ONE))
     if not builder.elements:
         raise ReadError(source, "the circuit has no elements")
     builder.add_shunts(scope)
+    overrides.check_use()
     for element in builder.elements.values():
         _check_references(element, builder.elements)
     for path, card in deck.missing:

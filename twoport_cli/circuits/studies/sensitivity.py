@@ -18,6 +18,7 @@ from ..names import chosen_names
 from ..solving.system import System
 from ..solving.terms import Terms
 from ..spice.files import Netlist
+from ..spice.overrides import Params
 from ..values import Value
 from ..wiring import Frequencies, Ports, Transfer, Wiring
 
@@ -42,13 +43,14 @@ def circuit_sensitivity(
     sides: SidesChoice | None = None,
     transfer: Transfer | str | None = None,
     of: str | Sequence[str] = "all",
+    params: Params | None = None,
 ) -> Sensitivity:
     """The relative sensitivities of a transfer function H. Where H is zero or infinite, NaN.
 
     of: elements and parameters by name, patterns such as "C*", "all" (elements) or "params".
     The other arguments are as in `sweep_circuit`.
     """
-    wiring = Wiring(netlist, ports, sides)
+    wiring = Wiring(netlist, ports, sides, params)
     frequency_hz, equations = wiring.frequencies(frequencies), wiring.equations()
     probe = wiring.transfer_probe(Transfer.of(transfer))
     if not (names := chosen_names(of, equations)):

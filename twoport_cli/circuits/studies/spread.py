@@ -19,6 +19,7 @@ from ..solving.nodal import Equations
 from ..solving.system import System
 from ..solving.terms import Coefficients
 from ..spice.files import Netlist
+from ..spice.overrides import Params
 from ..wiring import Frequencies, Ports, Transfer, Wiring
 from .sensitivity import blank_undefined, sensitivities
 
@@ -56,6 +57,7 @@ def circuit_spread(
     transfer: Transfer | str | None = None,
     trials: int = 200,
     seed: int = 0,
+    params: Params | None = None,
 ) -> Spread:
     """Solve the circuit for random values, each uniform within its tolerance, and at the corners.
 
@@ -64,7 +66,7 @@ def circuit_spread(
     At each frequency, the corners put every value at the end that its sensitivity says raises |H|,
     or the phase, and at the opposite ends. They are the worst cases wherever H is monotonic.
     """
-    wiring = Wiring(netlist, ports, sides)
+    wiring = Wiring(netlist, ports, sides, params)
     frequency_hz, equations = wiring.frequencies(frequencies), wiring.equations()
     probe = wiring.transfer_probe(Transfer.of(transfer))
     widths = _by_name(tolerances, wiring, equations)

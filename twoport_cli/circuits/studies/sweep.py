@@ -18,6 +18,7 @@ from ..solving.nodal import Equations
 from ..solving.probes import Probe
 from ..solving.system import System
 from ..spice.files import Netlist
+from ..spice.overrides import Params
 from ..wiring import NUMERIC, Frequencies, Ports, Transfer, Wiring
 
 
@@ -31,15 +32,18 @@ def sweep_circuit(
     z0: complex | Sequence[complex] | None = None,
     wave: str | None = None,
     singular: str = "error",
+    params: Params | None = None,
 ) -> Network:
     """The network of a netlist, given as a path or by `read_circuit`.
 
     frequencies: hertz, or a sweep such as "1MHz:1GHz:201:log". Default: the first measured block's.
     ports: such as ["in", "out,ref"]. Default: the `portnum` sources, else the subcircuit's pins.
     z0: ohms; one value or one per port. Default: each `portnum` source's own, else 50.
+    params: values in place of those of .param cards, such as {"r": 50, "c": "4.7n"}.
     The other keywords are those of `convert`.
     """
-    wiring, target, waves = Wiring(netlist, ports, sides), parse_set(to), Transfer(z0=z0, wave=wave)
+    wiring = Wiring(netlist, ports, sides, params)
+    target, waves = parse_set(to), Transfer(z0=z0, wave=wave)
     frequency_hz, equations = wiring.frequencies(frequencies), wiring.equations()
     matrix, loss = respond(equations, wiring.set_probe(target, waves, NUMERIC), frequency_hz)
 

@@ -16,7 +16,7 @@ from ....circuits.solving.topology import parse_port
 from ....circuits.wiring import Frequencies, Ohms, Transfer
 from ....core.sets import Sides
 from ....core.units import Sweep, parse_impedance, parse_load
-from ....errors import UsageError
+from ....errors import UsageError, quoted
 from ...options.parameters import FILE, Parsed, bundle, quiet
 from ...options.reading import (
     SIDES,
@@ -38,6 +38,7 @@ class NetlistInput(NamedTuple):
     ports: tuple[Port, ...]
     sides: str | Sides | None
     subckt: str | None
+    params: tuple[tuple[str, str], ...]
     in_encoding: str | None
 
     @contextmanager
@@ -48,7 +49,13 @@ class NetlistInput(NamedTuple):
         destination.protect(inputs)
         origin, name = open_input(self.path)
         with messages.about(display_name(self.path)):
-            circuit = read_circuit(origin, subckt=self.subckt, encoding=self.in_encoding, name=name)
+            circuit = read_circuit(
+                origin,
+                subckt=self.subckt,
+                params=dict(self.params),
+                encoding=self.in_encoding,
+                name=name,
+            )
             destination.protect(circuit.files)
             yield circuit
 
@@ -76,6 +83,13 @@ def symbol_or(parse: Callable[[str], complex]) -> Callable[[str], Ohms]:
         return name[0].upper() + name[1:] if re.fullmatch(r"(?ai)[rz]\w*", name) else parse(text)
 
     return parsed
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not (name and value):
+        raise UsageError(f"{quoted(text)} is not NAME=VALUE, such as cval=4.7n")
+    return name, value
 
 
 def _termination(text: str) -> complex:
@@ -108,6 +122,13 @@ netlist_options = bundle(
     ),
     click.option(
         "--subckt", metavar="NAME", help="The subcircuit to take, where a library holds several."
+    ),
+    click.option(
+        "--param",
+        "params",
+        type=Parsed("NAME=VALUE", _assignment),
+        multiple=True,
+        help="Override a .param, with a value as SPICE writes it: 4.7n, 10meg. Repeatable.",
     ),
     click.option(
         "-s",
