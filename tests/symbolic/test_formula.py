@@ -71,3 +71,30 @@ def test_numeric_references_by_side(twoport):
 
 def test_latex(twoport):
     assert r"A &= \frac{Z_{11}}{Z_{21}}" in twoport("formula z abcd -f latex").out
+
+
+def test_schmids_reversed_chain_matrix(twoport):
+    expected = {new: f"{old}/(A*D - B*C)" for new, old in zip("ABCD", "DBCA", strict=True)}
+    assert equations_in(twoport("formula abcd abcd --flip").out) == expected
+
+
+@pytest.mark.parametrize("modes", [None, 2])
+@pytest.mark.parametrize("pair", [("s", "s"), ("h", "t"), ("t", "abcd"), ("z", "s"), ("s", "g")])
+@pytest.mark.parametrize("wave", ["power", "pseudo"])
+def test_flipped_against_the_engine(twoport, pair, wave, modes):
+    network = convert(random_network(seeded(*pair), 2 * (modes or 1), wave=wave), pair[0])
+    options = f"--flip --wave {wave} -f python" + (f" --modes {modes}" if modes else "")
+    rule = function_in(twoport(f"formula {options}", *pair).out)
+    references = np.split(network.z0, 2, axis=1) if modes else network.z0.T
+    found = rule(network.matrix, *list(references)[: rule.__code__.co_argcount - 1])
+    assert_close(found, convert(network, pair[1], flip=True).matrix, 1e-11)
+
+
+def test_blocks_have_no_common_factors(twoport):
+    assert "upper = [[1 + S11, S12]," in twoport("formula s z --modes 2 --wave voltage").out
+
+
+def test_references_with_many_digits_run_in_numpy(twoport):
+    z0 = 50.123456789123, 75.98765432101
+    rule = function_in(twoport(f"formula s z --z0 {z0[0]},{z0[1]} -f python").out)
+    assert rule([[0, 0], [1, 0]])[1, 0] == pytest.approx(2 * np.sqrt(z0[0] * z0[1]), rel=1e-14)

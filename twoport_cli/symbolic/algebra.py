@@ -12,10 +12,11 @@ from ..errors import UsageError, missing_extra, quoted
 try:
     import mpmath
     import sympy
+    from sympy.printing.latex import LatexPrinter
 except ImportError:
     raise missing_extra("SymPy", "symbolic") from None
 
-__all__ = ["LIBRARY", "exact", "impedance_symbol", "mpmath", "sympy"]
+__all__ = ["LIBRARY", "LatexPrinter", "exact", "impedance_symbol", "mpmath", "sympy"]
 
 LIBRARY = SimpleNamespace(sqrt=sympy.sqrt, real=sympy.re, abs=sympy.Abs, conj=sympy.conjugate)
 

@@ -52,6 +52,19 @@ class Polynomials:
             row[column] = row[column] + top * scale.exquo(bottom) * sign
         return {column: entry for column, entry in row.items() if entry}, scale
 
+    def split(self, polynomial: Any, symbols: Sequence[Any]) -> tuple[Any, Any]:
+        """Its largest factor that is free of the symbols, and the other factor."""
+        if not polynomial:
+            return polynomial, self.ring.one
+        free = [not meaning.has(*symbols) for meaning in self.meanings] or [True]
+        groups: dict[Any, Any] = defaultdict(dict)
+        for powers, weight in polynomial.items():
+            own = tuple(power * is_free for power, is_free in zip(powers, free, strict=True))
+            groups[self.ring.monomial_ldiv(powers, own)][own] = weight
+        content = reduce(lambda a, b: a.gcd(b), map(self.ring, groups.values()))
+        is_term = len(content) == 1  # then the terms keep their order, on which signs depend
+        return content, polynomial.quo_term(content.LT) if is_term else polynomial.exquo(content)
+
     def expression(self, polynomial: Any) -> Any:
         return polynomial.as_expr(*self.meanings)
 

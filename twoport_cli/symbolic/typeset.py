@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..errors import printable, unknown_name
-from .algebra import sympy
+from .algebra import LatexPrinter, sympy
 
 _COMMENT = {"text": "#", "python": "#", "latex": "%"}
 
@@ -28,13 +28,14 @@ class _Plain(sympy.StrPrinter):  # type: ignore[misc]
         return f"{self._prefix}{name}({self._print(expression.args[0])})"
 
     def _print_Pow(self, expression: Any, rational: bool = False) -> str:
+        if self._prefix and expression.base.is_Integer and expression.base >= 2**63:
+            return _digits(expression.evalf(17))  # NumPy takes no root of so long an integer
         return re.sub(
             r"(?<![\w.])sqrt\(", f"{self._prefix}sqrt(", super()._print_Pow(expression, rational)
         )
 
     def _print_Float(self, expression: Any) -> str:
-        value = float(expression)
-        return repr(value) if 1e-300 < abs(value) < 1e300 else str(super()._print_Float(expression))
+        return _digits(expression)
 
     def _print_Exp1(self, _: Any) -> str:
         return f"{self._prefix}exp(1)"
@@ -46,9 +47,21 @@ class _Plain(sympy.StrPrinter):  # type: ignore[misc]
         return "1j"
 
 
+class _Latex(LatexPrinter):  # type: ignore[misc]
+    def _print_Float(self, expression: Any) -> str:
+        mantissa, _, exponent = _digits(expression).partition("e")
+        return rf"{mantissa} \cdot 10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def _digits(number: Any) -> str:
+    """The same in every style, so that one check of a formula holds for all."""
+    value = float(number)
+    return repr(value) if 1e-300 < abs(value) < 1e300 else str(number)
+
+
 def show(expression: Any, style: str) -> str:
     if style == "latex":
-        return str(sympy.latex(expression, imaginary_unit="j"))
+        return str(_Latex({"imaginary_unit": "j"}).doprint(expression))
     return str(_Plain("np." if style == "python" else "").doprint(expression))
 
 

@@ -44,7 +44,8 @@ def _target(text: str) -> ParameterSet | str:
         twoport formula z abcd
         twoport formula s z --z0 R0 -f latex
         twoport formula z zin
-        twoport formula s s --connect cascade
+        twoport formula s s --connect cascade --networks 3
+        twoport formula abcd abcd --flip
         twoport formula s t-ab --modes 2
         twoport formula s 'V1,b2=-I1,a2' --wave pseudo -o rule.py
     """,
@@ -55,8 +56,10 @@ def _target(text: str) -> ParameterSet | str:
     "--connect",
     type=one_of("connection", "cascade", *CONNECTIONS),
     metavar="HOW",
-    help=f"Join two networks a and b, both given as FROM: cascade, {', '.join(CONNECTIONS)}.",
+    help=f"Join networks a, b, ..., all given as FROM: cascade, {', '.join(CONNECTIONS)}.",
 )
+@click.option("--networks", type=int, metavar="N", help="How many to join: 2 (the default) to 100.")
+@click.option("--flip", is_flag=True, help="Turn the result round: exchange its sides.")
 @click.option("--load", type=TERMINATION, help="Ohms, open, short or a symbol. Default: ZL.")
 @click.option("--source", "source_ohms", type=TERMINATION, help="Likewise. Default: ZS.")
 @click.option(
@@ -78,6 +81,8 @@ def formula(
     source: ParameterSet,
     target: ParameterSet | str,
     connect: str | None,
+    networks: int | None,
+    flip: bool,
     load: str | complex | None,
     source_ohms: str | complex | None,
     modes: int | None,
@@ -98,6 +103,8 @@ def formula(
         source,
         target,
         connect=connect,
+        networks=networks,
+        flip=flip,
         modes=modes,
         z0=z0,
         wave=wave or "power",

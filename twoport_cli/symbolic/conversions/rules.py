@@ -23,6 +23,7 @@ class Rule(NamedTuple):
     given: list[Any]  # the source's four entries or blocks
     gains: list[Any]  # of the four target variables
     rows: list[list[Any]]  # upper's two, then lower's two, without their gains
+    flip: bool
 
     @property
     def uses_waves(self) -> bool:
@@ -39,8 +40,12 @@ def derive(
     references: Sequence[str | complex],
     wave: str,
     one: Any = None,
+    flip: bool = False,
 ) -> Rule:
-    """With `one`, a symbol for the identity, the entries are blocks that do not commute."""
+    """With `one`, a symbol for the identity, the entries are blocks that do not commute.
+
+    With `flip` the target's sides are the source's, exchanged. Each keeps its reference.
+    """
     z = [_reference(value, wave) for value in (references[0], references[-1])]
     given = [sympy.Symbol(name, commutative=one is None) for name in two_port_names(source, "M")]
     unit = 1 if one is None else one
@@ -52,7 +57,8 @@ def derive(
         return own._replace(k=sympy.Integer(variable.sign) * own.k)
 
     gains, rows = [], []
-    for variable in target.variables(2, SIDES):
+    for own in target.variables(2, SIDES):
+        variable = own._replace(port=1 - own.port) if flip else own
         pair = [n for n, candidate in enumerate(known) if candidate.port == variable.port]
         wanted, first, second = map(weights, (variable, known[pair[0]], known[pair[1]]))
         gain, x, y = express(wanted, first, second, first.k / second.k)
@@ -60,7 +66,7 @@ def derive(
             gain, x, y = gain * (x + y), int(x != 0), int(y != 0)
         gains.append(_tidy(gain))
         rows.append([x * a + y * b for a, b in zip(basis[pair[0]], basis[pair[1]], strict=True)])
-    return Rule(source, target, wave, z, given, gains, rows)
+    return Rule(source, target, wave, z, given, gains, rows, flip)
 
 
 def two_port_names(parameter_set: ParameterSet, letter: str) -> list[str]:

@@ -12,7 +12,7 @@ from .system import Ratio, s
 
 def expanded_form(ratio: Ratio) -> Any:
     """One fraction in falling powers of s, with 1 as the denominator's last coefficient."""
-    numerator, denominator = (_by_power(part) for part in (ratio.numerator, ratio.denominator))
+    numerator, denominator = (by_power(part) for part in (ratio.numerator, ratio.denominator))
     if not denominator:
         raise SingularError("the function does not exist at these values")
     lowest = denominator[min(denominator)].as_ordered_terms()[-1]
@@ -27,7 +27,7 @@ def expanded_form(ratio: Ratio) -> Any:
     return sympy.Mul(top, sympy.Pow(bottom, -1, evaluate=False), evaluate=False)
 
 
-def _by_power(expression: Any) -> dict[int, Any]:
+def by_power(expression: Any) -> dict[int, Any]:
     groups = defaultdict(list)
     for term in sympy.Add.make_args(expression):
         power = int(term.as_powers_dict().get(s, 0))

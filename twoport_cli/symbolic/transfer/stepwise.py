@@ -47,7 +47,7 @@ def stepwise(system: ExactSystem, taken: Collection[str]) -> tuple[dict[str, Any
     for step in reversed(range(1, len(steps.sums))):
         needed |= steps.sums[step].parts.keys() if step in needed else set()
     order, letters = sorted(needed - {0}), "x"
-    while any(f"{letters}{n + 1}" in taken for n in range(len(order))):
+    while any(f"{d}{letters}{n + 1}" in taken for n in range(len(order)) for d in ("", "d")):
         letters += "x"
     names = {0: 1} | {step: sympy.Symbol(f"{letters}{n}") for n, step in enumerate(order, 1)}
 

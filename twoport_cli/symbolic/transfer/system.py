@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+from collections import defaultdict
 from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any, NamedTuple
@@ -40,19 +41,25 @@ class Ratio(NamedTuple):
 class ExactSystem:
     """The closed equations as rows of polynomials. The probe's weights are SymPy's."""
 
-    def __init__(self, equations: Equations, probe: Probe, symbolic: Collection[str]) -> None:
+    def __init__(
+        self, equations: Equations, probe: Probe, symbolic: Collection[str], branched: bool = False
+    ) -> None:
+        """With `branched`, the current of each capacitor between two nodes is an unknown too."""
         if equations.unknowns > MAX_UNKNOWNS:
             raise TooLargeError(
                 f"exact results take at most {MAX_UNKNOWNS} nodes and branches; use 'circuit sweep'"
             )
         self.probe, terms = probe, _Terms(equations, symbolic)
+        self.symbols, self.definition = terms.symbols, terms.definition
         by_row: list[list[Any]] = [[] for _ in range(equations.unknowns - len(probe.inputs))]
-        for term in equations.terms:
+        stamped = _with_capacitor_branches(equations, len(by_row)) if branched else equations.terms
+        by_row += [[] for _ in range(len(by_row), max((t.row + 1 for t in stamped), default=0))]
+        for term in stamped:
             by_row[term.row].append((term.column, term.sign, terms.expression(term)))
         ports = [_port_parts(equations, row) for row in probe.inputs + probe.outputs]
         every = (expression for parts in by_row + ports for *_, expression in parts)
         self.polynomials = Polynomials([s, *every], terms.delays)
-        self._rows = [self.polynomials.row(parts) for parts in by_row + ports]
+        self.rows = [self.polynomials.row(parts) for parts in by_row + ports]
 
     def determinants(
         self,
@@ -62,7 +69,7 @@ class ExactSystem:
     ) -> tuple[list[tuple[Any, Any]], Any]:
         """Each entry's numerator and gain, and their denominator, in the algebra of `one`."""
         probe, count = self.probe, len(self.probe.inputs)
-        rows, scales = zip(*(rescale(*row) for row in self._rows), strict=True)
+        rows, scales = zip(*(rescale(*row) for row in self.rows), strict=True)
         first = len(rows) - count - len(probe.outputs)
         gains = [
             row.weights.k / self.polynomials.expression(scale)
@@ -95,6 +102,24 @@ def _of_bounded_size(minor: Any) -> Any:
     return minor
 
 
+def _with_capacitor_branches(equations: Equations, rows: int) -> list[Term]:
+    """Stamped into two nodes, a large capacitor's s C cancels in a minor and takes digits along."""
+    stamps = defaultdict(list)
+    for term in equations.terms:
+        if term.order and len(term.factors) == 1:
+            stamps[term.factors].append(term)
+    floating = {key: own for key, own in stamps.items() if len(own) == 4}
+    terms = [term for term in equations.terms if not (term.order and term.factors in floating)]
+    for n, own in enumerate(floating.values()):
+        first, row, current = own[0], rows + n, equations.unknowns + n
+        terms += [term._replace(row=row) for term in own if term.row == first.row]
+        terms += [
+            Term(t.row, current, t.sign * first.sign) for t in own if t.column == first.column
+        ]
+        terms.append(Term(row, current, -1))
+    return terms
+
+
 def _port_parts(equations: Equations, row: Row) -> list[tuple[int, int, Any]]:
     parts = [(node, sign, row.weights.p) for node, sign in equations.voltages[row.port]]
     return [*parts, (equations.currents[row.port], 1, row.weights.q)]
@@ -104,17 +129,27 @@ class _Terms:
     """Terms as expressions. A delay hides behind a symbol, or it would be taken for 1/exp(s T)."""
 
     def __init__(self, equations: Equations, symbolic: Collection[str]) -> None:
-        self._responses, self._is_piecewise = equations.responses, False
+        self._equations, self._is_piecewise = equations, False
         self._changes: dict[Value, Any] = {LAPLACE: lambda _: s}
+        self.symbols = {
+            n: sympy.Symbol(n, positive=True) for n in equations.values if n in symbolic
+        }
         for name, value in equations.parameters.items():
             if name in symbolic:
                 kind = {"positive" if value.number > 0 else "real": True}
-                self._changes[value] = partial(lambda own, _: own, sympy.Symbol(name, **kind))
+                self.symbols[name] = sympy.Symbol(name, **kind)
+                self._changes[value] = partial(lambda own, _: own, self.symbols[name])
         self._values = {
-            name: sympy.Symbol(name, positive=True) if name in symbolic else self._formula(value)
+            name: self.symbols[name] if name in symbolic else self._formula(value)
             for name, value in equations.values.items()
         }
         self.delays: dict[Any, Any] = {}
+
+    def definition(self, name: str) -> Any:
+        """What a symbol is in the netlist: a number, or a formula in the other symbols."""
+        if name in self._equations.values:
+            return self._formula(self._equations.values[name])
+        return self._formula(self._equations.parameters[name].operands[0])
 
     def _formula(self, value: Value) -> Any:
         return recompute(value, self._changes, exact, self._operate)
@@ -136,7 +171,7 @@ class _Terms:
 
     def expression(self, term: Term) -> Any:
         if term.response:
-            element = self._responses[term.response[0]]
+            element = self._equations.responses[term.response[0]]
             gain = self._formula(element.laplace) if element.laplace else None
             if gain is None or not gain.is_rational_function(s):
                 what = "a measured block" if gain is None else "this gain"

@@ -17,6 +17,7 @@ from .options import NetlistInput, netlist_options, transfer_options
         twoport circuit formula filter.cir --port in --port out --to abcd --symbols none
         twoport circuit formula filter.cir -p in -p out --transfer av --load 50 --symbols L1,C2
         twoport circuit formula filter.cir -p in -p out --transfer S21 --z0 R0 --symbols m
+        twoport circuit formula filter.cir -p in -p out --transfer S21 --sensitivity L1
     """,
 )
 @netlist_options
@@ -29,19 +30,26 @@ from .options import NetlistInput, netlist_options, transfer_options
     help="What stays a symbol: all elements (the default), params, none, or a list of elements "
     "and .param names such as L1,C*,m.",
 )
+@click.option(
+    "--sensitivity",
+    metavar="NAME",
+    help="Give (x/H) dH/dx instead of the function H, where x is this element or .param.",
+)
 @typesetting_options
 def formula(
     netlist: NetlistInput,
     to: ParameterSet | None,
     transfer: Transfer,
     symbols: tuple[str, ...],
+    sensitivity: str | None,
     destination: Typesetting,
 ) -> None:
     """Derive a circuit's matrix or transfer function in s.
 
     An element of a subcircuit is named like X1_R2; a line T1 has the values T1_Z0 and T1_TD. --z0,
-    --load and --source take symbols too: real ones start with R, and complex ones with Z. A long
-    formula comes in steps. Needs the 'symbolic' extra.
+    --load and --source take symbols too: real ones start with R, and complex ones with Z. Each
+    formula is checked as printed. One that is long, or would lose its digits, comes in factors or
+    steps. Needs the 'symbolic' extra.
     """
     from ....api.formulas import circuit_formula
 
@@ -53,6 +61,7 @@ def formula(
             to=to,
             transfer=transfer,
             symbols=symbols,
+            sensitivity=sensitivity,
             style=destination.style,
         )
     destination.send_text(text)
