@@ -126,7 +126,7 @@ def test_keywords_take_the_text_of_their_options_and_a_lone_port():
 @pytest.mark.parametrize("freq", [None, "2GHz"])
 def test_pairs_that_rest_on_leakage_draw_a_warning(freq):
     loads = constant(np.roll(np.eye(4), 2, axis=0) * 0.006)
-    with pytest.warns(TwoportWarning, match="only leakage"):
+    with pytest.warns(TwoportWarning, match="only coupling"):
         convert(loads, mixed_mode="auto", freq=freq)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..core.arrays import compact
 from ..core.engine.existence import absent_points
+from ..core.entries import all_entries
 from ..core.network import Network
 from ..core.ports.through_paths import through_sides
 from ..core.sets import SETS
@@ -20,7 +21,7 @@ def describe_network(
     """
     sides = network.layout.default_sides if network.ports > 1 else None
     likely = network.layout.stated_sides or through_sides(network)
-    z0 = network.z0[0]
+    z0, hertz = network.z0[0], network.frequency_hz
     absent = absent or absent_points(network)
     existing = [set_name for set_name, count in absent.items() if count == 0]
     noise_points = len(network.noise.frequency_hz) if network.noise else 0
@@ -43,6 +44,21 @@ def describe_network(
     }
     if network.unknown_references:
         document["z0_unknown"] = network.unknown_references
+    known = network.known
+    for key, cells in (
+        ("absent", known.absent),
+        ("magnitude_only", known.magnitude_only),
+        ("placeholders", known.placeholders),
+    ):
+        if cells:
+            names = {(e.row, e.column): e.name for e in all_entries(network)}
+            document[key] = [names[cell] for cell in sorted(cells)]
+    if known.estimated_hz:
+        document["estimated_hz"] = [
+            [float(inside[0]), float(inside[-1])]
+            for low, high in known.estimated_hz
+            if (inside := hertz[(low < hertz) & (hertz < high)]).size
+        ]
     return document
 
 

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..analysis.judging.limits import DEFAULT_TOLERANCE, Finding, judge, survey
 from ..analysis.judging.lots import Lot, Unit
 from ..analysis.judging.properties import quality
-from ..analysis.language.specs import Limit, Spec, as_spec
+from ..analysis.language.specs import Limit, Spec, as_spec, parse_limit
 from ..analysis.metrics.terminated import Termination
 from ..core.network import Network
 from ..core.sets import ParameterSet
-from ..errors import UsageError
-from .metrics import Ohms, as_list, as_termination
+from ..errors import UsageError, warn
+from .metrics import Ohms, as_list, as_termination, warn_of_unused_ends
 
 if TYPE_CHECKING:
     from ..views.plots.traces import NamedTraces, Request, Traces
@@ -46,6 +46,8 @@ def check(
         *as_list(limits),
         *(() if spec is None else as_spec(spec).limits),
     ]
+    parsed = tuple(parse_limit(each) if isinstance(each, str) else each for each in wanted)
+    Plan(Spec(parsed, ()), tol, as_termination(source), as_termination(load)).warn_of_unused()
     if not wanted:
         return survey(network, tol)
     return judge(
@@ -64,10 +66,11 @@ def report(
 
     networks: one, a list, or several by name. spec: the text of a spec, or the `Path` of its file.
     """
-    from .plots import by_name
+    from .plots import by_name, laid_out_alike
 
     parsed, named = as_spec(spec), by_name(networks)
     plan = Plan(parsed, tol, plots=True, overlaid=len(named) > 1, to=next(iter(named.values())).set)
+    named = dict(zip(named, laid_out_alike([*named.values()], plan.quantities), strict=True))
     lot, traces = plan.run(lambda work: [(name, work(each), None) for name, each in named.items()])
     return plan.page(lot, traces, title)
 
@@ -83,7 +86,19 @@ class Plan(NamedTuple):
     overlaid: bool = False
     to: ParameterSet | None = None
 
+    @property
+    def quantities(self) -> list[str]:
+        return [limit.figure.quantity.name for limit in self.spec.limits if limit.figure]
+
+    def warn_of_unused(self) -> None:
+        warn_of_unused_ends(self.quantities, self.source, self.load)
+        if self.tolerance != DEFAULT_TOLERANCE and 0 < len(self.quantities) == len(
+            self.spec.limits
+        ):
+            warn("--tol is not used: it is for properties such as --passive, and limits get none")
+
     def run(self, batch: Batch) -> tuple[Lot, NamedTraces]:
+        self.warn_of_unused()
         units, drawn = [], []
         for name, examined, error in batch(
             partial(_examine, self, self._request() if self.plots else None)

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from ..analysis.language.figures import parse_figures, summarise
+from ..analysis.metrics.catalogue import warn_of_unused_ends
 from ..analysis.metrics.tabulation import tabulate
 from ..analysis.metrics.terminated import Termination
 from ..core.network import Network
 from ..core.units import as_band, parse_load
+from ..errors import UsageError
 
-__all__ = ["metrics", "summarise", "summary", "tabulate"]
+__all__ = ["metrics", "summarise", "summary", "tabulate", "warn_of_unused_ends"]
 
-# Ohms, "open", "short" or "match": for every port of a side, or for each.
-Ohms = complex | str | Sequence[complex | str | None] | None
+# Ohms, "open", "short", "match" or a one-port: for every port of a side, or for each.
+Ohms = complex | str | Network | Sequence[complex | str | Network | None] | None
 
 
 def metrics(
@@ -51,6 +53,8 @@ def summary(
     One that has no value is NaN, with a warning.
     """
     parsed = [figure for text in as_list(figures) for figure in parse_figures(text)]
+    names = [figure.quantity.name for figure in parsed]
+    warn_of_unused_ends(names, as_termination(source), as_termination(load))
     found = summarise(network, parsed, source=as_termination(source), load=as_termination(load))
     return {figure.text: each.value for figure, each in zip(parsed, found, strict=True)}
 
@@ -63,4 +67,15 @@ def as_termination(ohms: Ohms) -> Termination:
     if ohms is None:
         return None
     each = ohms.split(",") if isinstance(ohms, str) else np.atleast_1d(np.array(ohms, object))
-    return [z if z is None else parse_load(z) if isinstance(z, str) else complex(z) for z in each]
+    return [_as_end(end) for end in each]
+
+
+def _as_end(end: Any) -> complex | Network | None:
+    if end is None or isinstance(end, Network):
+        return end
+    try:
+        return parse_load(end) if isinstance(end, str) else complex(end)
+    except TypeError:
+        raise UsageError(
+            f'a source or load is ohms, "open", "short", "match" or a one-port, not {end!r}'
+        ) from None

@@ -7,9 +7,12 @@ from functools import partial
 
 from ..analysis.language.quantities import parse_quantity
 from ..analysis.language.specs import parse_limit
+from ..analysis.metrics.catalogue import warn_of_unused_ends
 from ..core.network import Network
+from ..core.ports.shared_paths import sharing_paths
 from ..core.units import parse_frequency
 from ..errors import UsageError, unknown_name
+from ..operations.ports.mixed_mode import names_modes
 from ..views.plots.overlay import panels_of
 from ..views.plots.panels import Panel
 from ..views.plots.traces import KINDS, Request, Traces, traces_of
@@ -47,7 +50,7 @@ def plot(
     hertz = tuple(parse_frequency(each) if isinstance(each, str) else each for each in markers)
     wanted = tuple(map(parse_quantity, names))
     request = Request(wanted, kind, bounds, hertz, unwrap, log)
-    every = list(named.values())
+    every = laid_out_alike(list(named.values()), quantities_of(request))
     panels = overlay(request, list(named), every[0], lambda work: map(work, every))
     return draw_panels(panels, title, format)
 
@@ -59,9 +62,21 @@ def overlay(
     batch: Callable[[Callable[[Network], Traces]], Iterable[Traces]],
 ) -> list[Panel]:
     """The panels of named networks, in the set of the first. `batch` runs a function on each."""
+    warn_of_unused_ends(quantities_of(request), request.source, request.load)
     request = request._replace(to=first.set, overlaid=len(names) > 1)
     traces = batch(partial(traces_of, request=request))
     return panels_of(list(zip(names, traces, strict=True)), request)
+
+
+def quantities_of(request: Request) -> list[str]:
+    """The names of all that is drawn or judged."""
+    judged = (limit.figure.quantity for limit in request.limits if limit.figure)
+    return [quantity.name for quantity in (*request.quantities, *judged)]
+
+
+def laid_out_alike(networks: list[Network], quantities: Sequence[str]) -> list[Network]:
+    """The networks with one layout, if a quantity needs their pairs."""
+    return sharing_paths(networks) if names_modes(quantities) else networks
 
 
 def by_name(networks: Networks) -> Mapping[str, Network]:

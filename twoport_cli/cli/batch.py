@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import os
 import signal
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 from ..core.network import Network
 from ..core.parallel import progress, workers
+from ..core.ports.shared_paths import Evidence, agree_on_paths, evidence_of
 from ..errors import TwoportError
-from .options.reading import display_name
+from ..operations.ports.mixed_mode import names_modes
+from .options.reading import Reading, display_name, load_ungrouped
 from .options.steps import Inputs
 from .terminal import messages
 
@@ -32,6 +35,27 @@ class Outcome(NamedTuple, Generic[T]):
     value: T | None
     error: str | None
     warnings: list[str]
+
+
+def with_one_layout(inputs: Inputs, paths: Sequence[str], entries: Iterable[str] = ()) -> Inputs:
+    """The inputs, with the through paths of all the files if pairs or sides will be guessed."""
+    pairs = inputs.steps.mixed_mode == "auto" or names_modes(entries)
+    return inputs._replace(reading=surveyed(inputs.reading, paths, pairs))
+
+
+def surveyed(reading: Reading, paths: Sequence[str], pairs: bool = False) -> Reading:
+    """Only a guess of `pairs`, or --sides auto, makes the files be read once more for it."""
+    if len(paths) < 2 or not (reading.all_sides == ("auto",) or (pairs and not reading.all_sides)):
+        return reading
+    reading = reading.rereading(paths)
+    whole = replace(reading, freq=None)
+    large = [path for path in paths if not path.lower().endswith((".s1p", ".s2p"))]
+    with closing(_outcomes([(partial(_evidence, whole, path), path) for path in large])) as found:
+        return replace(reading, shared_paths=agree_on_paths(outcome.value for outcome in found))
+
+
+def _evidence(reading: Reading, path: str) -> Evidence | None:
+    return evidence_of(load_ungrouped(path, reading))
 
 
 def each_result(

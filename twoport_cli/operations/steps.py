@@ -44,8 +44,10 @@ class Step(NamedTuple):
 def as_ports(ports: str | int | Sequence[int]) -> tuple[int, ...]:
     if isinstance(ports, str):
         return parse_ports(ports)
-    if isinstance(ports, int):
-        return (ports,)
+    if isinstance(ports, int | np.integer):
+        return (int(ports),)
+    if not np.iterable(ports):
+        raise UsageError(f"ports are whole numbers, unlike {ports!r}")
     if not len(ports):
         raise UsageError("keep at least one port")
     return tuple(map(int, ports))
@@ -149,11 +151,12 @@ class StepKeywords(TypedDict, total=False):
     part: Annotated[
         "str | None",
         Step(
-            "The part that was measured in a through fixture, as a one-port, from S21 alone.",
+            "The part that was measured in a through fixture, as a one-port: series or shunt from "
+            "S21 alone, or the series branch of a pi or the shunt branch of a tee.",
             "fixture",
-            words=("series", "shunt"),
+            words=("series", "shunt", "pi", "tee"),
             stage="part",
-            python='"series" or "shunt": the part that was measured in a through fixture.',
+            python='"series", "shunt", "pi" or "tee": the part in a through fixture.',
         ),
     ]
     temperature: Annotated[

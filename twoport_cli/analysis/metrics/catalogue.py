@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
@@ -17,7 +18,7 @@ from ...errors import NotApplicableError, UsageError, unknown_name, warn
 from ..modes import periodic
 from . import delays, equivalents, gains, losses, noise_figure
 from .loaded import LOADED_FUNCTIONS, loaded
-from .terminated import Terminated
+from .terminated import Terminated, Termination
 
 _NO_POWER = "a source or load without resistance (such as a mode below cut-off) carries no power"
 _ABOVE_ONE = f"the reflection is above 1, or {_NO_POWER}"
@@ -133,6 +134,7 @@ METRICS = {
             "two-port at 290 K.",
             noise_figure.nf,
             noise_figure.NO_NOISE,
+            reach="sweep",
         ),
         Metric(
             "nf-min",
@@ -140,6 +142,7 @@ METRICS = {
             "The noise figure with the best source.",
             noise_figure.nf_min,
             noise_figure.NO_NOISE,
+            reach="sweep",
         ),
         Metric(
             "image-in",
@@ -186,6 +189,26 @@ METRICS = {
         ),
     )
 }
+
+
+_ITS_OWN = {"k", "max-gain", "optimal-load", "max-efficiency", "nf-min", "image-in", "image-out"}
+_ITS_OWN |= {name for name, metric in METRICS.items() if metric.repeats}
+_DRIVEN_AT = {name: function.drive.side for name, function in LOADED_FUNCTIONS.items()}
+_DRIVEN_AT |= dict.fromkeys(("rs", "ls", "cs", "rp", "lp", "cp", "q"), 1) | {"nf": 2}
+
+
+def warn_of_unused_ends(quantities: Iterable[str], source: Termination, load: Termination) -> None:
+    """Entries and properties use neither end, and a ratio does not use the end that drives it."""
+    stems = {re.sub(r"(_[0-9]+)+$", "", name).lower().replace("_", "-") for name in quantities}
+    metrics = stems & METRICS.keys()
+    unused = [
+        option
+        for side, option, end in ((1, "--source", source), (2, "--load", load))
+        if end is not None and all(_DRIVEN_AT.get(name) == side for name in metrics - _ITS_OWN)
+    ]
+    if unused:
+        hint = ". For S at other impedances, renormalise with --z0" * (not metrics)
+        warn(f"nothing that was asked for depends on {' or '.join(unused)}{hint}")
 
 
 def parse_metrics(text: str) -> tuple[Metric, ...]:

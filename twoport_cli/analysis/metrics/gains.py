@@ -69,7 +69,13 @@ def stability_mu(matrix: Array) -> Array:
 
 
 def mu(terminated: Terminated) -> Array:
-    return stability_mu(terminated.two_port.matrix)
+    """Of S against the source and the load; against the references if one has no resistance."""
+    own = terminated.two_port.matrix
+    if terminated.is_at_references:
+        return stability_mu(own)
+    order = terminated.ports(1) + terminated.ports(2)
+    s = submatrix(terminated.scattering, order, order)
+    return stability_mu(np.where(np.isnan(s).any(axis=(1, 2), keepdims=True), own, s))
 
 
 def k(terminated: Terminated) -> Array:

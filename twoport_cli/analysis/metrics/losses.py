@@ -9,7 +9,9 @@ from .terminated import Terminated
 
 
 def _reflection(terminated: Terminated, side: int) -> Array:
-    ports = terminated.ports(side)
+    """Without sides, as for three ports, the input's is that of every port."""
+    every = side == 1 and not terminated.has_sides
+    ports = list(range(terminated.network.ports)) if every else terminated.ports(side)
     return np.asarray(np.abs(terminated.scattering[:, ports, ports]))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.arrays import Array, Complex
 from ...core.noise import STANDARD_KELVIN, least_factor, noise_factor
 from ...errors import NotApplicableError
-from ...operations.noise.sources import interpolated, noise_waves
+from ...operations.noise.sources import interpolated, noise_waves, require_passive
 from .terminated import Terminated
 
 NO_NOISE = (
@@ -34,4 +34,6 @@ def _correlation(terminated: Terminated) -> Complex:
         raise NotApplicableError(f"it is defined for two-ports, and this is a {network.ports}-port")
     if network.noise and first == (1,):
         return interpolated(network.noise, network.frequency_hz)
+    if not network.noise:
+        require_passive(network, "the network")
     return noise_waves(network, STANDARD_KELVIN, "the network").lined_up(terminated.sides).chain()

@@ -15,7 +15,7 @@ from ...core.units import Band, parse_band
 from ...errors import NotApplicableError, warn
 from ...operations.sweep.frequencies import points_in, select_band
 from ..language.quantities import Quantities, neighbourhood
-from .catalogue import Metric, evaluate, parse_metrics
+from .catalogue import Metric, evaluate, parse_metrics, warn_of_unused_ends
 from .terminated import Termination
 
 
@@ -41,6 +41,7 @@ def tabulate(
     A metric without a value is NaN, with a warning, unless none of them has one.
     """
     wanted = parse_metrics(metrics) if isinstance(metrics, str) else metrics
+    warn_of_unused_ends([metric.name for metric in wanted], source, load)
     points = slice(0, network.points)
     if band := parse_band(band) if isinstance(band, str) else band:
         select_band(replace(network, noise=None), band)  # for its errors and warnings
@@ -63,4 +64,5 @@ def tabulate(
         values[metric.name] = found if metric.is_list else found[own]
     if not any(v if isinstance(v, list) else not np.isnan(v).all() for v in values.values()):
         raise NotApplicableError(f"there is no value of {' or '.join(values)} at these frequencies")
-    return Tabulated(frequency, values, terminated.sides)
+    every = tuple(range(1, network.ports + 1))
+    return Tabulated(frequency, values, terminated.sides if terminated.has_sides else (every, ()))

@@ -17,12 +17,14 @@ from ...core.engine.variables import load_condition, port_rows
 from ...core.equation import Variable
 from ...core.network import Network
 from ...core.ports.grouping import choose_sides
-from ...core.sets import S
+from ...core.sets import S, Sides
 from ...errors import NotApplicableError, UsageError, counted
-from ...operations.ports.rearranging import renumber
+from ...operations.ports.rearranging import condition_at, renumber
+from ...operations.sweep.frequencies import resample
 
-# Ohms for all ports of a side or for each: infinite for an open, None for the port's reference.
-Termination = Sequence[complex | None] | None
+# For all ports of a side or for each: ohms (infinite for an open), a one-port, or None for the
+# port's reference.
+Termination = Sequence[complex | Network | None] | None
 _Result = TypeVar("_Result")
 
 
@@ -30,6 +32,17 @@ def holds_power_waves(network: Network) -> bool:
     """Whether it is S at real references, where all normalised waves are power waves."""
     z0 = compact(network.z0)
     return network.set == S and network.wave != "voltage" and bool((z0 == np.abs(z0)).all())
+
+
+def _ohms(end: complex | Network, frequency_hz: Real) -> complex | Complex:
+    if not isinstance(end, Network):
+        return end
+    if end.ports != 1:
+        raise UsageError(f"a source or load must be a one-port, not a {end.ports}-port")
+    end = resample(end, frequency_hz)
+    p, q = condition_at(end, 1, end)
+    with np.errstate(all="ignore"):
+        return np.where(p == 0, complex(np.inf), q / p)
 
 
 class Terminated:
@@ -43,7 +56,9 @@ class Terminated:
         self.is_at_references = all(ohms is None for ohms in (*(source or ()), *(load or ())))
         self.has_load = load is not None
         self._results: dict[object, Any] = {}
-        self.sides = choose_sides(network)
+        self.has_sides = network.layout.default_sides is not None
+        if self.has_sides:
+            self.sides = choose_sides(network)
         self.omega: Real = 2 * np.pi * network.frequency_hz[:, None]
         self.ohms: Complex = np.array(network.z0)
         for side, option, values in ((1, "--source", source), (2, "--load", load)):
@@ -55,7 +70,12 @@ class Terminated:
                 )
             for n, port in enumerate(ports):
                 if values and (value := values[n % len(values)]) is not None:
-                    self.ohms[:, port] = value
+                    self.ohms[:, port] = _ohms(value, network.frequency_hz)
+
+    @cached_property
+    def sides(self) -> Sides:
+        """An odd number of ports has none by default, which only what needs them is refused for."""
+        return choose_sides(self.network)
 
     def around(self, network: Network) -> Terminated:
         """The same source and load on this network."""

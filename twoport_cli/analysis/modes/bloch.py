@@ -23,7 +23,6 @@ class Modes(NamedTuple):
     gamma: Complex  # (F, M): alpha + j beta per cell, with alpha >= 0 and |beta| <= pi
     pattern: Complex  # (F, M, M): row m holds the waves that mode m sends into side 1, at length 1
     power_factor: Real  # (F, M): real over apparent power; without loss, 1 or 0
-    reflection: Real  # (F, M): |b| / |a| of the mode at the references
     blurred: Array  # (F,): rounding has taken the digits of a deeply decaying mode
 
 
@@ -54,11 +53,8 @@ def _single_mode(s: Array) -> Modes:
     near, far = (own / (1 - t * np.exp(-gamma)) for own in (s11, s22))
     flows = (1 - np.abs(near) ** 2) * (1 - np.abs(far) ** 2)
     factor = np.sqrt(np.maximum(flows, 0)) / np.abs(1 - near * far)
-    columns = np.where(blocked, np.inf, gamma), np.nan_to_num(factor), np.abs(near)
-    gamma, factor, reflection = (column[:, None] for column in columns)
-    return Modes(
-        gamma, np.ones((len(s), 1, 1), complex), factor, reflection, np.zeros(len(s), bool)
-    )
+    gamma, factor = np.where(blocked, np.inf, gamma)[:, None], np.nan_to_num(factor)[:, None]
+    return Modes(gamma, np.ones((len(s), 1, 1), complex), factor, np.zeros(len(s), bool))
 
 
 @np.errstate(all="ignore")
@@ -79,7 +75,6 @@ def _several_modes(s: Array) -> Modes:
         gamma,
         np.nan_to_num(a / size[:, :, None]),
         np.nan_to_num(real / apparent),
-        np.linalg.norm(b, axis=2) / size,
         np.zeros(len(s), bool),
     )
     if (deep := (gamma.real > DEEP).any(axis=1)).any():

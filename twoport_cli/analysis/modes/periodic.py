@@ -13,14 +13,14 @@ from ...core.units import describe_points, format_frequency
 from ...errors import NotApplicableError, warn
 from ..metrics.loaded import LOADED_FUNCTIONS, loaded
 from ..metrics.terminated import Terminated
-from .bloch import Modes, bloch_modes
+from .bloch import bloch_modes
 from .tracking import follow
 
 _RECIPROCAL = 0.05  # generous, so that measured cells qualify
 _MEASURED = 0.01
-_PASSING_LOSS = 0.35  # nepers per cell, 3 dB
-_MATCHED_LOSS = 4.6  # 40 dB
-_MATCHED_REFLECTION = 1 / 3
+_LEAST_ADVANCE = 0.25  # radians per neper
+_SOME_POWER = 0.1
+_NULL = 4.6  # nepers per cell, 40 dB
 _POWER_FACTOR = 0.7  # just under that of an RC line, cos 45 degrees
 _ROUNDING = 1e-9
 
@@ -101,7 +101,7 @@ def _warn_of_hidden_bands(frequency: Real, chain: _Chain) -> None:
     alpha, beta, stopped = chain.gamma.real, np.abs(chain.gamma.imag), chain.margin > 0
     flips = (np.abs(beta[2:-1] - beta[1:-2]) > 0.9 * np.pi) & stopped[1:-2] & stopped[2:-1]
     dips = (alpha[1:-2] < alpha[:-3]) & (alpha[2:-1] < alpha[3:])
-    if (hidden := np.argwhere(flips & dips & (alpha[1:-2] < _MATCHED_LOSS))).size:
+    if (hidden := np.argwhere(flips & dips & (alpha[1:-2] < _NULL))).size:
         step, mode = hidden[0]
         low, high = map(format_frequency, frequency[step + 1 : step + 3])
         warn(
@@ -149,10 +149,12 @@ def _chain(terminated: Terminated) -> _Chain:
     frequency = terminated.network.frequency_hz
     s, noise = _cell(terminated)
     modes = bloch_modes(s)
-    chain = _Chain(modes.gamma, *_margins(modes, noise))
     if modes.gamma.shape[1] == 1:
-        return chain
-    decay = np.where(chain.margin > 0, modes.gamma.real, 0)
+        return _judged(frequency, modes.gamma, modes.power_factor, noise)
+    # Until the modes are followed they have no slope, so a little loss is let pass at 0 Hz.
+    radians = np.abs(modes.gamma.imag) + 0.1
+    stopped = _margins(modes.gamma, modes.power_factor, radians, noise)[1] > 0
+    decay = np.where(stopped, modes.gamma.real, 0)
     alone = np.lexsort((np.abs(modes.gamma.imag), decay))
     order, unsure = follow(modes.gamma, modes.pattern, alone, max(5 * noise, 1e-6))
     if unsure.any():
@@ -166,27 +168,39 @@ def _chain(terminated: Terminated) -> _Chain:
             "the most strongly decaying Bloch modes are lost in rounding at "
             f"{describe_points(frequency, modes.blurred)}; a shorter cell would show them"
         )
-    parts: list[Array] = [np.take_along_axis(part, order, axis=1) for part in chain]
-    return _Chain(*parts)
+    rows = np.arange(len(order))[:, None]
+    return _judged(frequency, modes.gamma[rows, order], modes.power_factor[rows, order], noise)
 
 
-def _margins(modes: Modes, noise: float) -> tuple[Real, Real]:
-    """A stop band turns power back; one that only absorbs it, as a lossy line does, is none.
+def _judged(frequency: Real, gamma: Complex, power_factor: Real, noise: float) -> _Chain:
+    return _Chain(gamma, *_margins(gamma, power_factor, advance(frequency, gamma, noise), noise))
 
-    Without loss a mode passes where |cosh g| <= 1 and it does not decay, as complex modes do. With
-    loss it also passes where its power is mostly real: up to 3 dB a cell, or 40 dB if matched.
+
+def advance(frequency: Real, gamma: Complex, noise: float = 0) -> Real:
+    """The phase per cell in radians, (F, M), of followed modes g (F, M): |beta| or f |d beta/df|.
+
+    The slope tells a whole number of waves from no wave at all. It is the lesser of the two steps
+    at a point, less what noise in S could give.
     """
-    alpha = modes.gamma.real
-    size = np.where(np.isinf(alpha), np.inf, np.abs(np.cosh(modes.gamma)))
-    lossless = size - 1 - _ROUNDING
-    matched = np.maximum(alpha - _MATCHED_LOSS, modes.reflection - _MATCHED_REFLECTION)
-    travels = np.maximum(
-        _POWER_FACTOR - modes.power_factor, np.fmin(alpha - _PASSING_LOSS, matched)
+    if len(frequency) == 1:
+        return np.abs(gamma.imag)
+    turn = np.abs(np.angle(np.exp(1j * np.diff(gamma.imag, axis=0))))
+    turn -= 3 * noise * np.exp(gamma.real[1:])
+    slope = turn * (frequency[1:] / np.diff(frequency))[:, None]
+    slope = np.concatenate([slope[:1], slope, slope[-1:]])
+    return np.asarray(np.fmax(np.abs(gamma.imag), np.fmin(slope[:-1], slope[1:])))
+
+
+def _margins(gamma: Complex, power_factor: Real, radians: Real, noise: float) -> tuple[Real, Real]:
+    """A mode passes if it does not decay, or if it advances and carries power as it decays.
+
+    Its power must be mostly real. Where |cosh g| <= 1 some will do; complex modes have none.
+    """
+    alpha = gamma.real
+    lossless = np.where(np.isinf(alpha), np.inf, np.abs(np.cosh(gamma))) - 1 - _ROUNDING
+    carries = np.minimum(
+        _POWER_FACTOR - power_factor, np.maximum(lossless, _SOME_POWER - power_factor)
     )
-    undamped = np.maximum(lossless, alpha - _PASSING_LOSS)
-    if alpha.shape[1] > 1:
-        # Complex modes carry no power, yet their |cosh g| may be anything.
-        undamped = np.maximum(undamped, np.minimum(0.1 - modes.power_factor, alpha - 1e-4))
-    return lossless, np.minimum(
-        np.minimum(undamped, travels), alpha - min(3 * noise, _MEASURED) + 1e-300
-    )
+    travels = np.fmax(carries, _LEAST_ADVANCE * alpha - radians)
+    floor = min(3 * noise, _MEASURED) + _ROUNDING
+    return lossless, np.minimum(travels, alpha - floor)

@@ -6,6 +6,7 @@ import click
 
 from ...api import connecting
 from ...operations.steps import Steps
+from ..batch import surveyed
 from ..options.parameters import command, files_argument
 from ..options.reading import Reading, display_name, load_together, reading_options
 from ..options.steps import conversion_options, interpolate_option, temperature_option
@@ -51,6 +52,7 @@ def cascade(
     If a file has noise data, so has the result: passive networks without them add thermal noise.
     """
     writing.protect(files)
+    reading = surveyed(reading, files)
     networks = load_together(files, reading, interpolate, needs_sides=True)
     names = [display_name(path) for path in files]
     chain = connecting.cascade(

@@ -11,10 +11,10 @@ from ...analysis.judging.properties import CHECKS
 from ...analysis.language.specs import Limit, Spec
 from ...api.judging import Examined, Plan
 from ...core.network import Network
-from ...errors import quoted
+from ...errors import quoted, warn
 from ...views.records.findings import check_document, check_records
 from ...views.tables.verdicts import check_sections
-from ..batch import each_result
+from ..batch import each_result, with_one_layout
 from ..exit_codes import CHECK_FAILED, FAILED
 from ..options.judging import (
     Ends,
@@ -28,6 +28,8 @@ from ..options.parameters import TOLERANCE, files_argument
 from ..options.reporting import Reporting, page_options
 from ..options.steps import Inputs, input_options
 from ..terminal import messages
+
+_TITLE = "Test report"
 
 
 @click.command(
@@ -53,7 +55,7 @@ from ..terminal import messages
     help=f"Allowed error in S; limits get none. Default: {DEFAULT_TOLERANCE}.",
 )
 @end_options
-@click.option("--title", metavar="TEXT", default="Test report", help="The heading of an HTML page.")
+@click.option("--title", metavar="TEXT", default=_TITLE, help="The heading of an HTML page.")
 @page_options
 @input_options
 def check(
@@ -83,6 +85,9 @@ def check(
         chosen == "html",
         len(files) > 1,
     )
+    inputs = with_one_layout(inputs, files, plan.quantities)
+    if chosen != "html" and title != _TITLE:
+        warn("--title is not used: only an HTML page has a heading")
     heard: list[str] = []  # for the page
 
     def hear(message: str) -> None:

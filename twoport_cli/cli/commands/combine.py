@@ -7,6 +7,7 @@ import click
 from ...api import connecting
 from ...operations.connecting.combine import CONNECTIONS
 from ...operations.steps import Steps
+from ..batch import surveyed
 from ..options.parameters import FILE, command, one_of
 from ..options.reading import Reading, display_name, load_together, reading_options
 from ..options.steps import conversion_options, interpolate_option, temperature_option
@@ -43,6 +44,7 @@ def combine(
     transformers. If a file has noise data, so has the result.
     """
     writing.protect(files)
+    reading = surveyed(reading, files)
     networks = load_together(files, reading, interpolate, CONNECTIONS[connection].is_sided)
     names = [display_name(path) for path in files]
     whole = connecting.combine(

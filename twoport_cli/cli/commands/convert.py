@@ -30,5 +30,9 @@ from ..results import Results
 def convert(files: tuple[str, ...], directory: str | None, inputs: Inputs, writing: Writing) -> int:
     results = Results(files, inputs.paths(files), directory, writing)
     results.check()
+    if files[1:]:
+        from ..batch import with_one_layout
+
+        inputs = with_one_layout(inputs, files, writing.given.entries or ())
     (inputs,) = inputs.with_reading(noise_margin=False).for_each(1)
     return results.write(inputs.load)

@@ -10,10 +10,12 @@ from ...core.engine.existence import absent_points
 from ...core.network import Network
 from ...core.ports.pairs import format_modes
 from ...core.ports.sides import format_sides
-from ...errors import counted
+from ...core.ports.through_paths import find_paths
+from ...core.units import Band
+from ...errors import counted, listing
 from ...views.descriptions import describe_ports, describe_references
 from ...views.tables.grid import Section
-from ..batch import each_outcome
+from ..batch import each_outcome, with_one_layout
 from ..exit_codes import FAILED
 from ..options.parameters import command, files_argument
 from ..options.reading import display_name
@@ -21,6 +23,8 @@ from ..options.reporting import Reporting, report_options
 from ..options.steps import Inputs, input_options
 
 _LISTED_NETWORKS = 100
+_GAPS = {"absent": "Absent", "magnitude_only": "No phase", "placeholders": "Placeholders?"}
+_NO_COLUMNS = ("comments", "z0_unknown", "estimated_hz", *_GAPS)
 
 
 class _Description(NamedTuple):
@@ -47,7 +51,7 @@ def info(files: tuple[str, ...], inputs: Inputs, reporting: Reporting) -> int:
     several.
     """
     reporting.protect(inputs.paths(files))
-    each = inputs.for_each(len(files))
+    each = with_one_layout(inputs, files).for_each(len(files))
     tasks = [partial(_describe_file, own, path) for own, path in zip(each, files, strict=True)]
     described = [o.value for o in each_outcome(tasks, files, "reading files") if o.value]
     if described:
@@ -80,9 +84,7 @@ def _describe(network: Network) -> _Description:
     document = describe_network(network, absent)
     sides, likely, existing = document["sides"], document["likely_sides"], document["sets"]
     noise_points = document["noise_points"]
-    record = {
-        key: value for key, value in document.items() if key not in ("comments", "z0_unknown")
-    } | {
+    record = {key: value for key, value in document.items() if key not in _NO_COLUMNS} | {
         "z0": describe_references(network),
         "sides": format_sides(sides) if sides else "",
         "likely_sides": format_sides(likely) if likely else "",
@@ -100,6 +102,8 @@ def _describe(network: Network) -> _Description:
         "Sweep": network.describe_sweep(),
         "Reference": describe_references(network),
         "Ports": describe_ports(network),
+        **{title: listing(document.get(key, ()), 16) for key, title in _GAPS.items()},
+        "Estimated": listing(Band(*ends) for ends in document.get("estimated_hz", ())),
         "Sides": _sides_in_words(network, sides, likely),
         "Sets": ", ".join(existing),
         "No matrix": ", ".join(missing),
@@ -116,8 +120,12 @@ def _sides_in_words(network: Network, sides: Any, likely: Any) -> str:
         return ""
     if sides is None:
         return "none by default; give --sides"
+    if network.ports == 2 or network.layout.stated_sides:
+        return format_sides(sides)
+    default = f"{format_sides(sides)} by default"
     if likely is None:
-        return f"{format_sides(sides)} by default; the through paths are unclear"
+        paths = find_paths(network)
+        return f"{default}; {paths.doubt if paths else 'the through paths are unclear'}"
     if likely != sides:
-        return f"{format_sides(sides)} by default; the through paths suggest {format_sides(likely)}"
-    return format_sides(sides)
+        return f"{default}; the through paths suggest {format_sides(likely)}"
+    return f"{default}; the through paths agree"

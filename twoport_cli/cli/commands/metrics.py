@@ -9,9 +9,10 @@ import click
 from ...analysis.metrics.catalogue import METRICS, Metric, parse_metrics
 from ...analysis.modes.periodic import BandEdges
 from ...api.metrics import tabulate
+from ...core.network import Network
 from ...core.ports.sides import format_sides
-from ...core.units import format_frequency, format_load
-from ...errors import UsageError
+from ...core.units import Band, format_frequency, format_load
+from ...errors import TwoportError, UsageError
 from ...operations.steps import Steps
 from ...views.records.encoding import swept_csv, swept_json
 from ...views.tables.grid import Column
@@ -20,7 +21,7 @@ from ..options.judging import Ends, end_options
 from ..options.parameters import FILE, Parsed, command
 from ..options.reading import display_name
 from ..options.reporting import Reporting, Section, report_options
-from ..options.steps import Inputs, input_options
+from ..options.steps import Inputs, input_options, load_files
 from ..options.writing import digits_option, unit_option
 from ..terminal import messages
 
@@ -67,11 +68,9 @@ def metrics(
     own_rows = next((metric.name for metric in wanted if metric.is_list), "")
     if chosen == "csv" and own_rows and len(wanted) > 1:
         raise UsageError(f"{own_rows} has rows of its own, so in CSV it must be asked for alone")
-    band = None
-    if any(metric.reach != "point" for metric in wanted) and not _sees_sweep(inputs.steps):
-        # These need the points around --freq, so the range is cut from their results instead.
-        band, inputs = inputs.reading.freq, inputs.with_reading(freq=None)
-    network = inputs.for_each(1)[0].load(file)
+    # These need the points around --freq, so the range is cut from their results instead.
+    reaches = any(metric.reach != "point" for metric in wanted) and not _sees_sweep(inputs.steps)
+    network, band = _uncut(file, inputs) if reaches else (inputs.for_each(1)[0].load(file), None)
     with messages.about(display_name(file)):
         tabulated = tabulate(network, wanted, band=band, **ends)
     values, frequency = tabulated.values, tabulated.frequency_hz
@@ -95,6 +94,19 @@ def metrics(
         ]
         sections += [([("Bands", _ENDLESS)], _band_columns(bands))] if bands else []
         reporting.report(sections, [band._asdict() for band in bands], None)
+
+
+def _uncut(file: str, inputs: Inputs) -> tuple[Network, Band | None]:
+    """The whole sweep and the range of --freq; only that range if a load has no more."""
+    may_cut = inputs.reading.freq and load_files(inputs.steps.terminate)
+    if may_cut:
+        inputs = inputs._replace(reading=inputs.reading.rereading([file]))
+    try:
+        return inputs.with_reading(freq=None).for_each(1)[0].load(file), inputs.reading.freq
+    except TwoportError:
+        if not may_cut:
+            raise
+    return inputs.for_each(1)[0].load(file), None
 
 
 def _sees_sweep(steps: Steps) -> bool:

@@ -10,12 +10,12 @@ import click
 
 from ...analysis.language.quantities import Quantity, parse_quantity
 from ...analysis.metrics.catalogue import METRICS
-from ...api.plots import overlay
+from ...api.plots import overlay, quantities_of
 from ...core.network import Network
 from ...core.units import parse_frequency
 from ...errors import UsageError, quoted, warn
 from ...views.plots.traces import KINDS, Request, Traces
-from ..batch import on_network, run_each
+from ..batch import on_network, run_each, with_one_layout
 from ..exit_codes import FAILED
 from ..options.drawing import draw, drawing_options
 from ..options.judging import Ends, Requirements, end_options, requirement_options
@@ -109,8 +109,6 @@ def plot(
     if destination.path:
         picture_format(destination.path)
     destination.protect(inputs.paths([*files, *requirements.spec_files]))
-    each = inputs.for_each(len(files))
-    first = each[0].load(files[0])
     request = Request(
         (
             *(parse_quantity(n) if "/" not in n else Quantity(n) for n in entries or ()),
@@ -126,6 +124,9 @@ def plot(
         singular=inputs.steps.singular,
         **ends,
     )
+
+    each = with_one_layout(inputs, files, quantities_of(request)).for_each(len(files))
+    first = each[0].load(files[0])
 
     def batch(work: Callable[[Network], Traces]) -> list[Traces]:
         # A request that does not fit the data is told once, not for every file.

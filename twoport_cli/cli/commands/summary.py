@@ -8,10 +8,10 @@ from functools import partial
 import click
 
 from ...analysis.language.figures import DEFINITIONS, FUNCTIONS, Figure, parse_figures
-from ...api.metrics import summarise
+from ...api.metrics import summarise, warn_of_unused_ends
 from ...views.records.findings import summary_record
 from ...views.tables.verdicts import summary_columns
-from ..batch import each_result
+from ..batch import each_result, with_one_layout
 from ..exit_codes import FAILED
 from ..options.judging import Ends, end_options
 from ..options.parameters import Parsed, command, files_argument
@@ -61,6 +61,9 @@ def summary(
     reporting.protect(inputs.paths(files))
     figures = list({figure.text: figure for group in measures for figure in group}.values())
     as_table = reporting.chosen_format in ("table", "markdown")
+    names = [figure.quantity.name for figure in figures]
+    warn_of_unused_ends(names, **ends)
+    inputs = with_one_layout(inputs, files, names)
     outcomes = each_result(partial(summarise, figures=figures, **ends), files, inputs)
     good = [(outcome.name, outcome.value) for outcome in outcomes if outcome.value]
     if not good:

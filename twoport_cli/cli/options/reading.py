@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from ...core.engine.conversion import with_sides
 from ...core.network import Network
 from ...core.parallel import workers
 from ...core.ports.pairs import format_modes, parse_modes
+from ...core.ports.shared_paths import SharedPaths, with_shared_paths
 from ...core.ports.sides import NAMED_SIDES, parse_sides
 from ...core.ports.through_paths import noting_paths
 from ...core.sets import Sides
@@ -34,6 +36,13 @@ class Reading(ReadOptions):
     all_sides: tuple[str | Sides, ...] = ()
     freq: Band | None = None
     noise_margin: bool = True  # --freq keeps the noise points just outside it, to interpolate from
+    shared_paths: SharedPaths | None = None  # what the files of the call show together
+    piped: bytes | None = None  # standard input, where it is read twice
+
+    def rereading(self, paths: Sequence[str]) -> Reading:
+        """The options with which these files can be read more than once."""
+        is_unread = "-" in paths and self.piped is None
+        return replace(self, piped=sys.stdin.buffer.read()) if is_unread else self
 
     def for_each(self, count: int) -> list[Reading]:
         """The options for each of several files: --sides is given once, or once per file."""
@@ -127,7 +136,10 @@ def check_single_stdin(paths: Sequence[str]) -> None:
 def load_ungrouped(path: str, reading: Reading) -> Network:
     """Read a file and keep the chosen frequencies; --sides is left to the caller."""
     with messages.about(display_name(path)):
-        network = read_network(*open_input(path), reading)
+        source, name = open_input(path)
+        if path == "-" and reading.piped is not None:
+            source = io.BytesIO(reading.piped)
+        network = with_shared_paths(read_network(source, name, reading), reading.shared_paths or {})
         if reading.freq is None:
             return network
         return select_band(noting_paths(network), reading.freq, reading.noise_margin)

@@ -15,7 +15,7 @@ from ...core.noise import STANDARD_KELVIN, parse_temperature
 from ...core.ports.sides import parse_ports
 from ...core.sets import SET_NAMES, parse_set
 from ...core.units import parse_load
-from ...errors import UsageError, quoted
+from ...errors import UsageError, quoted, warn
 from ...operations.steps import STEPS, Step, Steps, apply_steps
 from ..terminal import messages
 from .parameters import Decorator, Parsed, bundle, one_of
@@ -97,6 +97,8 @@ class Inputs(NamedTuple):
     def for_each(self, count: int) -> list[Inputs]:
         """For each of several files, with its own --sides, and with the loads read."""
         loads = read_loads(self.steps.terminate, self.reading, self.steps.interpolate) or None
+        if self.steps.interpolate and not load_files(self.steps.terminate):
+            warn("--interpolate is not used: it is for a --terminate file. See --resample")
         each = self.reading.for_each(count)
         return [Inputs(own, self.steps.but(terminate=loads, sides=own.sides)) for own in each]
 

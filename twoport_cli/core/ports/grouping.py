@@ -8,7 +8,7 @@ from ..sets import Sides
 from .layout import Layout
 from .pairs import modal_sides, parts_a_pair
 from .sides import SidesChoice, facing, format_sides, parse_sides, sides_by_number
-from .through_paths import paths_are_faint, sides_by_crosstalk, through_sides
+from .through_paths import find_paths, sides_by_crosstalk, through_sides
 
 
 def settle_sides(network: Network, choice: SidesChoice | None = None) -> Layout:
@@ -31,6 +31,11 @@ def choose_sides(network: Network, choice: SidesChoice | None = None) -> Sides:
     sides = settle_sides(network, choice).sides
     assert sides
     return sides
+
+
+def likely_sides(network: Network) -> Sides:
+    """The stated sides, else those that the through paths show, else the guess with its warning."""
+    return network.layout.stated_sides or through_sides(network) or choose_sides(network)
 
 
 def fitting_sides(layout: Layout, choice: str | Sides) -> Sides:
@@ -61,27 +66,27 @@ def _named(layout: Layout, choice: str | Sides) -> Sides:
 
 
 def _warn_unless_confirmed(network: Network, guess: Sides) -> None:
-    paths, assumed = through_sides(network), f"the sides default to {format_sides(guess)}, but"
+    paths, assumed = find_paths(network), f"the sides default to {format_sides(guess)}, but"
     if paths is None:
         warn(f"{assumed} no clear through paths confirm that. Give --sides to say which you mean")
-    elif facing(paths) != facing(guess):
+    elif paths.doubt:
+        warn(f"{assumed} {paths.doubt}")
+    elif facing(paths.sides) != facing(guess):
         warn(
-            f"{assumed} the through paths suggest --sides {format_sides(paths)}. Give --sides to "
-            "say which you mean"
+            f"{assumed} the through paths suggest --sides {format_sides(paths.sides)}. Give "
+            "--sides to say which you mean"
         )
 
 
 def _auto(network: Network) -> Sides:
-    if not (sides := through_sides(network)):
+    if not (paths := find_paths(network)):
         raise TwoportError(
             "--sides auto finds no clear through paths: the ports do not form pairs that transmit "
             "mainly to each other. List the ports instead, as in --sides 1,3:2,4"
         )
-    if network.ports > 2 and paths_are_faint(network):
-        warn(
-            f"the sides {format_sides(sides)} come from paths below -20 dB, which may be only "
-            "leakage. List the ports with --sides to say which you mean"
-        )
+    sides = paths.sides
+    if paths.doubt:
+        warn(f"the sides are taken to be {format_sides(sides)}, but {paths.doubt}")
     elif network.ports > 2:
         other = sides_by_crosstalk(network, sides)
         doubt = f"; by the crosstalk they may be {format_sides(other)}" if other else ""

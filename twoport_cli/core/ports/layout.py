@@ -40,6 +40,21 @@ class Layout(NamedTuple):
         return logical_ports(self.modes) or [[port] for port in range(1, self.ports + 1)]
 
     @property
+    def connectors(self) -> list[list[int]]:
+        """The ports that one load ends together: a pair's modes, or those labelled `name:mode`.
+
+        A connector has each mode once, so a label that comes again starts another.
+        """
+        if self.modes or not self.labels:
+            return self.groups
+        found: dict[object, list[int]] = {}
+        for port, label in enumerate(self.labels, 1):
+            name, _, mode = label.rpartition(":")
+            key = (name, self.labels[:port].count(label)) if name and mode.isdigit() else port
+            found.setdefault(key, []).append(port)
+        return list(found.values())
+
+    @property
     def stated_sides(self) -> Sides | None:
         """The sides that are a fact: given, or implied by two pairs or by mode labels."""
         if self.sides and not self.sides_assumed:
@@ -74,7 +89,10 @@ class Layout(NamedTuple):
     def keeping(self, order: Sequence[int]) -> Layout:
         """Old port order[n] becomes port n + 1. Sides, labels and pairs follow their ports."""
         number = {old: new for new, old in enumerate(order, 1)}
-        paths = _following(self.through_paths, number) if len(order) == self.ports else None
+        paths = _following(self.through_paths, number)
+        lines = zip(*self.through_paths or (), strict=False)
+        if len(order) < self.ports and 2 * sum({*ends} <= {*order} for ends in lines) < len(order):
+            paths = None  # a line has lost one of its ends
         kept = Layout(len(order), _following(self.sides, number), self.sides_assumed)
         modes = tuple(self.mixed_mode[port - 1] for port in order) if self.mixed_mode else ()
         physical = sorted({port for mode in modes for port in mode.ports})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,30 +11,84 @@ from ..arrays import Array, compact
 from ..engine.basis import Target, change_basis
 from ..network import Network
 from ..sets import S, Sides
+from .sides import format_sides
 
 _LOWEST_POINTS, _SPREAD_POINTS = 8, 64
-# Ratios of power: of a path to any other at its ends, and to the strongest in the whole sweep.
-_PLAIN, _CLEAR, _STRONG = 4.0, 2.0, 0.1
-_NOISE_FLOOR = 1e-4
-_FAINT = 1.5e-2  # just under -20 dB each way, so that attenuators of 20 dB pass
+_PLAIN, _CLEAR = 4.0, 2.0  # the power of a path over that of its rival
+# Powers of both directions together: -3 dB, -6 dB and -10 dB each way.
+_MOST, _STRONG, _SHARED = 1.0, 0.49, 0.2
+_LASTING = 0.3  # -8 dB, over a whole sweep
+_AT_PEAK = 0.8
 _NEAR_END = 16.0
+# |Sdd21| that makes the other pairs a second reading: beside a lumped path, and beside a line
+# of under one wave.
+_RIVAL_OF_LUMPED, _RIVAL_OF_LINE = 0.35, 0.8
+_NO_PATHS: Sides = ((), ())
+
+
+class Paths(NamedTuple):
+    """Sides with the two ends of each path opposite each other, the lower-numbered on side 1."""
+
+    sides: Sides
+    is_weak: bool = False  # an attenuator, or only coupling
+    rival: Sides | None = None  # the data fit these sides too
+
+    @property
+    def doubt(self) -> str:
+        """Why the sides are no finding, with the option to type; empty if they are one."""
+        if self.rival:
+            return (
+                f"the data also fit the sides {format_sides(self.rival)}, as a filter with a coil "
+                f"across each pair does. Give --sides {format_sides(self.sides)} or --sides "
+                f"{format_sides(self.rival)}"
+            )
+        return self.is_weak * (
+            "the paths are weak, and may be only coupling within the pairs. Give --sides "
+            f"{format_sides(self.sides)} if they are through paths"
+        )
+
+
+def find_paths(network: Network) -> Paths | None:
+    """The through paths that were noted, else those that the data show; None without any."""
+    groups = network.layout.groups
+    if network.ports == 2:
+        return Paths(((1,), (2,)))
+    if len(groups) % 2 or (len(groups) > 2 and network.through_paths == _NO_PATHS):
+        return None
+    partner = np.array([1, 0]) if len(groups) == 2 else _remembered(network, groups)
+    if partner is not None:
+        return Paths(_sides(groups, partner))
+    is_wide = network.frequency_hz[-1] > 2 * network.frequency_hz[0]
+    if network.known.absent or (found := _partners(_power(network, groups), is_wide)) is None:
+        return None
+    sides = _sides(groups, found[0])
+    return Paths(sides, found[1], _other_reading(network, sides))
 
 
 def through_sides(network: Network) -> Sides | None:
-    """Sides that put the two ends of each through path opposite each other, if those are clear.
+    """The sides of `find_paths`, if they are beyond doubt."""
+    paths = find_paths(network)
+    return paths.sides if paths and not paths.doubt else None
 
-    A path joins two ports, or pairs, that send each other the most power |S_ij|^2 + |S_ji|^2.
-    Crosstalk grows with frequency, so the lowest point at which all paths are strong and plain
-    decides; failing that, the mean over the sweep. Lower-numbered ends go to side 1.
-    """
+
+def noting_paths(network: Network) -> Network:
+    """The network with its through paths, or their lack, noted for work on part of its sweep."""
+    if network.ports <= 2 or network.through_paths:
+        return network
+    paths = find_paths(network)
+    if paths and paths.is_weak:
+        return network
+    return replace(network, through_paths=paths.sides if paths and not paths.rival else _NO_PATHS)
+
+
+def splits_power(network: Network) -> bool:
+    """Whether a port feeds two others, as in a hybrid or a balanced filter but not in crosstalk."""
     groups = network.layout.groups
-    if network.ports == 2:
-        return (1,), (2,)
-    if len(groups) % 2:
-        return None
-    partner = _remembered(network, groups)
-    if partner is None and (partner := _partners(_power(network, groups))) is None:
-        return None
+    power = _power(network, groups) * (1 - np.eye(len(groups)))
+    return bool(np.sort(power, axis=2)[:, :, -2].max() > _SHARED)
+
+
+def _sides(groups: list[list[int]], partner: Array) -> Sides:
     near = [n for n, other in enumerate(partner) if other > n]
     first, second = (
         tuple(port for n in ends for port in groups[n]) for ends in (near, partner[near])
@@ -41,16 +96,28 @@ def through_sides(network: Network) -> Sides | None:
     return first, second
 
 
-def noting_paths(network: Network) -> Network:
-    """The network with its through paths noted, for work on only a part of its sweep."""
-    if network.ports <= 2 or network.through_paths or paths_are_faint(network):
-        return network
-    return replace(network, through_paths=through_sides(network))
+def _other_reading(network: Network, sides: Sides) -> Sides | None:
+    """Other sides, if each path may as well be a coil across a pair.
 
-
-def paths_are_faint(network: Network) -> bool:
-    """Whether all that passes between ports may as well be leakage, as between four loads."""
-    return not network.through_paths and _power(network, network.layout.groups).max() < _FAINT
+    Then the pairs (a, a') and (b, b') pass more than (a, b) and (a', b') do, somewhere. Far-end
+    crosstalk does that too, but without a strong path from a to b.
+    """
+    if network.layout.modes or len(sides[0]) % 2:
+        return None
+    s = _scattering(network)
+    (a, b), (c, d) = (np.reshape(side, (-1, 2)).T - 1 for side in sides)
+    with np.errstate(all="ignore"):
+        own = np.abs(s[:, c, a] - s[:, c, b] - s[:, d, a] + s[:, d, b]) / 2
+        other = np.abs(s[:, b, a] - s[:, b, c] - s[:, d, a] + s[:, d, c]) / 2
+        lag = np.maximum.accumulate(np.abs(np.unwrap(np.angle(np.nan_to_num(s[:, c, a])), axis=0)))
+        least = np.where(lag < np.pi / 2, _RIVAL_OF_LUMPED, _RIVAL_OF_LINE)
+        fits = (
+            (lag < 2 * np.pi) & (other > own) & (np.minimum(other, 2 * np.abs(s[:, b, a])) > least)
+        )
+    if not fits.any():
+        return None
+    first, second = (tuple((np.ravel(ends, "F") + 1).tolist()) for ends in ((a, c), (b, d)))
+    return first, second
 
 
 def sides_by_crosstalk(network: Network, sides: Sides) -> Sides | None:
@@ -78,16 +145,20 @@ def _remembered(network: Network, groups: list[list[int]]) -> Array | None:
     return partner if (partner[partner] == np.arange(len(groups))).all() else None
 
 
+def _scattering(network: Network) -> Array:
+    if network.set == S:
+        return network.matrix
+    z0 = np.abs(compact(network.z0)).astype(complex)
+    return change_basis(network, Target(S, None, z0, "power")).matrix
+
+
 def _power(network: Network, groups: list[list[int]]) -> Array:
-    """(K, G, G) power exchanged between the groups at K sampled points; the diagonal is 0."""
+    """(K, G, G) power |S_ij|^2 + |S_ji|^2 between the groups, at K sampled points."""
     points = network.points
     step = -(-points // _SPREAD_POINTS)
     lowest = [point for point in range(min(_LOWEST_POINTS, points)) if point % step]
     sample = network.take(np.array(sorted([*lowest, *range(0, points, step)])))
-    matrix = sample.matrix
-    if sample.set != S:
-        z0 = np.abs(compact(sample.z0)).astype(complex)
-        matrix = change_basis(sample, Target(S, None, z0, "power")).matrix
+    matrix = _scattering(sample)
     below = sample.z0.real < 0.1 * np.abs(sample.z0)
     never = below.all(axis=0)
     # The waves of a mode below cut-off say nothing of power.
@@ -101,21 +172,46 @@ def _power(network: Network, groups: list[list[int]]) -> Array:
             z0 = sample.z0[0]
             alike = np.isclose(z0[:, None], z0, rtol=0.01) & never
             power[:, never], power[:, :, never] = 0, 0
-            power += alike * power.max()
+            power += alike * (1 - np.eye(network.ports)) * power.max()
         power = member @ power @ member.T
-        return np.asarray((power + power.transpose(0, 2, 1)) * (1 - np.eye(len(groups))))
+        return np.asarray(power + power.transpose(0, 2, 1))
 
 
-def _partners(power: Array) -> Array | None:
-    """The other end of each group's path, (G,)."""
+def _partners(power: Array, is_wide: bool) -> tuple[Array, bool] | None:
+    """The other end of each group's path, (G,), and whether the paths are weak.
+
+    A path joins two groups that send each other far more than they send any other. Coupling can
+    do that too, but it grows with frequency and stays weak. So a path counts if it is at its full
+    strength as soon as the ports take power in, or where it first carries half the power, or
+    if it is strong over the whole of a sweep that `is_wide`.
+    """
+    ends = np.arange(power.shape[1])
     with np.errstate(all="ignore"):
-        power = np.concatenate([power, power.mean(axis=0, keepdims=True)])
+        reflected, power = power[:, ends, ends], power * (1 - np.eye(len(ends)))
         partner, ranked = power.argmax(axis=2), np.sort(power, axis=2)
         best, rival = ranked[:, :, -1], ranked[:, :, -2]
-        mutual = (np.take_along_axis(partner, partner, 1) == np.arange(power.shape[1])).all(axis=1)
+        mutual = (np.take_along_axis(partner, partner, 1) == ends).all(axis=1)
         clear, plain = (mutual & (best > by * rival).all(axis=1) for by in (_CLEAR, _PLAIN))
-    plain &= best.min(axis=1) >= max(_STRONG * best.max(), _NOISE_FLOOR)
-    # Above the first point a chance pattern must not decide, so the next one has to agree.
-    plain[1:-1] &= clear[2:] & (partner[1:-1] == partner[2:]).all(axis=1)
-    plain[-1] = clear[-1]
-    return partner[plain.argmax()] if plain.any() else None
+        echo = reflected.mean(axis=1)
+        first = int((echo <= max(_STRONG, _CLEAR * echo.min())).argmax())
+        level, along = best[first], power[:, ends, partner[first]]
+        share = (level / along.max(axis=0)).min() * clear[first]
+        above_echo = (level > _CLEAR * reflected[first]).all()
+        falls = (level > _CLEAR * along.mean(axis=0)).all()
+    sure = plain & (best.min(axis=1) >= _MOST)
+    sure[first] |= share >= 1 / _PLAIN and above_echo and level.max() >= _STRONG
+    if sure.any():
+        return partner[sure.argmax()], False
+    mean = power.mean(axis=0)
+    usual, top = mean.argmax(axis=1), np.sort(mean, axis=1)
+    rivals = np.maximum(top[:, -2], reflected.mean(axis=0))
+    lasts = (top[:, -1] > np.maximum(_LASTING, _CLEAR * rivals)).all()
+    if is_wide and lasts and (usual[usual] == ends).all():
+        return usual, False
+    # A filter takes power in before its peak; an attenuator or a lossy line starts at it.
+    holds = share >= (1 / _PLAIN if first else _AT_PEAK)
+    return (
+        (partner[first], True)
+        if holds and (above_echo or falls or level.min() >= _STRONG)
+        else None
+    )

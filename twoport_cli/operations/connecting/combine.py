@@ -23,7 +23,7 @@ from ..noise.results import with_noise
 from ..noise.waves import NoiseWaves, in_connection
 from ..ports.rearranging import renumber
 from ..sweep.frequencies import on_one_grid
-from .junctions import all_comments, check_match, common_wave, order_like
+from .junctions import all_comments, check_match, common_wave, order_like, signed_like
 
 CONNECTIONS = {
     "series": SETS["z"],
@@ -62,6 +62,7 @@ def combine(
         counts = listing(network.ports for network in networks)
         raise TwoportError(f"the networks must have the same number of ports, not {counts}")
     networks = on_one_grid(networks, interpolate, names)
+    networks = [signed_like(network, networks[0]) for network in networks]
     sides = choose_sides(networks[0]) if adding.is_sided else networks[0].layout.stated_sides
     orders = [order_like(sides, network, adding.is_sided) for network in networks]
     parts = [renumber(replace(n, noise=None), o) for n, o in zip(networks, orders, strict=True)]

@@ -68,6 +68,30 @@ def mirrored(piece: Network) -> Network:
     return replace(renumber(piece, second + first), sides=in_a_row(len(second), piece.ports))
 
 
+def crossed_pairs(network: Network, other: Network) -> list[Mode]:
+    """The differential modes that the other network has with the opposite sign."""
+    theirs = other.layout.modes
+    return [m for m in network.layout.modes if m.kind == "D" and _reversed(m) in theirs]
+
+
+def signed_like(network: Network, other: Network) -> Network:
+    """The same network, with D2,1 turned into the other's D1,2."""
+    if not (network.mixed_mode and (crossed := crossed_pairs(network, other))):
+        return network
+    network = convert(network, S) if network.set.is_sided else network
+    pairs = [set(mode.ports) for mode in crossed]
+    signs = np.array([-1 if mode in crossed else 1 for mode in network.mixed_mode])
+    return replace(
+        network.without_noise("a change of polarity"),
+        matrix=network.matrix * np.outer(signs, signs),
+        mixed_mode=tuple(_reversed(m) if set(m.ports) in pairs else m for m in network.mixed_mode),
+    )
+
+
+def _reversed(mode: Mode) -> Mode:
+    return Mode(mode.kind, mode.ports[::-1])
+
+
 def check_match(
     left: Network, left_ports: slice, right: Network, right_ports: slice, where: str
 ) -> None:
@@ -86,6 +110,13 @@ def check_match(
             "give it once for all files, or once for each"
         )
     if kinds[0] == kinds[1]:
+        meeting = {*left.layout.modes[left_ports], *right.layout.modes[right_ports]}
+        if crossed := [m for m in crossed_pairs(left, right) if {m, _reversed(m)} & meeting]:
+            warn(
+                f"{where}, one network has {crossed[0]} and the other {_reversed(crossed[0])}; "
+                "the first ports of the pairs are joined. To join them by number, give both the "
+                "same --mixed-mode first"
+            )
         return
     problem = f"{where}, modes {' '.join(kinds[0])} meet modes {' '.join(kinds[1])}"
     if any(n.mixed_mode and set(own) != {"S"} for n, own in zip((left, right), kinds, strict=True)):

@@ -14,16 +14,17 @@ from ...core.engine.solves import Solution, Tracked, divide
 from ...core.network import Network
 from ...core.ports.grouping import choose_sides
 from ...core.ports.sides import SidesChoice
-from ...core.sets import S, Sides
+from ...core.sets import S, Sides, Y, Z
 from ...core.units import describe_points
 from ...core.waves import Weights, weights_of
 from ...errors import TwoportError, UsageError, counted, unknown_name, warn
 
 FIXTURES = ("series", "shunt")
-_MISFIT = 0.25  # in S11
-_WRONG_FIXTURE = 0.02
+_BRANCHES = {"series": "pi", "shunt": "tee"}
+_ERROR, _ALIEN = 0.02, 0.125  # in S11: of a calibrated analyser, and of what is no lone part
 _POINTS_JUDGED = 500
-_NEGATIVE = 0.1  # of |Z|, at this share of the points
+_NEGATIVE = 0.1  # of |Z|
+_OFTEN = 0.1  # of the points
 
 
 class _Through(NamedTuple):
@@ -69,8 +70,8 @@ class _Through(NamedTuple):
 
 
 def parse_fixture(text: str) -> str:
-    if text.strip().lower() not in FIXTURES:
-        raise unknown_name("fixture", text, FIXTURES)
+    if text.strip().lower() not in (known := (*FIXTURES, *_BRANCHES.values())):
+        raise unknown_name("fixture", text, known)
     return text.strip().lower()
 
 
@@ -83,6 +84,8 @@ def extract_part(
     Only S21 is used, so one-path data will do. With equal resistances R the part's impedance is
     2R (1 - S21) / S21 in series, and R S21 / (2 (1 - S21)) in shunt. M ports a side give an M-port,
     such as the windings of a choke. The result is S at side 1's references.
+
+    "pi" is the series branch -1/Y21 of a whole two-port, and "tee" its shunt branch Z21.
     """
     fixture, chosen = parse_fixture(fixture), choose_sides(network, sides)
     near, far = (np.array(side, int) - 1 for side in chosen)
@@ -94,13 +97,21 @@ def extract_part(
             * (network.ports == 1)
         )
     network = convert(network.without_noise("--part"), S, singular=singular)
+    layout = network.layout.keeping(chosen[0])._replace(sides=None, sides_assumed=False)
+    if fixture not in FIXTURES:
+        chain, m = convert(network, "abcd", sides=chosen, singular=singular), len(near)
+        # B = -inv(Y21), and C = inv(Z21); they exist for a lone part too, unlike Y or Z.
+        own, block = (
+            (Z, chain.matrix[:, :m, m:]) if fixture == "pi" else (Y, chain.matrix[:, m:, :m])
+        )
+        branch = chain.laid_out(layout, matrix=block, set=own, z0=chain.z0[:, near])
+        return convert(branch, S, singular=singular)
     through = _Through.of(network, chosen)
     if not np.nan_to_num(through.current).any() and submatrix(network.matrix, near, far).any():
         raise TwoportError("nothing passes from side 1 to side 2, only back; add --flip")
-    if _fits(fixture, _misfits(network, chosen)):
-        _warn_if_active(network.frequency_hz, *through.states(fixture))
+    if doubt := _doubt(network, chosen, through, fixture):
+        warn(doubt)
     matrix, loss = _scattering(through, fixture)
-    layout = network.layout.keeping(chosen[0])._replace(sides=None, sides_assumed=False)
     part = network.laid_out(layout, matrix=matrix, z0=through.z1[:, :, 0])
     return settle(part, loss, f"the {fixture} part", singular)
 
@@ -109,9 +120,9 @@ def likely_fixture(network: Network, sides: Sides) -> str | None:
     """The fixture of a lone part with the network's S11 and S21; None if neither fits."""
     if len(sides[0]) != len(sides[1]):
         return None
-    misfits = _misfits(network, sides)
+    misfits = {name: np.nanmedian(each) for name, each in _misfits(network, sides).items()}
     best = min(misfits, key=lambda fixture: misfits[fixture], default=None)
-    return best if best and misfits[best] < _MISFIT / 2 else None
+    return best if best and misfits[best] < _ALIEN else None
 
 
 def _scattering(through: _Through, fixture: str) -> Solution:
@@ -123,8 +134,8 @@ def _scattering(through: _Through, fixture: str) -> Solution:
     return divide(outgoing, incident)
 
 
-def _misfits(network: Network, sides: Sides) -> dict[str, float]:
-    """For each fixture the median error of the S11 that it implies; none without a measured S11."""
+def _misfits(network: Network, sides: Sides) -> dict[str, Real]:
+    """For each fixture the errors of the S11 that it implies; none without a measured S11."""
     known = np.flatnonzero(~network.missing())
     if not known.size:
         return {}
@@ -134,32 +145,29 @@ def _misfits(network: Network, sides: Sides) -> dict[str, float]:
     if not (np.abs(measured) > 1e-9).any():
         return {}
     errors = {fixture: np.abs(through.reflection(fixture) - measured) for fixture in FIXTURES}
-    return {fixture: float(np.nanmedian(e.max(axis=(1, 2)))) for fixture, e in errors.items()}
+    return {fixture: e.max(axis=(1, 2)) for fixture, e in errors.items()}
 
 
-def _warn_if_active(frequency_hz: Real, voltage: Array, current: Array) -> None:
+def _doubt(network: Network, sides: Sides, through: _Through, fixture: str) -> str:
+    """The likeliest reason why this is no lone part in that fixture, if the data give one."""
+    other, misfits = FIXTURES[1 - FIXTURES.index(fixture)], _misfits(network, sides)
+    own = misfits.get(fixture, np.zeros(1))
+    typical = np.nanmedian(own)
+    if misfits and typical > max(3 * np.nanmedian(misfits[other]), _ERROR):
+        return f"S11 is that of a {other} part, not of a {fixture} one; try --part {other}"
+    voltage, current = through.states(fixture)
     power = (voltage * current.conj()).sum(axis=1)
     gives = (power.real < -_NEGATIVE * np.abs(power) - 1e-15).any(axis=1)
-    if gives.mean() > _NEGATIVE:
-        warn(
-            f"the part has a negative resistance at {describe_points(frequency_hz, gives)}. Unless "
-            "it is active, S21 holds a delay of the fixture (see --delay) or is lost in noise"
+    if gives.mean() > _OFTEN and typical < 2 * _ALIEN:
+        return (
+            f"the part has a negative resistance at {describe_points(network.frequency_hz, gives)}"
+            ". Unless it is active, S21 holds a delay of the fixture (see --delay) or is lost in "
+            "noise"
         )
-
-
-def _fits(fixture: str, misfits: dict[str, float]) -> bool:
-    """Whether S11 agrees with the fixture; a warning says how it does not."""
-    if not misfits:
-        return True
-    other = FIXTURES[1 - FIXTURES.index(fixture)]
-    if misfits[fixture] > max(3 * misfits[other], _WRONG_FIXTURE):
-        warn(f"S11 is that of a {other} part, not of a {fixture} one; try --part {other}")
-    elif misfits[fixture] > _MISFIT:
-        warn(
-            f"S11 is typically {misfits[fixture]:.2g} away from that of a lone {fixture} part with "
-            "this S21. If there are lines or pads around the part, remove them first: --delay, or "
-            "deembed"
+    if (own > _ERROR).mean() > _OFTEN:
+        return (
+            f"S11 is up to {np.nanmax(own):.2g} away from that of a lone {fixture} part with this "
+            f"S21, so the result includes the fixture. Try --part {_BRANCHES[fixture]}, or remove "
+            "lines and pads first with --delay or deembed"
         )
-    else:
-        return True
-    return False
+    return ""

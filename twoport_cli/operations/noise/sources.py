@@ -19,6 +19,7 @@ from .waves import OHMS, NoiseWaves, through
 # reported, and taken for an error of measurement if the network is reciprocal. Both are in power.
 _SLIGHT_GAIN, _PLAIN_GAIN = 10**0.01, 10**0.15
 _RECIPROCAL = 0.1
+_ONE_WAY = 10.0  # in power
 _COARSE_DB = 0.1
 
 
@@ -59,11 +60,21 @@ def interpolated(noise: Noise, frequency_hz: Real) -> Complex:
 
 
 def require_passive(network: Network, name: str) -> None:
-    """An amplifier is not thermal even where it has no gain left, so every point counts."""
+    """An amplifier is not thermal even where it has no gain left, so every point counts.
+
+    Behind enough loss it has none anywhere. Then only its one-way transmission gives it away.
+    """
     strongest = np.abs(np.nan_to_num(_power_waves(network, power_references(network))))
     gain = strongest.max(axis=(1, 2)) ** 2
     if gain.max() > _PLAIN_GAIN:
         raise _active(name, gain, network.frequency_hz)
+    if network.ports == 2 and gain.max() <= _SLIGHT_GAIN:
+        back, forward = np.sort((strongest[:, [0, 1], [1, 0]] ** 2).sum(axis=0))
+        if forward > _ONE_WAY * back:
+            warn(
+                f"{name} is taken as passive, but passes one way only: if it holds an amplifier, "
+                "the true noise is higher. For an isolator, say so with convert --temperature 290"
+            )
 
 
 def _thermal(network: Network, at_50_ohm: Complex, name: str) -> Complex:

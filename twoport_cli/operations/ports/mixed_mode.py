@@ -13,6 +13,7 @@ from ...core.arrays import Array, compact
 from ...core.dependence import follows_known
 from ...core.engine.conversion import convert, with_sides
 from ...core.network import Network
+from ...core.ports.grouping import choose_sides
 from ...core.ports.pairs import (
     Mode,
     check_modes,
@@ -23,9 +24,9 @@ from ...core.ports.pairs import (
     parse_modes,
     physical_sides,
 )
-from ...core.ports.sides import facing, format_sides
-from ...core.ports.through_paths import through_sides
-from ...core.sets import S
+from ...core.ports.sides import facing, format_sides, sides_by_number
+from ...core.ports.through_paths import find_paths, sides_by_crosstalk, splits_power, through_sides
+from ...core.sets import S, Sides
 from ...core.units import format_complex
 from ...errors import TwoportError, UsageError, listing, note, warn
 from .rearranging import terminate
@@ -80,11 +81,14 @@ def parse_pairing(text: str) -> str | tuple[Mode, ...]:
     return "auto" if text.strip().lower() == "auto" else parse_modes(text)
 
 
+def names_modes(entries: Iterable[str]) -> bool:
+    """Whether an entry is like Sdd21."""
+    return any(re.fullmatch(r"(?i)\s*[szy](?!ss)[dcs]{2}[0-9_]+\s*", name) for name in entries)
+
+
 def with_modes_for(network: Network, entries: Iterable[str]) -> Network:
     """The network, paired as by "auto" if it is single-ended and an entry is like Sdd21."""
-    if any(re.fullmatch(r"(?i)\s*[szy](?!ss)[dcs]{2}[0-9_]+\s*", name) for name in entries):
-        return to_mixed_mode(network)
-    return network
+    return to_mixed_mode(network) if names_modes(entries) else network
 
 
 def _paired_by_side(network: Network) -> tuple[Network, tuple[Mode, ...]]:
@@ -93,8 +97,7 @@ def _paired_by_side(network: Network) -> tuple[Network, tuple[Mode, ...]]:
         raise UsageError("a one-port has no ports to pair")
     ends: list[tuple[int, ...]] = [(1, 2)]
     if network.ports > 2:
-        by_paths = not network.layout.stated_sides and through_sides(network)
-        network = with_sides(network, "auto" if by_paths else None)
+        network = with_sides(network, _sides_to_pair(network))
         halves = ([s[n : n + 2] for n in range(0, len(s), 2)] for s in network.sides or ())
         ends = [end for line in zip_longest(*halves) for end in line if end]
     modes = tuple(Mode("D" if len(end) == 2 else "S", end) for end in ends)
@@ -102,6 +105,24 @@ def _paired_by_side(network: Network) -> tuple[Network, tuple[Mode, ...]]:
     numbered = listing((f"{n} = {','.join(map(str, end))}" for n, end in enumerate(ends, 1)), 16)
     note(f"the mixed-mode ports are {numbered} (--mixed-mode '{format_modes(modes)}')")
     return network, modes
+
+
+def _sides_to_pair(network: Network) -> Sides | None:
+    """Those of the through paths; None for the stated or the default ones."""
+    if network.layout.stated_sides or network.ports % 2:
+        return None
+    if paths := find_paths(network):
+        if paths.doubt or sides_by_crosstalk(network, paths.sides):
+            return choose_sides(network, "auto")  # which tells of the doubt
+        return paths.sides
+    if splits_power(network):
+        return None
+    odd_even, halves = (sides_by_number(order, network.ports) for order in ("odd-even", "halves"))
+    raise TwoportError(
+        "no through path shows which ports are pairs, as is usual for crosstalk. Give --sides "
+        f"{format_sides(odd_even)} or --sides {format_sides(halves)}, whichever lists each pair "
+        "together, or add the through channel's file"
+    )
 
 
 def _warn_of_odd_pairs(network: Network, modes: tuple[Mode, ...]) -> None:

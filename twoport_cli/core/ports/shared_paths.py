@@ -1,0 +1,75 @@
+"""One layout for all the networks of a call, taken from those that have through paths."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from ...errors import warn
+from ..network import Network
+from ..sets import Sides
+from .pairs import Mode
+from .sides import facing, format_sides
+from .through_paths import through_sides
+
+# Networks can share a layout if they have the same port count and modes.
+Kind = tuple[int, tuple[Mode, ...]]
+Evidence = tuple[Kind, Sides]
+# For each kind, the sides that its networks show. The first is the one to use.
+SharedPaths = Mapping[Kind, Sequence[Sides]]
+
+
+def evidence_of(network: Network) -> Evidence | None:
+    sides = through_sides(network) if _is_open(network) else None
+    return (_kind(network), sides) if sides else None
+
+
+def agree_on_paths(evidence: Iterable[Evidence | None]) -> SharedPaths:
+    """Wires that do not cross go first, then the majority. The networks' order does not count."""
+    votes = Counter(each for each in evidence if each)
+    shared: dict[Kind, list[Sides]] = {}
+    for kind, sides in sorted(
+        votes, key=lambda e: (list(e[1][1]) != sorted(e[1][1]), -votes[e], e)
+    ):
+        shared.setdefault(kind, []).append(sides)
+    return shared
+
+
+def with_shared_paths(network: Network, shared: SharedPaths) -> Network:
+    """The network with the paths of its lot, unless the lot mixes port orders."""
+    if not (shared and _is_open(network) and (shown := shared.get(_kind(network)))):
+        return network
+    common = shown[0]
+    if len(shown) == 1:
+        return replace(network, through_paths=common)
+    own = through_sides(network)
+    if own and own != common:
+        differ = (
+            f"the through paths give the sides {format_sides(own)}, but {format_sides(common)} in "
+            "other files"
+        )
+        if not _joins(own, common):
+            warn(f"{differ}. Each keeps its own; --sides gives all the same")
+            return network
+        warn(f"{differ}, so its wires count as crossed. --sides says otherwise")
+    is_settled = own or all(_joins(each, common) for each in shown)
+    return replace(network, through_paths=common) if is_settled else network
+
+
+def sharing_paths(networks: Sequence[Network]) -> list[Network]:
+    shared = agree_on_paths(map(evidence_of, networks)) if len(networks) > 1 else {}
+    return [with_shared_paths(network, shared) for network in networks]
+
+
+def _is_open(network: Network) -> bool:
+    return network.ports > 2 and not network.layout.stated_sides
+
+
+def _kind(network: Network) -> Kind:
+    return network.ports, network.layout.modes
+
+
+def _joins(paths: Sides, sides: Sides) -> bool:
+    """Whether each path leads from one of these sides to the other."""
+    return all(len(ends & set(sides[0])) == 1 for ends in facing(paths))
