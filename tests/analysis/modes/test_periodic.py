@@ -194,3 +194,24 @@ def test_references_do_not_move_the_modes():
     other = convert(network, "s", z0=[20, 90 + 10j, 70, 35], wave="pseudo")
     for name in ("attenuation", "phase-constant", "pass-band"):
         np.testing.assert_allclose(metric(other, name), metric(network, name), atol=1e-9)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("noise", [0, 1e-4])
+@pytest.mark.parametrize("modes", [1, 5])
+def test_a_mode_that_decays_without_advancing_does_not_pass(modes, noise, sign):
+    """A lossy guide at stand-in references, whose ports may have fields of either sign."""
+    f, cut_off = np.linspace(4e9, 14e9, 101), np.array([6.55, 8.95, 11.05, 13.15, 16])[:modes] * 1e9
+    gamma = 2 * np.pi / 3e8 * np.sqrt(cut_off**2 - f[:, None] ** 2 * (1 - 1e-3j))
+    cells = [two_by_two(0, t, t, 0) for t in sign * np.exp(-0.02 * gamma.T)]
+    guide = side_by_side(f, cells, np.eye(modes), noise=noise)
+    found = metric(guide, "pass-band").reshape(len(f), -1)
+    np.testing.assert_array_equal(found, f[:, None] > cut_off)
+
+
+@pytest.mark.parametrize("nepers", [0, 0.01])
+def test_a_bragg_gap_stops(nepers):
+    halves = (cable(SWEEP, 0.25e-9, ohms, nepers) for ohms in (30, 90))
+    edge = np.arcsin(np.sqrt(0.75)) / (2 * np.pi * 0.25e-9)  # cos^2 - 5/3 sin^2 = -1
+    found = passing(Network(SWEEP, scattering(*halves)))
+    assert (found[0][2], found[1][1]) == pytest.approx((edge, 2e9 - edge), rel=5e-3)

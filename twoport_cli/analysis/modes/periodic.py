@@ -177,18 +177,20 @@ def _judged(frequency: Real, gamma: Complex, power_factor: Real, noise: float) -
 
 
 def advance(frequency: Real, gamma: Complex, noise: float = 0) -> Real:
-    """The phase per cell in radians, (F, M), of followed modes g (F, M): |beta| or f |d beta/df|.
+    """The phase per cell in radians, (F, M), of followed modes g (F, M).
 
-    The slope tells a whole number of waves from no wave at all. It is the lesser of the two steps
-    at a point, less what noise in S could give.
+    It is the distance of beta from 0 or pi, or f |d beta/df| if that is more: the slope tells a
+    whole number of half waves from no wave at all. That is the lesser of the two steps at a point,
+    less what noise in S could give.
     """
+    folded = np.pi / 2 - np.abs(np.pi / 2 - np.abs(gamma.imag))
     if len(frequency) == 1:
-        return np.abs(gamma.imag)
+        return np.asarray(folded)
     turn = np.abs(np.angle(np.exp(1j * np.diff(gamma.imag, axis=0))))
     turn -= 3 * noise * np.exp(gamma.real[1:])
     slope = turn * (frequency[1:] / np.diff(frequency))[:, None]
     slope = np.concatenate([slope[:1], slope, slope[-1:]])
-    return np.asarray(np.fmax(np.abs(gamma.imag), np.fmin(slope[:-1], slope[1:])))
+    return np.asarray(np.fmax(folded, np.fmin(slope[:-1], slope[1:])))
 
 
 def _margins(gamma: Complex, power_factor: Real, radians: Real, noise: float) -> tuple[Real, Real]:

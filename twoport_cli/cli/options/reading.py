@@ -87,7 +87,7 @@ reading_options = bundle(
     click.option(
         "--in-z0",
         type=Parsed("Z[,Z...]", parse_impedances),
-        help="The input's true references; no conversion.",
+        help="The input's true references, of its single-ended ports; no conversion.",
     ),
     click.option(
         "--in-wave",

@@ -1,0 +1,194 @@
+"""Inputs that invite a wrong guess. The files in guesses/ are synthetic."""
+
+import json
+import shutil
+import warnings
+from itertools import permutations
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support.networks import constant
+from support.paths import SHARED, needs_shared
+
+import twoport_cli as tp
+from twoport_cli.analysis.metrics.catalogue import METRICS
+from twoport_cli.core.known import Known
+
+CHANNELS = SHARED / "real" / "channels"
+
+
+@pytest.fixture(autouse=True)
+def _inputs(folder):
+    shutil.copytree(Path(__file__).with_name("guesses"), folder, dirs_exist_ok=True)
+
+
+def figures(result):
+    return [
+        float(cell or "nan") for row in result.out.splitlines()[1:] for cell in row.split(",")[1:]
+    ]
+
+
+@pytest.mark.parametrize("more", ["", "-q", "--freq 10GHz", "--mixed-mode auto"])
+def test_crosstalk_alone_is_refused(twoport, more):
+    result = twoport(f"summary crosstalk.s4p -m max(Sdd21) {more}", code=1)
+    assert more == "-q" or "--sides 1,3:2,4" in result.err
+
+
+def test_crosstalk_is_refused_through_a_pipe(twoport):
+    twoport("summary - -q -m max(Sdd21)", stdin=twoport("convert crosstalk.s4p -t z").out, code=1)
+
+
+@pytest.mark.parametrize("option", ["-s 1,3:2,4", "--mixed-mode 'D1,3 D2,4 C1,3 C2,4'"])
+def test_the_stated_pairs_of_crosstalk_are_believed(twoport, option):
+    result = twoport(f"summary crosstalk.s4p -m max(Sdd21) -f csv {option}")
+    assert figures(result) == pytest.approx([20 * np.log10(0.003)])
+    assert "warning" not in result.err
+
+
+def test_a_coil_across_a_pair_is_told(twoport):
+    assert "--sides 1,2:3,4" in twoport("summary bpf-halves.s4p -m Sdd21@140MHz").err
+    result = twoport("summary bpf-halves.s4p -m Sdd21@140MHz -s 1,2:3,4 -f csv")
+    assert figures(result) == pytest.approx([-1.381], abs=1e-3)
+    assert "--sides 1,3:2,4" in twoport("cascade bpf-oddeven.s4p bpf-oddeven.s4p").err
+    chain = twoport("cascade bpf-oddeven.s4p bpf-oddeven.s4p -s 1,3:2,4").out
+    result = twoport("summary - -m Sdd21@60MHz -f csv", stdin=chain)
+    assert figures(result) == pytest.approx([-94.47], abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["crosstalk.s4p", "bpf-halves.s4p"])
+def test_info_shows_no_guess_as_a_finding(twoport, name):
+    assert json.loads(twoport(f"info {name} -f json").out)["likely_sides"] is None
+    assert "by default" in twoport(f"info {name} -f table").out
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("names", list(permutations(["good", "swapped"])))
+def test_crossed_wires_fail(twoport, names, jobs):
+    files = " ".join(f"pair-{name}.s4p" for name in names)
+    limit = "--limit=-10deg<phase(Sdd21)<0deg@100MHz"
+    rows = twoport(f"check {files} {limit} -f csv -j {jobs}", code=3).out.splitlines()[1:]
+    assert ["fail" in row.lower() for row in rows] == [name == "swapped" for name in names]
+
+
+def test_a_lot_may_come_partly_through_a_pipe(twoport):
+    result = twoport(
+        "summary pair-swapped.s4p - -m phase(Sdd21)@100MHz -f csv",
+        stdin=Path("pair-good.s4p").read_text(),
+    )
+    assert figures(result) == pytest.approx([176.4, -3.6], abs=0.1)
+
+
+def test_a_python_lot_has_one_layout():
+    lot = [tp.read(f"pair-{name}.s4p") for name in ("swapped", "good")]
+    with pytest.warns(tp.TwoportWarning, match="count as crossed"):
+        assert "FAIL" in tp.report(lot, "-10deg<phase(Sdd21)<0deg@100MHz")
+
+
+@needs_shared
+def test_real_crosstalk_takes_the_layout_of_the_through_channel(twoport):
+    files = [*sorted(CHANNELS.glob("FCI*")), CHANNELS / "SerDes_Demo_02_Thru.s4p"]
+    result = twoport("summary -m max(Sdd21) -f csv", *files)
+    assert figures(result) == pytest.approx([-28.625, -43.655, -0.160], abs=1e-3)
+    assert len(result.err.splitlines()) == 1
+    twoport("summary -q -m max(Sdd21)", *files[:2], code=1)
+
+
+def test_a_pair_of_opposite_sign_is_connected_by_its_ports(twoport):
+    both = twoport("combine parallel pad.ts pad-d21.ts").out
+    result = twoport("summary - -m mag(Sdd21)@100MHz -f csv", stdin=both)
+    assert figures(result) == pytest.approx([16 / 35])
+    assert "D2,1" in twoport("cascade pad.ts pad-d21.ts").err
+
+
+def test_an_active_chain_is_not_silently_thermal(twoport):
+    chain = twoport("cascade cable.s2p amp.s2p").out
+    assert "amplifier" in twoport("check - --limit nf<6dB", stdin=chain).err
+    assert not twoport("metrics cable.s2p nf").err
+
+
+def test_an_amplifier_is_not_thermal_where_its_gain_ends(twoport):
+    assert "is active" in twoport("summary amp3.s2p -m nf@6GHz", code=1).err
+
+
+@pytest.mark.parametrize(
+    ("line", "option"),
+    [
+        ("check cable.s2p --source 75 --load 75 --limit S11<-20dB", "--source or --load"),
+        ("check cable.s2p --load 75", "--load"),
+        ("metrics cable.s2p zin --source 75 --load 75", "on --source\n"),
+        ("summary amp.s2p -m k@1GHz --load 75", "--load"),
+        ("plot cable.s2p --source 75", "--source"),
+        ("check cable.s2p --limit S11<-20dB --tol 0.1", "--tol"),
+        ("check cable.s2p --title Cables", "--title"),
+        ("convert cable.s2p --interpolate", "--interpolate"),
+    ],
+)
+def test_an_option_without_effect_says_so(twoport, line, option):
+    assert option in twoport(line).err
+
+
+@pytest.mark.parametrize("end", ["source", "load"])
+def test_an_end_is_called_unused_just_where_no_value_moves(end, recwarn):
+    network = tp.read("spiral-pi.s2p")
+    warnings.simplefilter("always")
+    for name in METRICS.keys() - {"bands", "efficiency"}:  # with several modes, that one moves
+        plain = tp.metrics(network, name)[name]
+        recwarn.clear()
+        ended = tp.metrics(network, name, **{end: 20 + 5j})[name]
+        is_told = any("depends on" in str(each.message) for each in recwarn)
+        assert is_told == np.allclose(plain, ended, rtol=1e-6, atol=0, equal_nan=True), name
+
+
+def test_mu_is_that_between_the_source_and_the_load(twoport):
+    result = twoport("summary amp.s2p -m mu@1GHz --source 200 --load 10 -f csv")
+    assert figures(result) == pytest.approx([1.1477], abs=1e-4)
+
+
+def test_a_load_needs_to_cover_only_the_range(twoport):
+    line = "metrics amp3.s2p vswr,group-delay --terminate 2=l2.s1p --freq 1GHz:2GHz -f csv"
+    s11, loop = 10**-0.75, 10**-0.5 * np.exp(1j * np.radians([110, 70]))
+    size = np.abs(s11 + 0.1 * loop / (1 - 0.1 * s11))
+    assert figures(twoport(line))[::2] == pytest.approx((1 + size) / (1 - size))
+
+
+def test_a_guide_stops_below_its_cut_off(twoport):
+    stop, passing = json.loads(twoport("metrics below-cutoff.s2p bands -f json").out)["bands"]
+    assert (stop["kind"], passing["kind"]) == ("stop", "pass")
+    assert stop["stop_hz"] == pytest.approx(8.9e9, abs=0.15e9)
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [("spiral-pi.s2p -m ls@2GHz,q@3GHz", [2e-9, 12.57]), ("choke-pi.s2p -m resonance", [22.51e6])],
+)
+def test_the_series_branch_of_a_pi(twoport, line, expected):
+    assert "--part pi" in twoport(f"summary {line} --part series").err
+    result = twoport(f"summary {line} --part pi -f csv")
+    assert figures(result) == pytest.approx(expected, rel=1e-3)
+    assert not result.err
+
+
+def test_a_reflection_that_contradicts_a_one_path_part_is_told(twoport):
+    assert "S11 is up to" in twoport("summary series-200.s2p --part series -m rs@1MHz").err
+
+
+def test_the_shunt_branch_of_a_tee():
+    tee = constant([[10 + 3j, 3j], [3j, 25 + 3j]], "z")
+    np.testing.assert_allclose(tp.convert(tee, part="tee").matrix, 3j, atol=1e-12)
+
+
+def test_numpy_ports_and_a_network_as_a_load():
+    network = tp.read("amp.s2p")
+    assert tp.convert(network, ports=np.int64(1)).ports == 1
+    found = tp.metrics(network, "zin", load=tp.read("l2.s1p"))["zin"]
+    np.testing.assert_allclose(found, tp.metrics(network, "zin", load=50 * 1.1 / 0.9)["zin"])
+    with pytest.raises(tp.UsageError, match="a source or load"):
+        tp.metrics(network, "zin", load=object())
+
+
+def test_info_says_what_is_not_known():
+    known = Known(absent=frozenset({(0, 1)}), magnitude_only=frozenset({(1, 0)}))
+    facts = tp.info(constant([[0.1, 0.5], [0.5, 0.1]]).knowing(known))
+    assert (facts["absent"], facts["magnitude_only"]) == (["S12"], ["S21"])
+    assert tp.info(constant([[0.1, 0], [0.5, 0]]))["placeholders"] == ["S12", "S22"]
