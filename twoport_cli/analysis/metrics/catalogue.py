@@ -194,7 +194,7 @@ METRICS = {
 _ITS_OWN = {"k", "max-gain", "optimal-load", "max-efficiency", "nf-min", "image-in", "image-out"}
 _ITS_OWN |= {name for name, metric in METRICS.items() if metric.repeats}
 _DRIVEN_AT = {name: function.drive.side for name, function in LOADED_FUNCTIONS.items()}
-_DRIVEN_AT |= dict.fromkeys(("rs", "ls", "cs", "rp", "lp", "cp", "q"), 1) | {"nf": 2}
+_DRIVEN_AT |= dict.fromkeys(("rs", "ls", "cs", "rp", "lp", "cp", "q", "mu"), 1) | {"nf": 2}
 
 
 def warn_of_unused_ends(quantities: Iterable[str], source: Termination, load: Termination) -> None:

@@ -152,7 +152,7 @@ def _chain(terminated: Terminated) -> _Chain:
     if modes.gamma.shape[1] == 1:
         return _judged(frequency, modes.gamma, modes.power_factor, noise)
     # Until the modes are followed they have no slope, so a little loss is let pass at 0 Hz.
-    radians = np.abs(modes.gamma.imag) + 0.1
+    radians = advance(frequency[:1], modes.gamma) + 0.1
     stopped = _margins(modes.gamma, modes.power_factor, radians, noise)[1] > 0
     decay = np.where(stopped, modes.gamma.real, 0)
     alone = np.lexsort((np.abs(modes.gamma.imag), decay))
@@ -181,13 +181,13 @@ def advance(frequency: Real, gamma: Complex, noise: float = 0) -> Real:
 
     It is the distance of beta from 0 or pi, or f |d beta/df| if that is more: the slope tells a
     whole number of half waves from no wave at all. That is the lesser of the two steps at a point,
-    less what noise in S could give.
+    less the step in alpha, as beside a cut-off, and less what noise in S could give.
     """
     folded = np.pi / 2 - np.abs(np.pi / 2 - np.abs(gamma.imag))
     if len(frequency) == 1:
         return np.asarray(folded)
     turn = np.abs(np.angle(np.exp(1j * np.diff(gamma.imag, axis=0))))
-    turn -= 3 * noise * np.exp(gamma.real[1:])
+    turn -= np.abs(np.diff(gamma.real, axis=0)) + 3 * noise * np.exp(gamma.real[1:])
     slope = turn * (frequency[1:] / np.diff(frequency))[:, None]
     slope = np.concatenate([slope[:1], slope, slope[-1:]])
     return np.asarray(np.fmax(folded, np.fmin(slope[:-1], slope[1:])))
