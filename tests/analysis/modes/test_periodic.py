@@ -215,3 +215,9 @@ def test_a_bragg_gap_stops(nepers):
     edge = np.arcsin(np.sqrt(0.75)) / (2 * np.pi * 0.25e-9)  # cos^2 - 5/3 sin^2 = -1
     found = passing(Network(SWEEP, scattering(*halves)))
     assert (found[0][2], found[1][1]) == pytest.approx((edge, 2e9 - edge), rel=5e-3)
+
+
+def test_a_finely_swept_noisy_line_passes_at_its_half_waves():
+    f = np.linspace(1e6, 5e9, 5000)
+    cell = scattering(cable(f, 1e-9, 52, 0.3))
+    assert metric(side_by_side(f, [cell], np.eye(1), noise=2e-3), "pass-band").all()

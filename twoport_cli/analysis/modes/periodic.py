@@ -20,6 +20,7 @@ _RECIPROCAL = 0.05  # generous, so that measured cells qualify
 _MEASURED = 0.01
 _LEAST_ADVANCE = 0.25  # radians per neper
 _SOME_POWER = 0.1
+_STEPS = 100  # in a sweep, for slopes; over finer ones noise hides the phase
 _NULL = 4.6  # nepers per cell, 40 dB
 _POWER_FACTOR = 0.7  # just under that of an RC line, cos 45 degrees
 _ROUNDING = 1e-9
@@ -186,23 +187,27 @@ def advance(frequency: Real, gamma: Complex, noise: float = 0) -> Real:
     folded = np.pi / 2 - np.abs(np.pi / 2 - np.abs(gamma.imag))
     if len(frequency) == 1:
         return np.asarray(folded)
-    turn = np.abs(np.angle(np.exp(1j * np.diff(gamma.imag, axis=0))))
-    turn -= np.abs(np.diff(gamma.real, axis=0)) + 3 * noise * np.exp(gamma.real[1:])
-    slope = turn * (frequency[1:] / np.diff(frequency))[:, None]
-    slope = np.concatenate([slope[:1], slope, slope[-1:]])
-    return np.asarray(np.fmax(folded, np.fmin(slope[:-1], slope[1:])))
+    beta, here = np.unwrap(np.nan_to_num(gamma.imag), axis=0), np.arange(len(frequency))
+    slopes, stride = [], -(-len(here) // _STEPS)
+    for there in (np.maximum(here - stride, 0), np.minimum(here + stride, here[-1])):
+        turn = np.abs(beta[there] - beta) - np.abs(gamma.real[there] - gamma.real)
+        turn -= 3 * noise * np.exp(gamma.real)
+        scale = np.maximum(frequency[there], frequency) / np.abs(frequency[there] - frequency)
+        scale[np.abs(there - here) < stride] = np.nan  # the sweep ends on this side
+        slopes.append(turn * scale[:, None])
+    return np.asarray(np.fmax(folded, np.fmin(*slopes)))
 
 
 def _margins(gamma: Complex, power_factor: Real, radians: Real, noise: float) -> tuple[Real, Real]:
     """A mode passes if it does not decay, or if it advances and carries power as it decays.
 
-    Its power must be mostly real. Where |cosh g| <= 1 some will do; complex modes have none.
+    Its power must be mostly real, and the more so the more it decays, as on a long line but not
+    in the stop band of a lossy filter. Where |cosh g| <= 1 some will do; complex modes have none.
     """
     alpha = gamma.real
     lossless = np.where(np.isinf(alpha), np.inf, np.abs(np.cosh(gamma))) - 1 - _ROUNDING
-    carries = np.minimum(
-        _POWER_FACTOR - power_factor, np.maximum(lossless, _SOME_POWER - power_factor)
-    )
+    least = 1 - (1 - _POWER_FACTOR) / np.maximum(alpha, 1) ** 2
+    carries = np.minimum(least - power_factor, np.maximum(lossless, _SOME_POWER - power_factor))
     travels = np.fmax(carries, _LEAST_ADVANCE * alpha - radians)
     floor = min(3 * noise, _MEASURED) + _ROUNDING
     return lossless, np.minimum(travels, alpha - floor)

@@ -82,10 +82,13 @@ def noting_paths(network: Network) -> Network:
 
 
 def splits_power(network: Network) -> bool:
-    """Whether a port feeds two others, as in a hybrid or a balanced filter but not in crosstalk."""
+    """Whether a port feeds others as in a hybrid, a multiplexer or a balanced filter.
+
+    In crosstalk it feeds only its partner in the pair, and that weakly.
+    """
     groups = network.layout.groups
     power = _power(network, groups) * (1 - np.eye(len(groups)))
-    return bool(np.sort(power, axis=2)[:, :, -2].max() > _SHARED)
+    return bool(power.max() > _MOST or np.sort(power, axis=2)[:, :, -2].max() > _SHARED)
 
 
 def _sides(groups: list[list[int]], partner: Array) -> Sides:
@@ -210,8 +213,7 @@ def _partners(power: Array, is_wide: bool) -> tuple[Array, bool] | None:
         return usual, False
     # A filter takes power in before its peak; an attenuator or a lossy line starts at it.
     holds = share >= (1 / _PLAIN if first else _AT_PEAK)
-    return (
-        (partner[first], True)
-        if holds and (above_echo or falls or level.min() >= _STRONG)
-        else None
-    )
+    if holds and (above_echo or falls or level.min() >= _STRONG):
+        return partner[first], True
+    peaks = plain & (best.min(axis=1) >= _STRONG) & (echo[0] > _MOST)  # of lossy filters
+    return (partner[peaks.argmax()], True) if peaks.any() else None
