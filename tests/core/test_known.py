@@ -43,7 +43,7 @@ def test_a_new_metric_is_told_what_it_needs():
     for function in (hidden_by_zeros, is_isolated):
         with pytest.warns(TwoportWarning, match="S12 and S22 are zero"):
             fresh(function, ONE_PATH)
-        with pytest.raises(NotApplicableError, match="do not hold"):
+        with pytest.raises(NotApplicableError, match=r"needs S12.*hold only S11, S21"):
             fresh(function, FORWARD_ONLY)
     with pytest.warns(TwoportWarning, match="reference impedance, which is unknown"):
         fresh(lambda t: t.ohms[:, 1] / t.ohms[:, 0], UNKNOWN)
@@ -68,7 +68,8 @@ def test_a_conversion_knows_the_entries_that_follow_from_known_ones():
     """T = [[-det S, S11], [-S22, 1]] / S21."""
     assert convert(FORWARD_ONLY, "t").known == Known(absent=frozenset({(0, 0), (1, 0)}))
     assert convert(SCALAR, "t").known == Known({(0, 0)}, {(0, 1), (1, 0), (1, 1)})
-    assert convert(FORWARD_ONLY, "z").known.absent == set(np.ndindex(2, 2))
+    with pytest.raises(NotApplicableError, match="needs S12, S22"):
+        convert(FORWARD_ONLY, "z")
 
 
 def test_replace_forgets_what_it_replaces():
@@ -100,8 +101,11 @@ def test_what_stays_known_after_a_chain_of_steps_is_true(seed):
     assert len(partial.known.absent) < partial.ports**2
     assert_close(partial.matrix, partial.known.blanked(truth.matrix))
     sides = None if truth.mixed_mode else ((1,), range(2, truth.ports + 1))
-    truth, partial = (convert(n, "h", sides=sides) for n in (truth, partial))
-    assert_close(partial.matrix, partial.known.blanked(truth.matrix))
+    if partial.known.incomplete:  # each entry of H needs all of S
+        with pytest.raises(NotApplicableError, match="needs"):
+            convert(partial, "h", sides=sides)
+    else:
+        assert_close(*(convert(n, "h", sides=sides).matrix for n in (partial, truth)))
 
 
 def test_an_unknown_reference_follows_its_port():

@@ -43,14 +43,13 @@ def test_an_export_in_db_and_radians_without_a_reference():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("Freq(Hz),S11(REAL),S11(IMAG),S21(REAL),S21(IMAG)\n1,0,0,0,0\n", "incomplete"),
-        ("Freq(Hz),S11(DB)\n1,-3\n", "magnitude and phase"),
+        ("Freq(Hz),S11(REAL)\n1,-3\n", "real and imaginary"),
         ("frequency_hz,S11_re,S11_im\n1,,0.5\n", "line 2"),
         ("frequency_hz,S11_re,S11_im,Remarks\n1,0.5\n", "line 2"),
         ("frequency_hz,S11_re,S11_im\n1,0,0\n#DIV/0!,0,0\n3,0,0\n", "line 3"),
         ("frequency_hz;S11_re;S11_im\n1;0;0\n#NV;0,5;0\n", "line 3"),
         ("frequency_hz,S11_re,S11_im\n#####,#REF!,#REF!\n2,0,0\n", "line 2"),
-        (KEYSIGHT_CSV.removesuffix("END\n"), "cut off"),
+        (KEYSIGHT_CSV.removesuffix("END\n").rstrip(), "cut off"),
         (CITI[:-20], "cut off"),
         (CITI.replace("0.35,-0.4\n", ""), "declared"),
         (MDIF.replace(" 0.3 0.4", ""), "line 5"),

@@ -24,8 +24,9 @@ with atheris.instrument_imports(include=["twoport_cli"]):
     from twoport_cli.circuits.studies import sweep
     from twoport_cli.core import sets, units
     from twoport_cli.core.ports import pairs, sides
-    from twoport_cli.formats import citi, json  # noqa: F401
+    from twoport_cli.formats import citi, json, qucs  # noqa: F401
     from twoport_cli.formats.binary import mat, npz  # noqa: F401
+    from twoport_cli.formats.csv import impedance  # noqa: F401
     from twoport_cli.formats.csv import reader as csv_reader  # noqa: F401
     from twoport_cli.formats.mdif import reader as mdif_reader  # noqa: F401
     from twoport_cli.formats.touchstone import reader as touchstone_reader  # noqa: F401
@@ -52,7 +53,9 @@ def networks(data):
             continue
         back = read(io.BytesIO(stored.getvalue()))
         if back.points == network.points:
-            np.testing.assert_array_equal(back.matrix, network.matrix)
+            assert back.known.incomplete == network.known.incomplete
+            rounding = 1e-14 * bool(network.known.phase_only)  # those are stored in degrees
+            np.testing.assert_allclose(back.matrix, network.matrix, rounding)
             np.testing.assert_array_equal(back.z0, network.z0)
 
 

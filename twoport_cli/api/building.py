@@ -13,6 +13,7 @@ from ..errors import UsageError
 from ..operations.deembedding.methods import ROLES, Deembedding, check_roles
 from ..operations.merging import ports as merging
 from ..operations.merging.bands import merge_bands
+from ..operations.merging.traces import are_traces, merge_traces
 from ..operations.steps import as_ports
 from ..operations.sweep.frequencies import select_band
 
@@ -59,8 +60,9 @@ def merge(
     interpolate: bool = False,
     singular: str = "error",
 ) -> Network:
-    """One network from sweeps of some ports, as in {(1, 2): a, (1, 3): b}, or from a list of bands.
+    """One network from sweeps of some ports, as in {(1, 2): a, (1, 3): b}, or from a list.
 
+    A list holds bands of the same ports, or traces, such as a magnitude and its phase.
     idle: by port, what ended it while it was not measured: ohms, "open", "short" or a one-port.
     reciprocal: take a transmission that was measured one way for the other too.
     fill_zero: take what is still missing as 0; otherwise that is an error.
@@ -68,7 +70,7 @@ def merge(
     """
     listed: list[Any] = list(sweeps.items() if isinstance(sweeps, Mapping) else sweeps)
     bands = [each for each in listed if isinstance(each, Network)]
-    if bands and (len(bands) < len(listed) or idle or reciprocal or fill_zero):
+    if bands and (len(bands) < len(listed) or idle):
         raise UsageError("give the ports of every sweep; only bands of the same ports need none")
     return merge_sweeps(
         bands or [sweep for _, sweep in listed],
@@ -88,8 +90,19 @@ def merge_sweeps(
     band: Band | None = None,
     **options: Any,
 ) -> Network:
-    """Sweeps without `ports` are bands. `options` are those of `merge`, and the sweeps' `names`."""
-    if ports is not None:
+    """Sweeps without `ports` are bands or traces. `options` are those of `merge`, and `names`."""
+
+    def chosen(*keys: str) -> dict[str, Any]:
+        return {key: options[key] for key in (*keys, "duplicates", "names") if key in options}
+
+    fills = options.get("reciprocal") or options.get("fill_zero")
+    is_partial = any(sweep.known.incomplete for sweep in sweeps)
+    if ports is not None and (options.get("idle") or not is_partial):
         return merging.merge(list(zip(ports, sweeps, strict=True)), band=band, **options)
-    merged = merge_bands(sweeps, **{k: options[k] for k in ("duplicates", "names") if k in options})
+    if are_traces(sweeps) or (fills and any(sweep.known.placeholders for sweep in sweeps)):
+        merged = merge_traces(sweeps, ports, **chosen("reciprocal", "fill_zero", "interpolate"))
+    elif fills:
+        raise UsageError("--reciprocal and --fill-zero need each file's ports: 1,2=FILE")
+    else:
+        merged = merge_bands(sweeps, **chosen())
     return select_band(noting_paths(merged), band) if band else merged

@@ -7,8 +7,10 @@ from collections.abc import Iterator, Sequence
 from typing import IO
 
 from ..core.engine.conversion import with_sides
+from ..core.entries import describe_held
 from ..core.network import Network
 from ..core.ports.sides import SidesChoice
+from ..errors import warn
 from ..formats.options import ReadOptions, WriteOptions
 from ..formats.registry import default_format, encode_file, format_of, read_network
 from ..formats.text.output import write_file
@@ -39,6 +41,11 @@ def read(
         ports, stated, wave, mixed_mode, encoding, sides, pick, duplicates, strict, columns
     )
     network = _read(source, options)
+    if network.known.incomplete:
+        warn(
+            f"the file holds only {describe_held(network)}. Network.matrix has fillers for the "
+            "rest; Network.measured() has NaN there"
+        )
     return network if sides is None else with_sides(network, sides)
 
 

@@ -2,12 +2,13 @@
 
 Nothing is repeated where everything is known. A network that results says what is known of it.
 Other results have no value where they need an absent entry or phase. A result that needs a
-placeholder or an unknown reference stands, with a warning.
+placeholder or an unknown reference stands, with a warning, but no placeholder is ever judged.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import wraps
@@ -17,7 +18,8 @@ import numpy as np
 
 from ..errors import NotApplicableError, SingularError, TwoportError, quietly, warn
 from .arrays import Array, compact
-from .known import EVERYTHING, Cells, Known
+from .entries import describe_held, describe_lacking
+from .known import EVERYTHING, Cells, Known, cells_of, holding
 from .network import Network
 
 P = ParamSpec("P")
@@ -29,8 +31,25 @@ ALIKE, UNLIKE, COMPLEX = 0, 0.1, 0.1 + 0.1j
 
 _SIZES = (0.3, 3.0)  # passive and active, so that a yes or no has its chance to turn
 _MOVED, _ROUNDING = 1e-9, 1e-13  # of a value, and of the largest one at its point
-_NOT_HELD = "this result needs entries or phases that the data do not hold"
+_MOST_TRIED = 16  # entries, one at a time, to name those that a refused result needs
 _trying_placeholders = ContextVar("trying_placeholders", default=False)
+_judging = ContextVar("judging", default=False)
+
+
+@contextmanager
+def judging() -> Iterator[None]:
+    """Within this, a result that needs a placeholder has no value."""
+    token = _judging.set(True)
+    try:
+        yield
+    finally:
+        _judging.reset(token)
+
+
+def lacking(network: Network, cells: Cells | None = None) -> str:
+    """Why a result that needs these entries, by default all that are incomplete, has no value."""
+    needed = describe_lacking(network, cells or network.known.incomplete)
+    return f"this result needs {needed}, but the data hold only {describe_held(network)}"
 
 
 def follows_known(
@@ -56,7 +75,9 @@ def follows_known(
 
             tries = placeholders and any(network.known.placeholders for network in networks)
             is_nested = _trying_placeholders.get()
-            token = _trying_placeholders.set(tries or is_nested)
+            # To the functions that the work calls, fillers look like placeholders.
+            has_fillers = any(network.known.incomplete for network in networks)
+            token = _trying_placeholders.set(tries or is_nested or has_fillers)
             try:
                 result: T = _followed(run, networks, references, tries and not is_nested)
             finally:
@@ -73,13 +94,20 @@ def hand_on(
 ) -> None:
     """Answer for entries (by default all) and references that are given out as they are."""
     known = network.known
-    used = known.absent | known.magnitude_only | known.placeholders if cells is None else set(cells)
-    if used & (known.absent | known.magnitude_only):
-        raise NotApplicableError(_NOT_HELD)
+    used = known.incomplete | known.placeholders if cells is None else frozenset(cells)
+    if used & known.incomplete:
+        raise NotApplicableError(lacking(network, used & known.incomplete))
     if used & known.placeholders:
-        port = min(known.placeholders)[1] + 1
+        *others, last = (f"S{row + 1}{column + 1}" for row, column in sorted(known.placeholders))
+        zeros = " and ".join(filter(None, (", ".join(others), last)))
+        if _judging.get():
+            raise NotApplicableError(
+                f"this result needs the placeholders {zeros}, which are zero throughout, as an "
+                "analyser without a reverse path saves them. If they are true zeros, pass the "
+                "file through twoport merge --fill-zero"
+            )
         warn(
-            f"S1{port} and S2{port} are zero throughout, as an analyser without a reverse path "
+            f"{zeros} are zero throughout, as an analyser without a reverse path "
             "saves them. If they are placeholders, this result is wrong: it uses them"
         )
     if references and known.unknown_references:
@@ -115,11 +143,15 @@ def _followed(
 
     # Each kind of unknown is varied on top of the others, whose zeros could hide its effect.
     varied, last = whole, result
-    moved = sized = np.zeros(result.matrix.shape[1:] if is_network else (), bool)
-    for size in _SIZES if any(n.known.absent or n.known.magnitude_only for n in networks) else ():
+    moved = sized = turned = np.zeros(result.matrix.shape[1:] if is_network else (), bool)
+    for size in _SIZES if any(n.known.incomplete for n in networks) else ():
         varied = [_with_entries(n, size, k) for k, n in enumerate(networks)]
         last = outcome(varied)
         moved, sized = moved | _moves(result, last), sized | _moves(result, last, abs)
+        has_phases = any(n.known.phase_only for n in networks)
+        turned = turned | (_moves(result, last, _direction) if has_phases else moved)
+    if (sized & turned if is_network else moved).all():
+        raise NotApplicableError(_needs(outcome, networks, varied, last))
 
     def trial(size: float, other_references: bool) -> Any:
         others = []
@@ -136,7 +168,7 @@ def _followed(
             return bool(flags.any())
         noises = [n.noise and n.noise.correlation() for n in (first, second) if not flags.all()]
         kept = result.known.placeholders if is_network else frozenset()
-        return bool(_cells(flags) - kept or _moves(noises[:1], noises[1:]).any())
+        return bool(cells_of(flags) - kept or _moves(noises[:1], noises[1:]).any())
 
     filled, ports = [last, *(trial(size, False) for size in _SIZES if tries)], np.zeros(0, int)
     unknown = [n for n in networks if n.unknown_references]
@@ -154,27 +186,58 @@ def _followed(
 
     if is_network:
         estimated = sorted({span for n in networks for span in n.known.estimated_hz})
-        entries = _cells(sized), _cells(moved & ~sized), frozenset[tuple[int, int]]()
-        return result.knowing(Known(*entries, tuple(ports.tolist()), tuple(estimated)))
-    if moved.all():
-        raise NotApplicableError(_NOT_HELD)
+        known = replace(
+            holding(~sized, ~(moved & turned)),
+            unknown_references=tuple(ports.tolist()),
+            estimated_hz=tuple(estimated),
+        )
+        return result.knowing(known)
     if isinstance(result, TwoportError):
         raise result
     return np.where(moved, np.nan, result) if moved.any() else result
 
 
+def _needs(
+    outcome: Callable[[Sequence[Network]], Any],
+    networks: list[Network],
+    varied: list[Network],
+    result: Any,
+) -> str:
+    """Names what a result lacks, by changing one unknown at a time in the `varied` networks."""
+    partial = [(k, n) for k, n in enumerate(networks) if n.known.incomplete]
+    for k, network in partial:
+        needed = set()
+        for cell in network.known.incomplete if len(network.known.incomplete) < _MOST_TRIED else ():
+            matrix = varied[k].matrix.copy()
+            matrix[:, *cell] = _with_entries(network, _SIZES[0], k).matrix[:, *cell]
+            others = [*varied[:k], replace(varied[k], matrix=matrix), *varied[k + 1 :]]
+            if _moves(result, outcome(others)).any():
+                needed.add(cell)
+        if needed:
+            return lacking(network, frozenset(needed))
+    return lacking(partial[0][1])
+
+
+def _direction(values: Array) -> Array:
+    return np.asarray(np.exp(1j * np.angle(values)))
+
+
 def _with_entries(network: Network, size: float, seed: int, cells: Cells | None = None) -> Network:
-    """Other values in `cells`; by default in the absent entries, and other phases where none are.
+    """Other values in `cells`; by default for whatever the entries lack.
 
     They are the same in every run, and differ from entry to entry and from point to point.
     """
     matrix, known = network.matrix.copy(), network.known
-    phases = known.magnitude_only if cells is None else frozenset()
-    for row, column in phases | (known.absent if cells is None else cells):
+    for row, column in known.incomplete if cells is None else cells:
         own = np.sqrt(1.5 + size + row + np.pi * column + np.e * seed)
         turns = np.exp(1j * own * (7 + 0.2 * np.arange(network.points)))
         entry = matrix[:, row, column]
-        entry[:] = turns * (entry if (row, column) in phases else entry + size * (1 + own % 1))
+        if cells is None and (row, column) in known.magnitude_only:
+            entry *= turns
+        elif cells is None and (row, column) in known.phase_only:
+            entry *= size * (1.5 + 0.4 * turns.real)
+        else:
+            entry[:] = turns * (entry + size * (1 + own % 1))
     return replace(network, matrix=matrix, known=EVERYTHING)
 
 
@@ -214,10 +277,6 @@ def _shapes(result: Any) -> list[object]:
 def _numbers(result: Any) -> Array:
     parts = [np.ravel(leaf) for leaf in _leaves(result)]
     return np.concatenate([[0], *(part for part in parts if part.dtype.kind in "biufc")])
-
-
-def _cells(flags: Array) -> Cells:
-    return frozenset((row, column) for row, column in np.argwhere(np.atleast_2d(flags)).tolist())
 
 
 def _leaves(value: Any) -> list[Any]:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import UsageError, listing, quoted
 from .arrays import Array, compact
+from .known import Cells
 from .network import Network
 from .ports.pairs import logical_ports
 from .sets import SETS, ParameterSet, Sides
@@ -75,6 +76,48 @@ def all_entries(network: Network) -> list[Entry]:
     ]
 
 
+def port_labels(numbers: Iterable[object]) -> tuple[str, ...]:
+    """Labels that keep an analyser's port numbers, for ports that have closed ranks."""
+    return tuple(f"port {number}" for number in numbers)
+
+
+def file_ports(network: Network) -> list[int]:
+    """The numbers that the ports had in the file: those of `port_labels`, or else their own."""
+    found = [re.fullmatch(r"port ([1-9][0-9]{0,3})", label) for label in network.labels]
+    numbers = [int(match[1]) for match in found if match]
+    is_usable = len(set(numbers)) == network.ports and not network.mixed_mode
+    return numbers if is_usable and not network.set.is_sided else [*range(1, network.ports + 1)]
+
+
+def describe_held(network: Network) -> str:
+    """Such as `S11 and the magnitude of S21`."""
+    known = network.known
+    whole = frozenset(np.ndindex(network.ports, network.ports)) - known.incomplete
+    return _described(network, whole, known.magnitude_only, known.phase_only)
+
+
+def describe_lacking(network: Network, cells: Cells) -> str:
+    """What these entries lack, such as `S12, S22 and the phase of S21`."""
+    known = network.known
+    whole = cells - known.magnitude_only - known.phase_only
+    return _described(network, whole, cells & known.phase_only, cells & known.magnitude_only)
+
+
+def _described(network: Network, whole: Cells, magnitudes: Cells, phases: Cells) -> str:
+    ports, numbers = network.ports, file_ports(network)
+    names = entry_names(network.set, ports, network.sides)
+
+    def name(row: int, column: int) -> str:
+        if numbers == [*range(1, ports + 1)]:
+            return names[row * ports + column]
+        return network.set.symbol + index_pair(numbers[row] - 1, numbers[column] - 1, max(numbers))
+
+    kinds = ("", whole), ("the magnitude of ", magnitudes), ("the phase of ", phases)
+    return " and ".join(
+        kind + listing(name(*cell) for cell in sorted(cells)) for kind, cells in kinds if cells
+    )
+
+
 def pick_entries(network: Network, names: Sequence[str] | None) -> list[Entry]:
     """The named entries, or all of them. `S2_1` also names S21, and `Sdd21` a mixed-mode entry."""
     entries = all_entries(network)
@@ -126,7 +169,11 @@ def _by_index(network: Network, key: str, entries: list[Entry]) -> Entry | None:
         }
         row, column = positions.get((kinds[0], row), 0), positions.get((kinds[1], column), 0)
     if not (1 <= row <= network.ports and 1 <= column <= network.ports):
-        return None
+        numbers = file_ports(network)
+        if kinds or row not in numbers or column not in numbers:
+            return None
+        entry = entries[numbers.index(row) * network.ports + numbers.index(column)]
+        return entry._replace(name=key.upper())
     entry = entries[(row - 1) * network.ports + column - 1]
     return entry._replace(name=network.set.symbol + key[len(symbol) :]) if kinds else entry
 

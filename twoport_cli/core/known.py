@@ -12,6 +12,9 @@ from .arrays import Array, Complex, Real
 # (row, column) of the matrix as it is stored, from 0.
 Cells = frozenset[tuple[int, int]]
 
+# Comments which say that zeros are data, so that they are not taken for placeholders.
+TRUE_ZEROS, FILLED_ZEROS = "Zeros are data", "Not measured, and taken as zero"
+
 _PLACEHOLDER = 1.001e-10  # -200 dB
 
 
@@ -21,6 +24,7 @@ class Known:
 
     absent: entries that are not there. The matrix holds 0 for them.
     magnitude_only: entries without a phase. The matrix holds their magnitude.
+    phase_only: entries without a magnitude. The matrix holds their phase, at magnitude 1.
     placeholders: the column of S that a one-path analyser fills with 0 or -200 dB. It is only
         suspected, from the values, since a unilateral amplifier has it too.
     unknown_references: the ports, from 1, whose z0 only holds the place of the true one.
@@ -33,8 +37,24 @@ class Known:
     placeholders: Cells = frozenset()
     unknown_references: tuple[int, ...] = ()
     estimated_hz: tuple[tuple[float, float], ...] = ()
+    phase_only: Cells = frozenset()
     # The z0 of the network that has this account. `replace` leaves it out.
     _z0: Array | None = field(default=None, init=False, compare=False, repr=False)
+
+    @property
+    def incomplete(self) -> Cells:
+        """The entries that lack their magnitude, their phase or both."""
+        return self.absent | self.magnitude_only | self.phase_only
+
+    def parts(self, matrix: Complex) -> tuple[Complex, Real, Real]:
+        """The values, the magnitudes and the degrees, each (F, N, N), with NaN for the unknown."""
+        parts = matrix.copy(), np.abs(matrix), np.degrees(np.angle(matrix))
+        for cell in self.incomplete:
+            parts[0][:, *cell] = complex(np.nan, np.nan)
+        for part, given in zip(parts[1:], (self.magnitude_only, self.phase_only), strict=True):
+            for cell in self.incomplete - given:
+                part[:, *cell] = np.nan
+        return parts
 
     def estimates(self, frequency_hz: Real) -> Array:
         """(F,) flags: the points that are estimates."""
@@ -43,25 +63,27 @@ class Known:
 
     def blanked(self, matrix: Complex) -> Complex:
         """The matrix (F, N, N) without the values and phases that are not known."""
-        if self.absent or self.magnitude_only:
+        if self.incomplete:
             matrix = matrix.copy()
         for row, column in self.magnitude_only:
             matrix[:, row, column] = np.abs(matrix[:, row, column])
+        for row, column in self.phase_only:
+            matrix[:, row, column] = np.exp(1j * np.angle(matrix[:, row, column]))
         for row, column in self.absent:
             matrix[:, row, column] *= 0  # a missing point stays NaN
         return matrix
 
-    def fitted(self, matrix: Complex, is_scattering: bool, given_z0: object, z0: Array) -> Known:
+    def fitted(self, matrix: Complex, suspects_zeros: bool, given_z0: object, z0: Array) -> Known:
         """The account for a new network, whose references `given_z0` have become `z0`.
 
         One that comes from another network loses what the new values replace: the references if
         they are given anew, and the mark of each entry that now has a value or a phase.
         """
-        placeholders = _undriven(matrix) - self.absent if is_scattering else frozenset()
+        placeholders = _undriven(matrix) - self.absent if suspects_zeros else frozenset()
         if self is EVERYTHING and not placeholders:
             return self
         known, ports = replace(self, placeholders=placeholders), matrix.shape[1]
-        cells = self.absent | self.magnitude_only
+        cells = self.incomplete
         if self._z0 is not None:
             values = {c: np.nan_to_num(matrix[:, *c]) for c in cells if max(c) < ports}
             known = replace(
@@ -69,6 +91,8 @@ class Known:
                 absent=self.absent & {c for c, v in values.items() if not v.any()},
                 magnitude_only=self.magnitude_only
                 & {c for c, v in values.items() if (v == abs(v)).all()},
+                phase_only=self.phase_only
+                & {c for c, v in values.items() if np.allclose(abs(v[v != 0]), 1)},
                 unknown_references=self.unknown_references if given_z0 is self._z0 else (),
             )
         elif set().union(*cells, (p - 1 for p in self.unknown_references)) - set(range(ports)):
@@ -80,9 +104,22 @@ class Known:
 EVERYTHING = Known()
 
 
+def cells_of(flags: Array) -> Cells:
+    return frozenset((row, column) for row, column in np.argwhere(np.atleast_2d(flags)).tolist())
+
+
+def holding(has_magnitude: Array, has_phase: Array) -> Known:
+    """The account of a matrix from two sets of flags, each (N, N)."""
+    return Known(
+        absent=cells_of(~has_magnitude & ~has_phase),
+        magnitude_only=cells_of(has_magnitude & ~has_phase),
+        phase_only=cells_of(~has_magnitude & has_phase),
+    )
+
+
 def _undriven(s: Complex) -> Cells:
-    """The column of a two-port that is empty throughout, if the other is not."""
+    """The entries of a two-port that are empty throughout, if just one column is."""
     if s.shape[1] != 2 or min(abs(s.item(0)), abs(s.item(3))) > _PLACEHOLDER:
         return frozenset()
-    empty = np.flatnonzero(~(np.abs(s) > _PLACEHOLDER).any(axis=(0, 1))).tolist()
-    return frozenset((row, empty[0]) for row in (0, 1) if len(empty) == 1)
+    empty = np.asarray(~(np.abs(s) > _PLACEHOLDER).any(axis=0))
+    return cells_of(empty) if empty.all(axis=0).sum() == 1 else frozenset()

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import TwoportError, UsageError, counted, warn
 from .arrays import Array, Complex, Real, compact, first_of_each, take_rows
-from .known import EVERYTHING, Known
+from .known import EVERYTHING, FILLED_ZEROS, TRUE_ZEROS, Known
 from .noise import Noise
 from .ports.layout import Layout
 from .ports.pairs import Mode, check_modes
@@ -29,6 +29,7 @@ class Network:
 
     frequency_hz: (F,), never falling.
     matrix: (F, N, N) in ohms, siemens or plain ratios; all NaN where the set does not exist.
+        Where `known` says that data are lacking it holds fillers; `measured()` has NaN there.
     z0: (F, N) reference impedances in ohms, in port order; one value or one row is broadcast.
     sides: the ports of side 1 and side 2, where known. A sided matrix lists them in that order.
     labels: a name for each port, or none. With `mixed_mode` they name the single-ended ports.
@@ -61,12 +62,14 @@ class Network:
             raise UsageError("known must be the account of a network, as in known=network.known")
         if self.known.unknown_references:
             z0 = z0.view()  # its own, so that equal references from elsewhere count as stated
+        suspects_zeros = ports == 2 and parameter_set == S
+        suspects_zeros &= not any(c.startswith((TRUE_ZEROS, FILLED_ZEROS)) for c in self.comments)
         normalised = {
             "frequency_hz": _read_only(frequency),
             "matrix": _read_only(matrix),
             "z0": z0,
             "set": parameter_set,
-            "known": self.known.fitted(matrix, ports == 2 and parameter_set == S, self.z0, z0),
+            "known": self.known.fitted(matrix, suspects_zeros, self.z0, z0),
             "wave": parse_wave(self.wave),
             "sides": None if self.sides is None else check_sides(self.sides, ports),
             "labels": tuple(self.labels) if any(self.labels) else (),
@@ -109,6 +112,10 @@ class Network:
         if known is self.known:
             return self
         return replace(self, matrix=known.blanked(self.matrix), known=replace(known))
+
+    def measured(self) -> tuple[Complex, Real, Real]:
+        """The matrix, its magnitudes and its phases in degrees, with NaN for what is lacking."""
+        return self.known.parts(self.matrix)
 
     def laid_out(self, layout: Layout, **changes: Any) -> Network:
         """The network with this layout, and with other fields changed to match."""
@@ -160,7 +167,8 @@ class Network:
         return f"{counted(self.points, 'point')} {span}"
 
     def __repr__(self) -> str:
-        return f"<Network: {self.ports}-port {self.set.title}, {self.describe_sweep()}>"
+        partial = "partial " * bool(self.known.incomplete)
+        return f"<Network: {partial}{self.ports}-port {self.set.title}, {self.describe_sweep()}>"
 
 
 def references(z0: ArrayLike, points: int, ports: int) -> Complex:

@@ -15,7 +15,9 @@ import numpy as np
 from ..core.arrays import Complex, Real
 from ..core.network import Network
 from ..errors import counted, listing, printable, quoted
-from .reading.assembly import check_limits, check_magnitudes
+from .csv.columns import Place
+from .csv.numbers import complex_columns, halves_of, real_traces
+from .reading.assembly import check_limits, check_lone_magnitudes, check_magnitudes
 from .reading.choices import Choice, read_chosen
 from .reading.datasets import Dataset, as_network, matrix_problem, report_unread_reference
 from .reading.sections import Section, read_numbers, sections
@@ -51,6 +53,7 @@ class _Package:
     lists: list[_Block] = field(default_factory=list)
     blocks: list[_Block] = field(default_factory=list)
     traces: dict[Trace, int] = field(default_factory=dict)  # the index of each one's array
+    parts: dict[Trace, Place] = field(default_factory=dict)  # or else those of its real arrays
 
     @property
     def shape(self) -> list[int]:
@@ -83,6 +86,9 @@ def _packages(source: Source) -> tuple[list[_Package], list[str]]:
         keyword, *words = (text.partition("!")[0].split() if is_words else None) or [""]
         keyword = keyword.upper()
         if block and keyword == _CLOSERS[block.opener]:
+            block = None
+        elif block and keyword == "END":
+            source.repair("end", f"END is taken for {_CLOSERS[block.opener]}", line)
             block = None
         elif block and keyword in (*_CLOSERS, *_CLOSERS.values(), "CITIFILE"):
             break
@@ -127,6 +133,8 @@ def _choices(source: Source, package: _Package, comments: list[str]) -> Iterator
     for index, array in enumerate(package.arrays):
         if (trace := whole_trace(array.name)) and traces.setdefault(trace, index) != index:
             source.repair("repeated", f"of several {trace}, the first is read", array.line)
+    if not has_entries(traces):
+        package.parts = real_traces([a.name if a.form in _SINGLES else "" for a in package.arrays])
     problem, axis = _problem(source, package), package.frequency_axis()
     swept = []
     if axis is not None and len(package.lists) == len(package.variables):
@@ -137,7 +145,9 @@ def _choices(source: Source, package: _Package, comments: list[str]) -> Iterator
         description = ", ".join(values) or package.name
         remarks = (*comments, description) if description else tuple(comments)
         read = partial(_network, source, package, index, remarks)
-        yield Choice(description, package.line, read, problem, has_entries(traces))
+        yield Choice(
+            description, package.line, read, problem, has_entries([*traces, *package.parts])
+        )
 
 
 def _check_complete(source: Source, package: _Package) -> None:
@@ -154,7 +164,7 @@ def _check_complete(source: Source, package: _Package) -> None:
 
 def _problem(source: Source, package: _Package) -> str:
     traces = package.traces
-    if not has_entries(traces):
+    if not has_entries([*traces, *package.parts]):
         names = printable(listing(array.name for array in package.arrays))
         return f"this package holds no S, Z or Y matrix, only {names}"
     if package.variables and package.frequency_axis() is None:
@@ -171,7 +181,7 @@ def _problem(source: Source, package: _Package) -> str:
                 "NAME FORMATTED holds display values, such as dB or degrees, and not complex "
                 "ones; save the data array instead"
             )
-    return matrix_problem(traces)
+    return matrix_problem([*traces, *package.parts])
 
 
 def _network(source: Source, package: _Package, index: int, comments: tuple[str, ...]) -> Network:
@@ -181,12 +191,26 @@ def _network(source: Source, package: _Package, index: int, comments: tuple[str,
     step = math.prod(package.shape[axis + 1 :])
     at = (index // step * points + np.arange(points)) * step + index % step
 
+    entries = {trace: package.arrays[n] for trace, n in traces.items() if len(trace.ports) == 2}
+    halves = {trace: "magnitude" for trace, array in entries.items() if array.form == "MAG"}
+
+    def column(trace: Trace) -> Complex:
+        if place := package.parts.get(trace):
+            first, second = (None if n is None else k for k, n in enumerate(place[:2]))
+            used = [n for n in place[:2] if n is not None]
+            numbers = np.stack(
+                [_array(source, package, n)[at].real for n in (used * 2)[:2]], axis=1
+            )
+            return complex_columns(source, numbers, [Place(first, second, *place[2:])])[:, 0]
+        array, found = package.arrays[traces[trace]], _array(source, package, traces[trace])[at]
+        if trace in halves:
+            check_lone_magnitudes(source, found.real[:, None], lambda point: array.line)
+        elif trace in entries and array.form in _SINGLES:
+            raise source.error(f"{trace} has no phase; save it as RI", array.line)
+        return found
+
     def values(wanted: list[Trace]) -> Complex:
-        for trace in wanted:
-            array = package.arrays[traces[trace]]
-            if len(trace.ports) == 2 and array.form in _SINGLES:
-                raise source.error(f"{trace} has no phase; save it as RI", array.line)
-        return np.stack([_array(source, package, traces[t])[at] for t in wanted], axis=1)
+        return np.stack([column(trace) for trace in wanted], axis=1)
 
     if package.name.upper() == "FORMATTED":
         source.repair(
@@ -196,7 +220,9 @@ def _network(source: Source, package: _Package, index: int, comments: tuple[str,
             package.line,
         )
     frequency = to_hertz(_listed(source, package.lists[axis], points), unit_exponent(name) or 0)
-    return as_network(source, Dataset(frequency, traces, values, comments))
+    held = halves | halves_of(package.parts)
+    dataset = Dataset(frequency, [*traces, *package.parts], values, comments, halves=held)
+    return as_network(source, dataset)
 
 
 def _array(source: Source, package: _Package, index: int) -> Complex:

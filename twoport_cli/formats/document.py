@@ -7,24 +7,27 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array, Complex
+from ..core.known import EVERYTHING
 from ..core.network import Network
 from ..core.noise import Noise
 from ..core.ports.pairs import parse_modes
 from ..core.sets import parse_set
 from ..errors import ReadError, TwoportError, UsageError
+from .lacking import estimated_points, from_parts, with_estimates, with_lacking
 from .reading.assembly import assemble, with_unknown_references
 from .reading.reference_comments import lasting_comments
 from .text.number_forms import to_complex
 from .text.source import Source
 
-VERSION = 1
+WHOLE_VERSION, VERSION = 1, 2  # only a partial network needs the later one
+PART_KEYS = ("magnitude", "phase_deg")
 TEXT_KEYS = ("labels", "mixed_mode", "comments")
 
 
 def leading_keys(network: Network) -> dict[str, Any]:
     default = network.layout.default_sides if network.ports > 1 else None
     return {
-        "format_version": VERSION,
+        "format_version": VERSION if network.known.incomplete else WHOLE_VERSION,
         "set": network.set.name,
         "definition": network.set.definition,
         "ports": network.ports,
@@ -34,22 +37,28 @@ def leading_keys(network: Network) -> dict[str, Any]:
     }
 
 
-def written_references(network: Network) -> Complex:
-    """(F, N) ohms; `z0_unknown` tells which of them are placeholders."""
-    return network.z0
+def written_matrix(network: Network) -> Complex:
+    """NaN stands for an entry that is not whole; `PART_KEYS` have what there is of it."""
+    return network.measured()[0] if network.known.incomplete else network.matrix
 
 
 def trailing_keys(network: Network) -> dict[str, Any]:
     """Those that are left out when they are empty."""
     noise = network.noise and network.noise.following(network.z0)
-    keys = {
+    keys: dict[str, Any] = {
         "z0_unknown": network.unknown_references,
         "labels": network.labels,
         "mixed_mode": [str(mode) for mode in network.mixed_mode],
         "comments": lasting_comments(network.comments),
         "noise": noise and _noise_fields(noise),
     }
-    return {key: value for key, value in keys.items() if value}
+    keys = {key: value for key, value in keys.items() if value}
+    if (estimated := estimated_points(network)) is not None:
+        keys["estimated"] = estimated.astype(int).tolist()
+    if network.known.incomplete:
+        parts = map(np.ascontiguousarray, network.measured()[1:])
+        keys |= dict(zip(PART_KEYS, parts, strict=True))
+    return keys
 
 
 def _noise_fields(noise: Noise) -> dict[str, Any]:
@@ -96,6 +105,12 @@ def _network(source: Source, document: dict[str, Any]) -> Network:
     unknown = _field(document, "z0_unknown", list) or []
     if not all(type(port) is int for port in unknown):
         raise UsageError("'z0_unknown' must be a list of port numbers")
+    held = EVERYTHING
+    if document.get("format_version") == VERSION:
+        magnitude, degrees = (_numbers(document, key, 3) for key in PART_KEYS)
+        if not magnitude.shape == degrees.shape == matrix.shape or (magnitude < 0).any():
+            raise UsageError("'magnitude' and 'phase_deg' do not fit the matrix")
+        matrix, held = from_parts(matrix, magnitude, degrees)
     network = assemble(
         source,
         frequency_hz,
@@ -111,7 +126,11 @@ def _network(source: Source, document: dict[str, Any]) -> Network:
         comments=_texts(document, "comments"),
         noise=_noise(noise, float(z0[0, 0].real)) if noise else None,
     )
-    return with_unknown_references(source, network, unknown)
+    if "estimated" in document:
+        if len(flags := _numbers(document, "estimated", 1)) != len(frequency_hz):
+            raise UsageError("'estimated' must have a 0 or a 1 for each frequency")
+        network = with_estimates(network, frequency_hz[flags != 0])
+    return with_lacking(with_unknown_references(source, network, unknown), held)
 
 
 def _noise(fields: dict[str, Any], port_resistance: float) -> Noise:

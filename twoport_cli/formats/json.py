@@ -11,7 +11,7 @@ import orjson
 from ..core.arrays import Array
 from ..core.network import Network
 from ..core.parallel.blockwise import over_blocks
-from .document import as_network, leading_keys, trailing_keys, written_references
+from .document import as_network, leading_keys, trailing_keys, written_matrix
 from .options import WriteOptions
 from .text.json_arrays import own_document
 from .text.printing import json_array, round_digits
@@ -33,8 +33,8 @@ def write_json(network: Network, options: WriteOptions) -> Iterator[bytes]:
     yield b'"frequency_hz": '
     yield from _streamed(network.frequency_hz, None)
     for key, values, digits in (
-        ("z0", written_references(network), None),
-        ("matrix", network.matrix, options.digits),
+        ("z0", network.z0, None),
+        ("matrix", written_matrix(network), options.digits),
     ):
         yield b',\n"%s": {"re": ' % key.encode()
         yield from _streamed(values.real, digits)

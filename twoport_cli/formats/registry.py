@@ -24,6 +24,17 @@ _OTHER_COMMANDS = (
     (NETLIST_SUFFIXES, ". For a SPICE model use twoport fit"),
     ((".png", ".svg", ".pdf"), ". For a picture use twoport plot"),
 )
+_OTHER_DATA = (
+    (rb"# Created by Octave.*\n# name:", "Octave's text format; save it again with -v7"),
+    (
+        rb"""(?:\[".*\n)*+\s*\(['"].*['"]transmission['"]""",
+        "a Lumerical S-parameter file, which twoport does not read; export it as Touchstone",
+    ),
+    (
+        rb"(?i)(?:\s*+!.*+)*+\s*+#[ \t]*dBm[ \t]+[SYZ]\b",
+        "a power sweep, in dBm; twoport reads sweeps over frequency",
+    ),
+)
 Reader = Callable[[Source], Network]
 Writer = Callable[[Network, WriteOptions], Iterator[bytes]]
 
@@ -38,15 +49,22 @@ def _reader(source: Source) -> Reader:
     # First, to spare it the searches for the others.
     if re.search(_USUAL_TOUCHSTONE, start) and not source.options.in_columns:
         return read_touchstone
-    from . import citi, json
+    for signature, what in _OTHER_DATA:
+        if re.match(signature, source.head):
+            raise source.error(f"this is {what}", 1)
+    from . import citi, json, qucs
+    from .csv import impedance
     from .csv.layouts import is_table
     from .csv.reader import read_csv
     from .mdif.reader import read_mdif
 
+    if re.match(qucs.SIGNATURE, start):
+        return qucs.read_qucs
     if source.options.in_columns:
         return read_csv
     for signature, reader in (
         (rb"\A\s*\{", json.read_json),
+        (impedance.SIGNATURE, impedance.read_4294a),
         (rb"\n[ \t]*+(?i:CITIFILE)\b", citi.read_citi),
         (rb"\n[ \t]*+(?i:BEGIN)\b.*\n(?:[ \t]*+(?:(?i:[!#]|rem\b).*)?\r?\n)*+[ \t]*%", read_mdif),
         (rb"\n[ \t]*+(?i:BEGIN[ \t]++ACDATA)\b", read_mdif),
@@ -100,6 +118,7 @@ def format_of(path: str) -> str | None:
 def default_format(network: Network, options: WriteOptions) -> str:
     """Touchstone where it can hold what was asked for, and otherwise CSV."""
     fits = holds(network) and not (options.entries or options.normalize or network.missing().any())
+    fits = fits and not network.known.incomplete
     return "touchstone" if fits or options.touchstone_version else "csv"
 
 

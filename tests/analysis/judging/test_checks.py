@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from skrf.calibration.deembedding import IEEEP370_FD_QM
 from support.networks import GRID, constant, line, series
 
 from twoport_cli import Network, convert, read, to_skrf, write
+from twoport_cli.core.known import TRUE_ZEROS
 
 NETWORKS = {
     "line": line(GRID, 0.13e-9, 35),
@@ -34,9 +37,8 @@ PASSES = {
 
 @pytest.mark.parametrize("name", NETWORKS)
 @pytest.mark.parametrize("wave", [None, "power", "pseudo", "traveling", "voltage"])
-@pytest.mark.filterwarnings("ignore:S12 and S22 are zero")
 def test_verdicts_do_not_depend_on_references_or_waves(twoport, name, wave):
-    network = NETWORKS[name]
+    network = replace(NETWORKS[name], comments=(TRUE_ZEROS,))
     z0 = [30 + 20j, 80 - 35j, 45 + 9j, 60][: network.ports]
     write(convert(network, "s", z0=z0, wave=wave) if wave else network, "in.json")
     checks = twoport("check in.json -f json").json["checks"]

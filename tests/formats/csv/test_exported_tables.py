@@ -125,14 +125,12 @@ def test_columns_that_the_file_does_not_name(twoport, text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (export("s22-db-only.csv"), "S22 has no phase"),
         (ANRITSU.replace("-20,1,", "-20,2,"), "different frequencies"),
         (ANRITSU.replace("PNT", "!GRAPH:,SMITH,SMITH\nPNT"), "no column names"),
         ("Freq(Hz),S11 Real(Ohm),S11 Imag(Ohm)\n1,50,0\n", "no column names"),
-        ("Freq(Hz),dB10(S(1,1)),ang_deg(S(1,1))\n1,-3,0\n", "only 'deg'"),
         ("Freq(Hz),re(S11/S21),im(S11/S21)\n1,1,0\n", "no column names"),
         (LAYOUTS["Siglent"] + "2000000000,5\n", "cut off"),
-        (LAYOUTS["FieldFox"].removesuffix("END\n"), "cut off"),
+        (LAYOUTS["FieldFox"].removesuffix("\nEND\n"), "cut off"),
     ],
 )
 def test_what_is_no_entry_is_not_read_as_one(text, cause):
@@ -162,8 +160,8 @@ def test_mixed_mode_names():
     assert_close(to_single_ended(network).matrix[0], [[0, 1], [1, 0]])  # a thru
     alone = from_text("Freq(Hz),Sdd11(REAL),Sdd11(IMAG)\n1,0.2,0\n")
     assert_close(convert(alone, "z").matrix[0], [[150]])
-    with pytest.raises(ReadError, match="Sdd12, Sdd22 missing"):
-        from_text("Freq(Hz),Sdd11(DB),Sdd11(DEG),Sdd21(DB),Sdd21(DEG)\n1,0,0,0,0\n")
+    forward = from_text("Freq(Hz),Sdd11(DB),Sdd11(DEG),Sdd21(DB),Sdd21(DEG)\n1,0,0,0,0\n")
+    assert forward.known.absent == {(0, 1), (1, 1)}
 
 
 @pytest.mark.parametrize(
@@ -174,25 +172,44 @@ def test_mixed_mode_names():
         "re(Z(1,1));im(Z(1,1))/(2*pi*Freq)",
         "re(Z(1,1));abs(im(Z(1,1)))",
         "re(conjg(S(1,1)));im(conjg(S(1,1)))",
-        "-dB(S(1,1));ang_deg(S(1,1))",
-        "dB(S(1,1))-3;ang_deg(S(1,1))",
-        "mag(S(1,1))^2;ang_deg(S(1,1))",
-        "1-mag(S(1,1));ang_deg(S(1,1))",
-        "log(mag(S(1,1)));ang_deg(S(1,1))",
         "1/S11 re;1/S11 im",
-        "S11 Return Loss (dB);S11 Phase (deg)",
         "S11 Impedance Real;S11 Impedance Imag",
         "re:Trc1_Z<-S11;im:Trc1_Z<-S11",
         "S11 u(Mag);S11 u(Phase) (deg)",
-        "S11 Lin Mag(mU);S11 Phase(deg)",
-        "S11 Mag (%);S11 Phase(deg)",
-        "dB(S(1,1));ang_deg(S(1,1)) [mdeg]",
-        "Z11 dB [kOhm];Z11 Phase(deg)",
     ],
 )
 def test_a_formula_is_no_entry(names):
     with pytest.raises(ReadError, match=r"no column names|it needs real and imaginary"):
         from_text(f"Freq [GHz];{names}\n1;20;90\n")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("-dB(S(1,1))", "dB(S(1,1))-3", "mag(S(1,1))^2", "1-mag(S(1,1))", "log(mag(S(1,1)))"),
+        *(
+            "dB10(S(1,1))",
+            "S11 Return Loss (dB)",
+            "S11 Lin Mag(mU)",
+            "S11 Mag (%)",
+            "Z11 dB [kOhm]",
+        ),
+    ],
+)
+def test_a_formula_is_no_magnitude(name):
+    symbol = "Z" if name.startswith("Z") else "S"
+    with pytest.warns(TwoportWarning, match="left out"):
+        network = from_text(f"Freq [GHz];{name};{symbol}11 Phase(deg)\n1;20;90\n")
+    assert network.known.phase_only == {(0, 0)}
+
+
+def test_a_magnitude_alone():
+    for text in (
+        export("s22-db-only.csv"),
+        "Freq(Hz);dB(S(1,1));ang_deg(S(1,1)) [mdeg]\n1;-12;9\n",
+    ):
+        assert from_text(text).known.magnitude_only == {(0, 0)}
+        assert_close(from_text(text).matrix[0], [[10 ** (-12 / 20)]])
 
 
 @pytest.mark.parametrize(

@@ -23,12 +23,25 @@ class Difference(NamedTuple):
     frequency_hz: float
 
 
-@follows_known(placeholders=False)
 def compare(first: Network, second: Network) -> Difference:
     """max |S - S'| over all entries and points, both in power waves at the first's references.
 
     The networks share one grid. Where their mixed-mode orders differ, single-ended ports count.
+    Partial networks that hold the same things, against the same references, are compared in those.
     """
+    held = [(n.known.absent, n.known.magnitude_only, n.known.phase_only) for n in (first, second)]
+    bases = [(n.set, n.ports, n.wave, n.mixed_mode) for n in (first, second)]
+    is_alike = held[0] == held[1] and bases[0] == bases[1] and np.array_equal(first.z0, second.z0)
+    if not (is_alike and first.known.incomplete and first.set == S):
+        return _compared(first, second)
+    for network in (first, second):
+        require_complete(network)
+    largest, point, entry = worst_entry(np.abs(first.matrix - second.matrix))
+    return Difference(largest, entry, float(first.frequency_hz[point]))
+
+
+@follows_known(placeholders=False)
+def _compared(first: Network, second: Network) -> Difference:
     if first.ports != second.ports:
         raise TwoportError(f"a {first.ports}-port cannot be compared with a {second.ports}-port")
     networks = [replace(network, noise=None) for network in (first, second)]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Real
+from ...core.dependence import judging
 from ...core.network import Network
 from ...core.prefixes import format_value
 from ...core.units import Band, format_frequency
@@ -70,6 +71,7 @@ def judge(
     return judge_quantities(Quantities(network, source, load), parsed, tolerance)
 
 
+@judging()
 def judge_quantities(
     quantities: Quantities, limits: Sequence[Limit], tolerance: float = DEFAULT_TOLERANCE
 ) -> list[Finding]:
@@ -88,11 +90,12 @@ def judge_quantities(
             findings.append(Finding(check, INCOMPLETE, limit.text, reason=str(error)))
         except TwoportError as error:
             is_property = isinstance(error, NotApplicableError) and not limit.figure
-            reason = f"it {error}" if is_property else str(error)
+            reason = f"it {_predicate(error)}" if is_property else str(error)
             findings.append(Finding(check, NO_VALUE, limit.text, reason=reason))
     return findings
 
 
+@judging()
 def survey(network: Network, tolerance: float = DEFAULT_TOLERANCE) -> list[Finding]:
     """Every property. One that does not apply is "n/a", and its `requirement` says why."""
     findings = []
@@ -100,8 +103,12 @@ def survey(network: Network, tolerance: float = DEFAULT_TOLERANCE) -> list[Findi
         try:
             findings.append(_of_property(check(network, tolerance)))
         except NotApplicableError as error:
-            findings.append(Finding(name, NOT_APPLICABLE, str(error)))
+            findings.append(Finding(name, NOT_APPLICABLE, _predicate(error)))
     return findings
+
+
+def _predicate(error: TwoportError) -> str:
+    return str(error).removeprefix("this result ")
 
 
 def _of_property(found: Verdict) -> Finding:

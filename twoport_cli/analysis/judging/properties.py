@@ -16,7 +16,7 @@ from ...core.engine.conversion import power_references, power_scattering
 from ...core.engine.singular import require_complete
 from ...core.entries import index_pair
 from ...core.network import Network
-from ...core.ports.grouping import choose_sides
+from ...core.ports.grouping import likely_sides
 from ...core.power import largest_gain, power_gains
 from ...errors import NotApplicableError
 from ..metrics.gains import stability_mu
@@ -52,7 +52,7 @@ def reciprocal(network: Network, tolerance: float) -> Verdict:
 
 def symmetric(network: Network, tolerance: float) -> Verdict:
     """Exchanging the sides leaves S as it is, once both have the same references."""
-    sides = ((1,), ()) if network.ports % 2 else choose_sides(network)
+    sides = ((1,), ()) if network.ports % 2 else likely_sides(network)
     first, second = (np.array(side) - 1 for side in sides)
     if len(first) != len(second):
         raise NotApplicableError("needs two sides of equal size")
@@ -111,14 +111,8 @@ def _connectors(network: Network) -> Array:
 
     Those are the D and C of a pair, and the modes of one waveguide, labelled `name:mode`.
     """
-    names: list[object] = list(range(network.ports))
-    for port, label in enumerate(() if network.mixed_mode else network.labels):
-        name, _, mode = label.rpartition(":")
-        names[port] = name if name and mode.isdigit() else port
-    for first, *others in network.layout.groups:
-        for port in others:
-            names[port - 1] = names[first - 1]
-    return np.array([[name == each for each in dict.fromkeys(names)] for name in names], float)
+    groups = network.layout.connectors
+    return np.array([[p in group for group in groups] for p in range(1, network.ports + 1)], float)
 
 
 def _balanced_gain(matrix: Array, connectors: Array) -> Array:

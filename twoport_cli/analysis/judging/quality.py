@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array, blocks
-from ...core.dependence import follows_known
+from ...core.dependence import follows_known, judging
 from ...core.engine.conversion import power_scattering
 from ...core.network import Network
 from ...core.phase import phase_turns, runs_backward
 from ...core.power import largest_gain
-from ...errors import warn
+from ...errors import NotApplicableError, warn
 
 _RATINGS = ("poor", "inconclusive", "acceptable", "good")
 _CAUSALITY_GRADES, _OTHER_GRADES = (20, 50, 80), (80, 99, 99.9)
@@ -18,12 +18,20 @@ _ROUNDING = 1e-14
 _STILL = 1e-10
 
 
-@follows_known()
 def quality(network: Network) -> dict[str, tuple[float, str]]:
     """Causality, passivity and reciprocity, each with its rating.
 
-    Empty where they do not apply: for one-ports, and for fewer than three points.
+    Empty where they do not apply: for one-ports, fewer than three points, and lacking data.
     """
+    try:
+        with judging():
+            return _quality(network)
+    except NotApplicableError:
+        return {}
+
+
+@follows_known()
+def _quality(network: Network) -> dict[str, tuple[float, str]]:
     if network.ports < 2 or network.points < 3:
         return {}
     s = power_scattering(network).matrix

@@ -13,6 +13,7 @@ from ...errors import TwoportError, counted, warn
 _FEWEST_POINTS = 5
 # An edge is in doubt within a step that falls this far, and spans this share of the band.
 _CLIFF_DB, _WIDE_STEP = 6.0, 0.05
+_HOLE = 20  # times the step before it
 _ROUNDING = 1e-9
 _FAINT = 0.05  # of |Z|: a reactance this small may be noise
 
@@ -57,11 +58,9 @@ def band_edges(
             abs(frequency_hz[a] - frequency_hz[b])
             for a, b in ((outer, inner), (above - 1, below + 1))
         )
-        if (
-            not is_coarse
-            and decibels[inner] - decibels[outer] > _CLIFF_DB
-            and step > _WIDE_STEP * width
-        ):
+        is_cliff = not is_coarse and decibels[inner] - decibels[outer] > _CLIFF_DB
+        before = np.abs(np.diff(frequency_hz[max(inner - 1, 0) : inner + 2])).min()
+        if (is_cliff or step > _HOLE * before > 0) and step > _WIDE_STEP * width:
             start, stop = map(format_frequency, sorted(frequency_hz[[inner, outer]]))
             warn(
                 f"the {side} edge of {name} is a guess: nothing was measured from {start} to {stop}"

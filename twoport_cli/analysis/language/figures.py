@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Real
+from ...core.dependence import judging
 from ...core.network import Network
 from ...core.prefixes import parse_value
 from ...core.units import Band, describe_points, format_frequency, parse_band
@@ -147,7 +148,8 @@ def summarise(
     for each in figures:
         figure = parse_figure(each) if isinstance(each, str) else each
         try:
-            values.append(figure_value(quantities, figure))
+            with judging():
+                values.append(figure_value(quantities, figure))
         except UsageError:
             raise
         except TwoportError as error:

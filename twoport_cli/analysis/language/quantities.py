@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Real, flagged
-from ...core.dependence import hand_on
+from ...core.dependence import hand_on, lacking
 from ...core.engine.conversion import convert, with_sides
 from ...core.entries import Entry, pick_entries, set_of_entry
 from ...core.network import Network
@@ -73,6 +73,7 @@ class Trace(NamedTuple):
     counts_in_db: bool = False
     ports: tuple[int, int] | None = None  # of the row and the column of S, Z or Y, from 0
     has_phase: bool = True
+    has_magnitude: bool = True
 
     @property
     def is_complex(self) -> bool:
@@ -85,7 +86,9 @@ class Trace(NamedTuple):
                 raise UsageError(f"{self.name} is a real number, so it has no {part}()")
             return self.values, self.unit
         if part in ("phase", "re", "im") and not self.has_phase:
-            raise NotApplicableError(f"the data hold only the magnitude of {self.name}")
+            raise NotApplicableError(f"the data hold only the magnitude of {self.name}, no phase")
+        if part != "phase" and not self.has_magnitude:
+            raise NotApplicableError(f"the data hold only the phase of {self.name}, no magnitude")
         if part == "phase":
             return np.where(self.values == 0, np.nan, np.degrees(np.angle(self.values))), "deg"
         if part in ("re", "im"):
@@ -235,7 +238,8 @@ class Quantities:
         """(F - 1,) flags: finer steps show that a phase turns by over half a cycle in this one."""
         frequency = self.network.frequency_hz
         steps = frequency[1:] - frequency[:-1]
-        if not steps.max() > _FINER * steps.min() > 0:
+        has_no_s = self.network.known.incomplete and self.network.set != S
+        if has_no_s or not steps.max() > _FINER * steps.min() > 0:
             return np.zeros(len(steps), bool)
         with quietly():  # S is only looked at, not given
             s = convert(self.network, S, singular="nan").matrix
@@ -275,7 +279,7 @@ class Quantities:
 
     @cached_property
     def _sided(self) -> Network:
-        if self.network.ports <= 2:
+        if self.network.ports <= 2 or not self.network.layout.default_sides:
             return self.network
         # A guess is held against the data here, and not again for each part of the sweep.
         return replace(with_sides(self.network, None), sides_assumed=False)
@@ -313,6 +317,8 @@ class Quantities:
                 raise UsageError(f"there is no {name} here, only {listing(columns)}")
             values, columns = values[:, columns.index(name), None], (name,)
         frequency = self.network.frequency_hz[points]
+        if self.network.known.incomplete and np.isnan(values).all(axis=0).any():
+            metric = metric._replace(why_undefined=lacking(self.network))
         tell_of_undefined(metric._replace(name=name), frequency, values)
         return Trace(name, metric.unit, frequency, values, columns)
 
@@ -325,12 +331,13 @@ def _entry(network: Network, name: str) -> Trace:
             _KNOWN_ENTRIES.clear()
         _KNOWN_ENTRIES[key] = pick_entries(network, [name])[0], kinds == {"a", "b"}
     entry, counts_in_db = _KNOWN_ENTRIES[key]
-    has_phase = (entry.row, entry.column) not in network.known.magnitude_only
-    if has_phase:
-        hand_on(network, [(entry.row, entry.column)])
+    cell, known = (entry.row, entry.column), network.known
+    held = cell not in known.magnitude_only, cell not in known.phase_only
+    if all(held):
+        hand_on(network, [cell])
     values = network.matrix[:, entry.row, entry.column, None]
     ports = None if network.set.is_sided else (entry.row, entry.column)
     frequency = network.frequency_hz
     return Trace(
-        entry.name, entry.unit, frequency, values, (entry.name,), counts_in_db, ports, has_phase
+        entry.name, entry.unit, frequency, values, (entry.name,), counts_in_db, ports, *held
     )

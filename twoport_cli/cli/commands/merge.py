@@ -44,6 +44,7 @@ _IDLE = (
         twoport merge 1,2=a.s2p 1,3=b.s2p 2,3=c.s2p --idle 1-3=load.s1p -o splitter.s3p
         twoport merge 1,2=forward.s2p 2,1=reverse.s2p -o both-ways.s2p
         twoport merge low.s2p high.s2p -o wide.s2p
+        twoport merge gain.csv phase.csv -o s21.csv
     """,
 )
 @click.argument("sweeps", metavar="[PORTS=]FILE...", nargs=-1, required=True, type=FILE)
@@ -64,20 +65,21 @@ def merge(
     steps: Steps,
     writing: Writing,
 ) -> None:
-    """Build one network from sweeps of some of its ports, or from bands.
+    """Build one network from sweeps of some of its ports, from bands, or from traces.
 
     PORTS are the device's ports that the analyser's ports 1, 2... were on. A one-path sweep gives
     only the column that it measured. Entries that were measured several times are averaged, and
     their spread is reported. --sides names the sides of the result.
 
     Files without PORTS are bands of the same ports, and every point is kept. At a frequency that
-    several have, --duplicates chooses; the default is their mean.
+    several have, --duplicates chooses; the default is their mean. Files that hold single traces,
+    such as a magnitude and its phase, or S11 and S21, complete each other.
     """
     ports, files = zip(*map(_split, sweeps), strict=True)
     if any(ports) and not all(ports):
         raise UsageError(f"{quoted(files[ports.index('')])} needs its ports too, as in 1,2=FILE")
-    if not any(ports) and (idle or reciprocal or fill_zero):
-        raise UsageError("--idle, --reciprocal and --fill-zero need each file's ports: 1,2=FILE")
+    if not any(ports) and idle:
+        raise UsageError("--idle needs each file's ports: 1,2=FILE")
     paths = [*files, *load_files(idle)]
     check_single_stdin(paths)
     writing.protect(paths)

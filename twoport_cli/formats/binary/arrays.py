@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import Array, Complex
 from ...core.network import Network, references
 from ...errors import UsageError
-from ..document import TEXT_KEYS, as_network, leading_keys, trailing_keys, written_references
+from ..document import PART_KEYS, TEXT_KEYS, as_network, leading_keys, trailing_keys, written_matrix
 from ..options import WriteOptions
 from ..text.number_forms import to_complex
 from ..text.printing import round_digits
@@ -21,13 +21,14 @@ _WORDS = ("set", "definition", "wave")
 _NOISE_KEYS = ("frequency_hz", "nf_min_db", "gamma_opt", "rn_ohm", "reference_ohm")
 KEYS = (
     *("frequency_hz", "matrix", "z0", *_SCALARS, *_WORDS, "sides", "z0_unknown", *TEXT_KEYS),
+    *("estimated", *PART_KEYS),
     *(_NOISE + key for key in _NOISE_KEYS),
 )
 
 
 def named_arrays(network: Network, options: WriteOptions) -> dict[str, Array]:
     """Sides are two rows, the shorter filled up with 0, and `noise` is spread over `noise_*`."""
-    matrix: Complex = network.matrix
+    matrix: Complex = written_matrix(network)
     if options.digits:
         real, imaginary = (round_digits(p, options.digits) for p in (matrix.real, matrix.imag))
         matrix = to_complex(real, imaginary, "ri")
@@ -38,8 +39,7 @@ def named_arrays(network: Network, options: WriteOptions) -> dict[str, Array]:
         keys[_NOISE + key] = value
     if sides := keys["sides"]:
         keys["sides"] = [[*side, *[0] * (max(map(len, sides)) - len(side))] for side in sides]
-    z0 = written_references(network)
-    keys = {"frequency_hz": network.frequency_hz, "matrix": matrix, "z0": z0} | keys
+    keys = {"frequency_hz": network.frequency_hz, "matrix": matrix, "z0": network.z0} | keys
     return {key: np.asarray(value) for key, value in keys.items() if value is not None}
 
 
@@ -62,6 +62,12 @@ def _document(source: Source, arrays: dict[str, Array]) -> dict[str, Any]:
             f"'matrix' has shape {matrix.shape}, but must be frequency x row x column for "
             f"{points:,} frequencies; in MATLAB, permute(S, [3 1 2]) gives that"
         )
+    if points == matrix.shape[1] > 1 and "format_version" not in arrays:
+        source.repair(
+            "axes",
+            "there are as many frequencies as ports, and 'matrix' is read as frequency x row x "
+            "column. If frequency comes last in it, save permute(S, [3 1 2]) instead",
+        )
     if "z0" not in arrays and not source.options.in_z0:
         source.repair("reference", "there is no 'z0'; 50 ohm is assumed (see --in-z0)")
     z0 = _numbers(arrays, "z0", complex) if "z0" in arrays else np.array(50)
@@ -77,6 +83,11 @@ def _document(source: Source, arrays: dict[str, Array]) -> dict[str, Any]:
             raise UsageError(f"'{key}' must be text")
         texts = arrays[key].ravel().tolist()
         document[key] = "".join(texts) if key in _WORDS else texts
+    for key in arrays.keys() & PART_KEYS:
+        part = _numbers(arrays, key, float)
+        document[key] = part.reshape(matrix.shape) if part.size == matrix.size else part
+    if "estimated" in arrays:
+        document["estimated"] = _numbers(arrays, "estimated", float).ravel()
     if "z0_unknown" in arrays:
         document["z0_unknown"] = _whole(arrays, "z0_unknown")
     if "sides" in arrays:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import io
 import math
 import struct
+import sys
 import zlib
 from collections.abc import Iterator
 
@@ -40,7 +41,7 @@ _NUMBERS = {
 }
 _ENCODINGS = {1: "latin-1", 2: "latin-1", 4: "utf-16", 16: "utf-8", 17: "utf-16", 18: "utf-32"}
 _ARRAY, _COMPRESSED = 14, 15
-_CELL, _CHAR, _NUMERIC = 1, 4, range(6, 16)
+_CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
 _IS_COMPLEX = 0x800
 
 
@@ -50,22 +51,40 @@ def write_mat(network: Network, options: WriteOptions) -> Iterator[bytes]:
     if network.matrix.nbytes > _MOST_BYTES:
         raise TwoportError("a .mat file holds at most 2 GiB in one matrix; write .npz instead")
     arrays = named_arrays(network, options)
+    texts = [_cell_array(key, arrays.pop(key).tolist()) for key in TEXT_KEYS if key in arrays]
     for key, values in arrays.items():
-        if key in TEXT_KEYS:
-            arrays[key] = values.astype(object)  # a cell array, since a char matrix pads its rows
-        elif values.dtype.kind == "i":
+        if values.dtype.kind == "i":
             arrays[key] = values.astype(float)  # MATLAB rounds whatever meets an integer
     stream = io.BytesIO()
     savemat(stream, arrays, oned_as="column")
     stream.seek(0)
     stream.write(_TITLE)
-    yield stream.getvalue()
+    yield stream.getvalue() + b"".join(texts)
+
+
+def _cell_array(name: str, texts: list[str]) -> bytes:
+    """SciPy would write UTF-8, of which Octave takes only as many bytes as there are characters."""
+
+    def element(kind: int, data: bytes) -> bytes:
+        return struct.pack("=II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    def array(kind: int, shape: tuple[int, int], title: str, content: bytes) -> bytes:
+        head = element(6, struct.pack("=II", kind, 0)) + element(5, struct.pack("=ii", *shape))
+        return element(_ARRAY, head + element(1, title.encode()) + content)
+
+    cells = []
+    for text in texts:
+        kind = 17 if max(text, default="") <= "\uffff" else 18
+        letters = text.encode(f"{_ENCODINGS[kind]}-{sys.byteorder[0]}e", "replace")
+        cells.append(array(_CHAR, (int(bool(text)), len(text)), "", element(kind, letters)))
+    return array(_CELL, (len(texts), 1), name, b"".join(cells))
 
 
 def read_mat(source: Source) -> Network:
     content = b"".join(source.unpacked())
     if content.startswith(b"MATLAB 7.3"):
         raise source.error("this MAT-file is in version 7.3; save it again with -v7")
+    structs: list[dict[str, Array]] = []
     arrays, room = {}, unpacked_limit(source.size)
     try:
         order = {b"IM": "<", b"MI": ">"}[content[_HEADER_BYTES - 2 : _HEADER_BYTES]]
@@ -80,9 +99,26 @@ def read_mat(source: Source) -> Network:
                 kind, body = next(_elements(memoryview(inner), order))
             if kind == _ARRAY and (name := _name(body, order)) in KEYS:
                 arrays[name] = _array(body, order)
+            elif kind == _ARRAY and "matrix" in (fields := _fields(body, order)):
+                structs.append({k: _array(v, order) for k, v in fields.items() if k in KEYS and v})
     except (ValueError, LookupError, StopIteration, struct.error, zlib.error):
         raise source.error("the MAT-file is cut off or damaged") from None
-    return network_from(source, arrays)
+    if "matrix" not in arrays and len(structs) > 1:
+        raise source.error("several structs hold a 'matrix'; save only one of them")
+    return network_from(source, structs[0] if structs and "matrix" not in arrays else arrays)
+
+
+def _fields(body: memoryview, order: str) -> dict[str, memoryview]:
+    """Those of a single struct; none for any other variable."""
+    parts = _elements(body, order)
+    if not len(body) or struct.unpack_from(order + "I", next(parts)[1])[0] & 0xFF != _STRUCT:
+        return {}
+    _, _, (_, length), (_, names), *values = parts
+    (width,) = struct.unpack_from(order + "I", length)
+    if len(names) != width * len(values) or not width:
+        return {}
+    keys = (bytes(names[n : n + width]).partition(b"\0")[0] for n in range(0, len(names), width))
+    return {key.decode("latin-1"): data for key, (_, data) in zip(keys, values, strict=True)}
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:

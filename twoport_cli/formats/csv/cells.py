@@ -22,7 +22,7 @@ _INDICES = re.compile(
     r"[(\[][^()\[\]\"]{0,200}[)\]]|(?<![A-Za-z])[SYZ](?:[0-9]{1,4}|[XYZ]m(?:ax|in))(?:\([0-9]+\))?,"
     r"(?=[0-9]|[XYZ]m(?:ax|in))"
 )
-_MAGNITUDE = re.compile(r"\|[SYZ][^|]{0,20}[0-9\])]\|")
+_MAGNITUDE = re.compile(r"\|[SYZ](?:[^|]{0,20}[0-9\])])?\|")
 _KEPT_COMMA = "\ue000"
 _NOT_DATA = re.compile(rb'(?im)^[ \t"]*+(?:[!#]|(end|begin)\b)[^\n]*')
 
@@ -100,7 +100,10 @@ def read_rows(source: Source, header: HeaderRow, skipped: tuple[int, ...]) -> Ro
             is_open &= not match[1]
         numbers.feed(_spaced(source, chunk[position:], header, numbers.next_line))
     if is_open:
-        raise source.error("BEGIN has no END: the file is cut off", numbers.next_line - 1)
+        if not source.ends_in_newline:
+            raise source.error("BEGIN has no END: the file is cut off", numbers.next_line - 1)
+        message = "BEGIN has no END, so the file may lack its last points"
+        source.repair("no end", message, numbers.next_line - 1)
     return numbers.rows()
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ...core.entries import entry_names
 from ...core.equation import parse_equation
@@ -12,15 +13,29 @@ from ...core.sets import SETS, ParameterSet, set_with
 from ...core.units import MAX_PORTS
 from ...core.waves import WAVES
 from ...errors import TwoportError, UsageError, listing, quoted
-from ..reading.traces import Trace, choose_matrix, unit_exponent
-from .trace_names import TraceColumn, trace_column
+from ..reading.traces import Matrix, Trace, choose_matrix, unit_exponent
+from .trace_names import TraceColumn, shown_columns, trace_column
 
-NORMALIZED = "normalized"
+NORMALIZED, ESTIMATED = "normalized", "estimated"
+SKIPPED = ("-", "_", "skip")  # names for a column that is left out on purpose
 FREQUENCY = re.compile(r"(?:freq|stimulus)[^\d]*$|f(?: *[\[(_ ] *[kmgt]?hz *[\])]?)?$")
 _OWN = re.compile(r"([a-z]+(?:\d+(?:_\d+)?)?|n?[viab][\d.]+/n?[viab][\d.]+)_(re|im|mag|db|deg)")
 _REFERENCE = re.compile(rf"z0_([0-9]{{1,6}})(?:_({'|'.join(WAVES)}))?_(re|im)")
 _FORMS = (("re", "im", "ri"), ("mag", "deg", "ma"), ("db", "deg", "db"))
 _AXIS = re.compile(r"(n?)([viab])([12]?)(?:\.\d+)?")
+
+
+class Place(NamedTuple):
+    """The two columns of an entry; None for the phase or the magnitude that it lacks."""
+
+    first: int | None
+    second: int | None
+    form: str
+    in_radians: bool = False
+
+    @property
+    def held(self) -> str:
+        return "phase" if self.first is None else "magnitude" if self.second is None else "both"
 
 
 @dataclass
@@ -35,6 +50,8 @@ class Columns:
     references: dict[int, dict[str, int]] = field(default_factory=dict)
     wave: str = "power"
     normalized: bool = False
+    estimated: int | None = None
+    matrix: Matrix | None = None  # of our own names for S
     exported: bool = False
     ignored: list[str] = field(default_factory=list)
     unknown: list[int] = field(default_factory=list)
@@ -52,6 +69,8 @@ def read_columns(cells: list[str], marks: list[int]) -> Columns:
             columns.wave = match[2] or "power"
         elif name == NORMALIZED:
             columns.normalized = True
+        elif name == ESTIMATED:
+            columns.estimated = index
         elif index not in marks:
             if match := _OWN.fullmatch(name):
                 own[index] = match
@@ -59,9 +78,14 @@ def read_columns(cells: list[str], marks: list[int]) -> Columns:
                 columns.traces[index] = trace
             if not match:
                 columns.unknown.append(index)
+    if not (own or any(len(column.trace.ports) == 2 for column in columns.traces.values())):
+        columns.traces |= shown_columns(cells)
     symbols = {n: c.trace.symbol for n, c in columns.traces.items() if len(c.trace.ports) == 2}
     foreign = {symbol for index, symbol in symbols.items() if index not in own}
     columns.exported = "s" in foreign or bool(foreign and not own)
+    # Only a whole matrix tells its set by its size; a few entries go by their names.
+    if symbols and not (columns.normalized or marks or "s" in symbols.values()):
+        columns.exported |= not _set_of([*dict.fromkeys(match[1] for match in own.values())])
     if not columns.exported:
         _take_own(columns, cells, own, [n for n in own if symbols.get(n) == "s"])
     return columns
@@ -79,9 +103,12 @@ def _take_own(
     parts: dict[Trace, dict[str, int]] = {}
     for index in scattering:
         _add(parts.setdefault(columns.traces[index].trace, {}), own[index][2], index, cells[index])
-    matrix = choose_matrix(parts)
+    halves = [trace for trace in parts if part_columns(str(trace), parts[trace]).held != "both"]
+    columns.matrix = matrix = choose_matrix(parts, halves)
     names = entry_names(SETS["s"], len(matrix.ports), None)
-    columns.entries = {n.lower(): parts[e] for n, e in zip(names, matrix.entries(), strict=True)}
+    columns.entries = {
+        n.lower(): parts.get(e, {}) for n, e in zip(names, matrix.entries(), strict=True)
+    }
     columns.ignored += dict.fromkeys(own[index][1] for index in sorted(own.keys() - scattering))
 
 
@@ -90,31 +117,41 @@ def _add(parts: dict[str, int], part: str, index: int, cell: str) -> None:
         raise UsageError(f"the column {quoted(cell)} repeats an earlier one; keep one of them")
 
 
-def part_columns(name: str, parts: dict[str, int]) -> tuple[int, int, str, bool]:
-    """The two columns of an entry, their form, and whether the angle is in radians."""
+def part_columns(name: str, parts: dict[str, int]) -> Place:
     radians = "rad" in parts and "deg" not in parts
     known = {**parts, "deg": parts["rad"]} if radians else parts
     for first, second, form in _FORMS:
         if first in known and second in known:
-            return known[first], known[second], form, radians and form != "ri"
-    lack = "no phase" if set(parts) <= {"db", "mag"} else f"only '{listing(parts)}'"
+            return Place(known[first], known[second], form, radians and form != "ri")
+    for first, _, form in _FORMS[1:]:
+        if first in known:
+            return Place(known[first], None, form)
+    if "deg" in known:
+        return Place(None, known["deg"], "ma", radians)
     raise UsageError(
-        f"{name} has {lack}; it needs real and imaginary parts, or magnitude and phase"
+        f"{name} has only '{listing(parts)}'; it needs real and imaginary parts, a magnitude "
+        "or a phase"
     )
 
 
 def identify_set(names: list[str]) -> tuple[ParameterSet, int, int | None]:
     """The set whose entries these are, its port count, and side 1's size if the names tell it."""
+    if found := _set_of(names):
+        return found
+    raise UsageError(
+        f"the entries {listing(name.upper() for name in names)} are not a complete matrix; "
+        "only S, Z and Y can be read back in part"
+    )
+
+
+def _set_of(names: list[str]) -> tuple[ParameterSet, int, int | None] | None:
     ports = math.isqrt(len(names))
     if 0 < ports <= MAX_PORTS and ports * ports == len(names):
         for candidate, first in _typed(names) if "/" in names[0] else _named(ports):
             sides = tuple(range(1, first + 1)), tuple(range(first + 1, ports + 1))
             if {name.lower() for name in entry_names(candidate, ports, sides)} == set(names):
                 return candidate, ports, None if candidate.is_named else first
-    raise UsageError(
-        f"the entries {listing(name.upper() for name in names)} are not a complete matrix; "
-        "a file written with --entries cannot be read back"
-    )
+    return None
 
 
 def _named(ports: int) -> list[tuple[ParameterSet, int]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 
@@ -9,15 +10,17 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.network import Network
-from ...errors import quoted
+from ...errors import UsageError, quoted
+from ..lacking import with_estimates
 from ..reading.choices import Choice
 from ..reading.datasets import Dataset, as_network, reference_symbols
 from ..reading.traces import Trace, choose_matrix, unit_exponent
 from ..text.number_forms import to_hertz
 from ..text.source import Source
-from .columns import FREQUENCY, Columns, part_columns
+from .columns import FREQUENCY, Columns, Place, part_columns
 from .layouts import POINT_NUMBER, Table
 from .numbers import check_reference_columns, complex_columns, read_table, stated_references
+from .trace_names import SHOWN_AS
 
 # The columns of each part of each trace; live traces come before those in memory.
 Repeats = dict[Trace, dict[str, list[int]]]
@@ -29,10 +32,19 @@ def exported_networks(source: Source, table: Table, columns: Columns) -> list[Ch
     repeats: Repeats = {}
     for index, column in sorted(columns.traces.items(), key=lambda item: item[1].is_memory):
         repeats.setdefault(column.trace, {}).setdefault(column.part, []).append(index)
-    matrix = choose_matrix(repeats)
+    halves = dict.fromkeys(repeats, "")
+    for trace, parts in repeats.items():
+        with suppress(UsageError):  # it is told of if the trace is used
+            halves[trace] = _place(trace, parts, 0).held
+    halves = {trace: held for trace, held in halves.items() if held != "both"}
+    matrix = choose_matrix(repeats, halves)
+    entries = [entry for entry in matrix.entries() if entry in repeats]
     check_reference_columns(columns, len(matrix.ports))
     symbols = reference_symbols(matrix, repeats)
-    used = matrix.entries() + [trace for symbol in symbols for trace in matrix.references(symbol)]
+    references = [trace for symbol in symbols for trace in matrix.references(symbol)]
+    if unusable := [trace for trace in references if trace in halves]:
+        raise UsageError(f"{unusable[0]} needs real and imaginary parts, or magnitude and phase")
+    used = entries + references
     repeats = {trace: _needed(trace, repeats[trace]) for trace in used}
     load = cache(partial(_numbers, source, table, columns, repeats))
 
@@ -41,7 +53,7 @@ def exported_networks(source: Source, table: Table, columns: Columns) -> list[Ch
 
         def values(wanted: list[Trace]) -> Complex:
             places = [_place(trace, repeats[trace], repeat) for trace in wanted]
-            return complex_columns(source, numbers, places)
+            return complex_columns(source, numbers, places, lambda point: int(lines[point]))
 
         is_stated = columns.references or source.options.in_z0 or symbols
         if matrix.set_name == "s" and not is_stated:
@@ -54,13 +66,14 @@ def exported_networks(source: Source, table: Table, columns: Columns) -> list[Ch
             table.comments,
             stated_references(source, numbers, columns),
             line_of=lambda point: int(lines[point]),
+            halves=halves,
         )
         fields: dict[str, object] = {"wave": columns.wave} if columns.references else {}
         if all(port.isdecimal() and 0 < int(port) <= len(table.labels) for port in matrix.ports):
             fields["labels"] = tuple(table.labels[int(port) - 1] for port in matrix.ports)
-        return as_network(source, dataset, **fields)
+        return with_marked_estimates(as_network(source, dataset, **fields), numbers, columns)
 
-    lists = [found for entry in matrix.entries() for found in repeats[entry].values()]
+    lists = [found for entry in entries for found in repeats[entry].values()]
     repeated = [found for found in lists if found[1:]]
     differing = [found for found in repeated if _differ(load()[0][:, found])]
     if differing and len({len(found) for found in lists}) == 1:
@@ -76,7 +89,7 @@ def _differ(columns: Real) -> bool:
     return bool((columns != columns[:, :1]).any())
 
 
-def _place(trace: Trace, parts: dict[str, list[int]], repeat: int) -> tuple[int, int, str, bool]:
+def _place(trace: Trace, parts: dict[str, list[int]], repeat: int) -> Place:
     return part_columns(str(trace), {p: at[min(repeat, len(at) - 1)] for p, at in parts.items()})
 
 
@@ -107,8 +120,19 @@ def _numbers(source: Source, table: Table, columns: Columns, used: Repeats) -> t
             table.line,
         )
     scales = [columns.traces[n].scale if n in kept else 1.0 for n in range(columns.count)]
+    shown = {n: SHOWN_AS[how] for n in kept if (how := columns.traces[n].shown_as)}
     with np.errstate(all="ignore"):
-        return (numbers if set(scales) == {1.0} else numbers * scales), lines
+        numbers = numbers if set(scales) == {1.0} and not shown else numbers * scales
+        for index, part in shown.items():
+            numbers[:, index] = part(numbers[:, index], 2 * np.pi * _frequencies(numbers, columns))
+    return numbers, lines
+
+
+def with_marked_estimates(network: Network, numbers: Real, columns: Columns) -> Network:
+    if columns.estimated is None:
+        return network
+    marked = numbers[:, columns.estimated] != 0
+    return with_estimates(network, _frequencies(numbers, columns)[marked])
 
 
 def _frequencies(numbers: Real, columns: Columns) -> Real:

@@ -11,17 +11,19 @@ import numpy as np
 
 from ...errors import UsageError, counted
 from ..reading.sections import Section, read_numbers, sections
+from ..reading.traces import find_trace, unit_exponent
 from ..text.parsing import Rows, is_number
 from ..text.source import Cursor, Source
 from .cells import HeaderRow, as_header, as_text, find_header, head_lines, read_rows, splits
 from .columns import FREQUENCY
-from .trace_names import trace_column
+from .trace_names import shown_columns, trace_column
 
 _BEGIN = re.compile(rb'(?im)^[ \t"]*+begin\b')
 _HFSS_PORT = re.compile(r"Row([0-9]{1,4})=Port\((.{0,200}?)\):Mode\(([0-9]{1,4})\)")
 _ANRITSU = re.compile(r"(?i)(?![!#]).{0,2000}?\bFREQ1\.[KMG]?HZ\b")
 _ANRITSU_COLUMN = re.compile(r"(?i)([a-z]+)([0-9]{1,2})(?:\.([a-z]+))?")
 _SIGLENT = re.compile(rb"(?im)^\"?Trace Name\"?[,;\t]")
+_SHORT_PARTS = {"mg.": "mag", "ph.": "phase"}
 POINT_NUMBER = "PNT"
 
 
@@ -69,7 +71,7 @@ def _bare(text: str) -> str:
 def _comments(source: Source, above: list[str], titles_are_odd: bool) -> tuple[str, ...]:
     comments = []
     for line, text in enumerate(above, 1):
-        if text.startswith(("!", "#")):
+        if text.startswith(("!", "#", "%")):
             comments.append(text[1:].strip())
         elif text and not text.lower().startswith(("begin", "sep=")) and not _HFSS_PORT.match(text):
             if titles_are_odd and not source.options.in_columns:
@@ -119,9 +121,27 @@ def _makers_header(source: Source) -> HeaderRow | None:
             return as_header(text[1:], line)
         if re.match(r"(?i)! ?data freq", text):
             return _fieldfox(lines, line)
+        if text.startswith("%") and (header := _behind_percent(lines, line)):
+            return header
         if _ANRITSU.match(text):
             return _anritsu(lines, line, as_text(head_lines(source)[line - 1]))
     return None
+
+
+def _behind_percent(lines: list[str], line: int) -> HeaderRow | None:
+    """The names in one row, or in two: `% FREQ S21` above `% GHz Re. Im.`."""
+    header = as_header(lines[line - 1].lstrip("% "), line)
+    below = "".join(lines[line : line + 1])
+    if header is None or not any(map(find_trace, header.cells)):
+        return None
+    if not below.startswith("%"):
+        return header
+    unit, *parts = below[1:].split() or [""]
+    if len(header.cells) != 2 or unit_exponent(unit) is None:
+        return header if any(map(trace_column, header.cells)) else None
+    parts = [_SHORT_PARTS.get(part.lower(), part) for part in parts]
+    cells = [f"freq {unit}", *(f"{header.cells[1]} {part}" for part in parts)]
+    return HeaderRow(line + 1, " ", cells)
 
 
 def _stated(lines: list[str], key: str) -> list[str]:
@@ -183,16 +203,17 @@ def _siglent(source: Source) -> Table:
             traces[-1][1].append(section._replace(text=section.text.replace(",", " ")))
     cells, parts = [], []
     not_a_pair = "expected a frequency and one value on this line"
-    for settings, runs in traces:
-        name = f"{settings.get('meas type')} {settings.get('format')}"
+    names = [f"{settings.get('meas type')} {settings.get('format')}" for settings, _ in traces]
+    usable = [n for n, name in enumerate(names) if trace_column(name)] or shown_columns(names)
+    for n, ((settings, runs), name) in enumerate(zip(traces, names, strict=True)):
         rows = read_numbers(source, runs)
-        if trace_column(name) and len(rows.lines):
+        if n in usable and len(rows.lines):
             units = (key for key in settings if FREQUENCY.match(key) and "hz" in key)
             cells += [next(units, "freq hz"), name]
             parts.append(rows.table(source, 2, lambda _: not_a_pair))
             last = rows
     if not parts:
-        raise source.error("no trace is in the format Log Mag, Lin Mag or Phase", start)
+        raise source.error("no trace is in the format Log Mag, Lin Mag, Phase or SWR", start)
     if len(set(map(len, parts))) > 1:
         counts = " and ".join(counted(len(part), "point") for part in parts[:4])
         raise source.error(f"the traces have {counts}; the file may be cut off", start)

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, blocks
 from ...errors import UsageError, counted, listing, quoted
-from ..reading.assembly import check_last_number, check_magnitudes
+from ..reading.assembly import LineOf, check_last_number, check_lone_magnitudes, check_magnitudes
+from ..reading.traces import Trace
 from ..text.number_forms import to_complex
 from ..text.source import Source
-from .columns import Columns
+from .columns import SKIPPED, Columns, Place, part_columns
 from .layouts import Table
+from .trace_names import trace_column
 
 
 def read_table(source: Source, table: Table, columns: Columns) -> tuple[Real, Array]:
     """The (F, C) numbers, and the line of each row."""
     if columns.exponent is None:
         source.repair("unit", "the frequency column has no unit; hertz is assumed", table.line)
-    if columns.ignored:
-        source.repair("columns", f"left out: {listing(map(quoted, columns.ignored))}", table.line)
+    if ignored := [name for name in columns.ignored if name not in SKIPPED]:
+        source.repair("columns", f"left out: {listing(map(quoted, ignored))}", table.line)
     rows, width = table.rows(tuple(columns.unknown)), columns.count
     if not len(rows.lines):
         raise source.error("there are no data below the header row", table.line)
@@ -30,19 +34,39 @@ def read_table(source: Source, table: Table, columns: Columns) -> tuple[Real, Ar
 
 
 def complex_columns(
-    source: Source, numbers: Real, places: list[tuple[int, int, str, bool]]
+    source: Source, numbers: Real, places: list[Place], line_of: LineOf = lambda point: None
 ) -> Complex:
-    """(F, K) values from the `part_columns` of each."""
+    """(F, K) values. A lone magnitude gets the angle 0, and a lone phase the magnitude 1."""
     values = np.empty((len(numbers), len(places)), complex)
-    for form, radians in {place[2:] for place in places}:
-        chosen = np.flatnonzero([place[2:] == (form, radians) for place in places])
-        first, second = np.array([places[index][:2] for index in chosen]).T
-        if form == "ma":
+    kinds = [(place.form, place.in_radians, place.held) for place in places]
+    for form, radians, held in set(kinds):
+        chosen = np.flatnonzero([kind == (form, radians, held) for kind in kinds])
+        first, second = np.array([[n or 0 for n in places[index][:2]] for index in chosen]).T
+        if form == "ma" and held == "both":
             check_magnitudes(source, numbers[:, first], numbers[:, second], lambda point: None)
+        elif form == "ma" and held == "magnitude":
+            check_lone_magnitudes(source, numbers[:, first], line_of)
         for block in blocks(*values.shape):
+            size = numbers[block, first]
             angle = np.degrees(numbers[block, second]) if radians else numbers[block, second]
-            values[block, chosen] = to_complex(numbers[block, first], angle, form)
+            size = np.ones_like(size) if held == "phase" else size
+            angle = np.zeros_like(size) if held == "magnitude" else angle
+            values[block, chosen] = to_complex(size, angle, form)
     return values
+
+
+def real_traces(names: Sequence[str]) -> dict[Trace, Place]:
+    """The entries of which real columns with these names, such as `dB(S21)`, hold parts."""
+    parts: dict[Trace, dict[str, int]] = {}
+    for index, column in enumerate(map(trace_column, names)):
+        if column and len(column.trace.ports) == 2 and column.scale == 1:
+            parts.setdefault(column.trace, {}).setdefault(column.part, index)
+    usable = {t: found for t, found in parts.items() if set(found) not in ({"re"}, {"im"})}
+    return {trace: part_columns(str(trace), found) for trace, found in usable.items()}
+
+
+def halves_of(places: Mapping[Trace, Place]) -> dict[Trace, str]:
+    return {trace: place.held for trace, place in places.items() if place.held != "both"}
 
 
 def check_reference_columns(columns: Columns, ports: int) -> None:
@@ -54,5 +78,5 @@ def check_reference_columns(columns: Columns, ports: int) -> None:
 def stated_references(source: Source, numbers: Real, columns: Columns) -> Complex:
     """The (F, N) references in our own z0 columns, or else 50 ohm."""
     parts = [parts for _, parts in sorted(columns.references.items())]
-    places = [(each["re"], each["im"], "ri", False) for each in parts]
+    places = [Place(each["re"], each["im"], "ri") for each in parts]
     return complex_columns(source, numbers, places) if places else np.array([[50]], complex)

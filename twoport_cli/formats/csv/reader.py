@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from ...core.entries import entry_names, normalising_factors
 from ...core.network import Network
 from ...core.ports.pairs import completed
@@ -13,13 +15,15 @@ from ...core.sets import ParameterSet, Sides
 from ...errors import UsageError
 from ..reading.assembly import assemble, with_modes, with_unknown_references
 from ..reading.choices import Choice, read_chosen
+from ..reading.datasets import filled_up, holding_only
 from ..text.number_forms import to_hertz
 from ..text.source import Source
-from .columns import Columns, identify_set, part_columns, read_columns
-from .exports import exported_networks
+from .columns import Columns, Place, identify_set, part_columns, read_columns
+from .exports import exported_networks, with_marked_estimates
 from .layouts import Table, find_tables
 from .marks import Marks, read_marks
 from .numbers import check_reference_columns, complex_columns, read_table, stated_references
+from .unnamed import held_against_data, naming_advice
 
 
 def read_csv(source: Source) -> Network:
@@ -33,6 +37,7 @@ def read_csv(source: Source) -> Network:
 
 
 def _networks(source: Source, table: Table) -> list[Choice]:
+    table = held_against_data(source, table) if source.options.in_columns else table
     marks = read_marks(table.cells)
     columns = read_columns(table.cells, marks.columns)
     if columns.exported:
@@ -40,10 +45,10 @@ def _networks(source: Source, table: Table) -> list[Choice]:
     if not columns.entries:
         raise UsageError(
             "no column names a matrix entry and its part, as S11_re, S11(DB) or re:Trc1_S11 do. "
-            "If you know what the columns hold, name them: --in-columns freq_hz,S11_re,S11_im"
+            + naming_advice(table, columns)
         )
     kind = identify_set(list(columns.entries))
-    places = {name: part_columns(name.upper(), parts) for name, parts in columns.entries.items()}
+    places = {n: part_columns(n.upper(), parts) for n, parts in columns.entries.items() if parts}
     check_reference_columns(columns, kind[1])
     return [
         Choice(table.title, table.line, partial(_own, source, table, columns, marks, kind, places))
@@ -56,7 +61,7 @@ def _own(
     columns: Columns,
     marks: Marks,
     kind: tuple[ParameterSet, int, int | None],
-    places: dict[str, tuple[int, int, str, bool]],
+    places: dict[str, Place],
 ) -> Network:
     """A table with the names that twoport writes."""
     parameter_set, ports, first_side = kind
@@ -66,11 +71,17 @@ def _own(
         sides, assumed = _sides(source, columns, parameter_set, ports, first_side)
     elif sides and sum(map(len, sides)) != ports:
         raise source.error(f"the sides in this row are not those of {ports} ports", table.line)
-    in_order = [places[name.lower()] for name in entry_names(parameter_set, ports, sides)]
+    in_order = [places.get(name.lower()) for name in entry_names(parameter_set, ports, sides)]
+    # Columns of NaN keep the place of an absent entry.
+    empty = set(np.flatnonzero(np.isnan(numbers[0])).tolist())
+    empty = {index for index in empty if np.isnan(numbers[:, index]).all()}
+    if any(place and not empty.issuperset(place[:2]) for place in in_order):
+        in_order = [None if place and empty.issuperset(place[:2]) else place for place in in_order]
+    values = complex_columns(source, numbers, [*filter(None, in_order)], lambda n: int(lines[n]))
     network = assemble(
         source,
         to_hertz(numbers[:, columns.frequency], columns.exponent or 0),
-        complex_columns(source, numbers, in_order).reshape(-1, ports, ports),
+        filled_up(source, values, [place is not None for place in in_order]),
         stated_references(source, numbers, columns),
         lambda point: int(lines[point]),
         gaps_allowed=True,
@@ -79,9 +90,12 @@ def _own(
         sides=sides,
         sides_assumed=assumed,
         comments=table.comments,
+        labels=columns.matrix.labels() if columns.matrix and not marks.modes else (),
     )
     network = with_unknown_references(source, network, marks.unknown)
     network = _denormalised(network) if columns.normalized else network
+    network = holding_only(network, [place.held if place else "" for place in in_order])
+    network = with_marked_estimates(network, numbers, columns)
     if not marks.modes or network.mixed_mode:
         return network
     try:

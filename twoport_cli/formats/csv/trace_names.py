@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from ..reading.traces import MIXED, Trace, find_trace
 
@@ -39,6 +40,30 @@ _UNIT = re.compile(
 _PREFIXES = {"f": -15, "p": -12, "n": -9, "m": -3, "": 0, "k": 3, "K": 3, "M": 6, "G": 9}
 _PREFIXES |= dict.fromkeys("uµμ", -6)
 
+# An impedance analyser's names: the set, the part, the unit and how the part is shown.
+_IMMITTANCES = {
+    **dict.fromkeys(("|z|", "z", "impedance"), ("z", "mag", "ohm", "")),
+    **dict.fromkeys(("r", "rs", "resistance", "re(z)"), ("z", "re", "ohm", "")),
+    **dict.fromkeys(("x", "xs", "reactance", "im(z)"), ("z", "im", "ohm", "")),
+    **dict.fromkeys(("|y|", "y"), ("y", "mag", "s", "")),
+    "g": ("y", "re", "s", ""),
+    "b": ("y", "im", "s", ""),
+    "rp": ("y", "re", "ohm", "1/x"),
+    "ls": ("z", "im", "h", "wx"),
+    "cs": ("z", "im", "f", "-1/wx"),
+    "cp": ("y", "im", "f", "wx"),
+    "lp": ("y", "im", "h", "-1/wx"),
+}
+_MEASURED = re.compile(r"(?i)(.{1,20}?) ?[(\[]([a-z°Ω]{1,9})[)\]](?:-(data|mem))?")
+_ANGLE = re.compile(r"(?:theta|θ|phase|angle)(?:[-_ ]?([zy]))?")
+# The part, from the column x and the angular frequency w.
+SHOWN_AS: dict[str, Callable[[Any, Any], Any]] = {
+    "wx": lambda x, w: w * x,
+    "-1/wx": lambda x, w: -1 / (w * x),
+    "1/x": lambda x, w: 1 / x,
+    "swr": lambda x, w: 1 - 2 / (x + 1),
+}
+
 
 class TraceColumn(NamedTuple):
     trace: Trace
@@ -46,6 +71,7 @@ class TraceColumn(NamedTuple):
     scale: float = 1.0  # to ohms or siemens
     is_memory: bool = False
     lacks_unit: bool = False  # an angle that is taken for degrees
+    shown_as: str = ""  # a key of `SHOWN_AS`, where the column is not the part itself
 
 
 def trace_column(name: str) -> TraceColumn | None:
@@ -65,6 +91,35 @@ def trace_column(name: str) -> TraceColumn | None:
         return None
     lacks_unit = part == "deg" and not words & _DEGREES
     return TraceColumn(trace, part, 10.0**exponent, bool(words & {"mem", "memory"}), lacks_unit)
+
+
+def shown_columns(cells: Sequence[str]) -> dict[int, TraceColumn]:
+    """What counts where no column is a part of an entry: an impedance, or a reflection's SWR."""
+    columns, angles = {}, {}
+    for index, cell in enumerate(map(str.strip, cells)):
+        found, match = find_trace(cell), _MEASURED.fullmatch(cell)
+        if (
+            found
+            and found[0].symbol == "s"
+            and re.fullmatch(r"(?i)[\W_]*v?swr(?:\W|\bu\b)*", found[1])
+        ):
+            if len(set(found[0].ports)) == 1:
+                columns[index] = TraceColumn(found[0], "mag", shown_as="swr")
+        elif match:
+            name, is_memory = match[1].lower(), (match[3] or "").lower() == "mem"
+            unit = match[2].replace("Ω", "ohm").lower().replace("ohms", "ohm")
+            symbol, part, wanted, shown_as = _IMMITTANCES.get(name, ("", "", None, ""))
+            if unit == wanted:
+                trace = Trace(symbol, ("1", "1"))
+                columns[index] = TraceColumn(trace, part, 1.0, is_memory, shown_as=shown_as)
+            elif (angle := _ANGLE.fullmatch(name)) and unit in (*_DEGREES, "rad"):
+                angles[index] = angle[1], "rad" if unit == "rad" else "deg", is_memory
+    sized = {column.trace.symbol for column in columns.values() if column.part == "mag"} - {"s"}
+    for index, (symbol, part, is_memory) in angles.items():
+        if symbol or len(sized) == 1:
+            trace = Trace(symbol or min(sized), ("1", "1"))
+            columns[index] = TraceColumn(trace, part, 1.0, is_memory)
+    return columns
 
 
 def _is_derived(rest: str) -> bool:

@@ -6,17 +6,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...core.arrays import compact
+from ...core.arrays import Real, compact
 from ...core.engine.basis import wave_matters
+from ...core.entries import all_entries
 from ...core.network import Network
 from ...core.parallel.blockwise import over_blocks
+from ...core.sets import S
 from ...core.units import FREQUENCY_UNITS
 from ...errors import warn
+from ..lacking import estimated_points
 from ..options import WriteOptions
 from ..selection import Selection
 from ..text.number_forms import PART_NAMES, from_hertz, to_printed_parts
 from ..text.printing import print_records
-from .columns import NORMALIZED
+from .columns import ESTIMATED, NORMALIZED
 from .marks import mark_names
 
 
@@ -24,7 +27,11 @@ def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
     selection = Selection(network, options)
     form, unit = options.form or "ri", options.unit or "Hz"
     header = [f"frequency_{unit.lower()}"]
-    header += [f"{entry.name}_{part}" for entry in selection.entries for part in PART_NAMES[form]]
+    shown = [selection.parts(entry, form) for entry in selection.entries]
+    for entry, (_, parts) in zip(selection.entries, shown, strict=True):
+        header += [f"{entry.name}_{part}" for part in parts]
+    empty = [] if options.entries else _empty_columns(network)
+    header += empty
     z0 = compact(network.z0)
     names_wave = network.wave != "power" and wave_matters(network.wave, z0, network.set)
     # In the order of the sides, so that a reader can tell from them how ports were numbered.
@@ -34,23 +41,47 @@ def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
     header += [f"z0_{port}{wave}_{part}" for port in order for part in PART_NAMES["ri"]]
     marks = [NORMALIZED] * options.normalize
     marks += [] if options.entries else mark_names(network, bool(order), names_wave)
-    header += marks
+    estimated = estimated_points(network)
+    header += marks + [ESTIMATED] * (estimated is not None)
     if network.noise:
         warn("CSV has no place for the noise data; Touchstone and JSON keep them")
     yield (",".join(header) + "\n").encode()
     z0 = np.broadcast_to(z0, network.z0.shape)
     separators = b"," * (len(header) - 1) + b"\n"
 
+    def entries(block: slice) -> list[Real]:
+        values = selection.values(block)
+        if not network.known.incomplete:
+            return [to_printed_parts(values, form, options.digits)]
+        return [
+            to_printed_parts(values[:, n, None], own, options.digits)[
+                :, [part in parts for part in PART_NAMES[own]]
+            ]
+            for n, (own, parts) in enumerate(shown)
+        ] + [np.full((len(values), len(empty)), np.nan)]
+
     def printed(block: slice) -> bytes:
         frequency = from_hertz(network.frequency_hz[block], FREQUENCY_UNITS[unit])
-        columns = [
-            frequency[:, None],
-            to_printed_parts(selection.values(block), form, options.digits),
-        ]
+        columns = [frequency[:, None], *entries(block)]
         if order:
             columns.append(to_printed_parts(z0[block][:, np.array(order) - 1], "ri", None))
         if marks:
             columns.append(np.ones((len(frequency), len(marks))))
+        if estimated is not None:
+            columns.append(estimated[block, None])
         return print_records(np.concatenate(columns, axis=1), separators)
 
     yield from over_blocks("writing", printed, network.points, len(header) // 2)
+
+
+def _empty_columns(network: Network) -> list[str]:
+    """Columns of NaN for the absent entries, if the others would pass for another network."""
+    absent = network.known.absent
+    if not absent:
+        return []
+    entries = all_entries(network)
+    used = {port for e in entries if (e.row, e.column) not in absent for port in (e.row, e.column)}
+    is_square = len(used) ** 2 == len(entries) - len(absent)
+    if network.set == S and network.ports - 1 in used and not is_square and network.ports < 10:
+        return []
+    return [f"{e.name}_{p}" for e in entries if (e.row, e.column) in absent for p in ("re", "im")]

@@ -13,6 +13,8 @@ from ...core.network import Network
 from ...core.noise import Noise
 from ...core.sets import SETS
 from ...errors import UsageError, listing, printable, quoted
+from ..csv.columns import Place
+from ..csv.numbers import complex_columns, halves_of, real_traces
 from ..reading.assembly import check_magnitudes
 from ..reading.choices import Choice, read_chosen
 from ..reading.datasets import (
@@ -51,7 +53,10 @@ def read_mdif(source: Source) -> Network:
         header = () if _is_noise(block) else (*block.columns, *block.variables)
         if header not in verdicts:  # a sweep repeats one header thousands of times
             places = _places(block, "s") if header else {}
-            verdicts[header] = _problem(block, places), has_entries(places)
+            verdicts[header] = (
+                _problem(block, places),
+                has_entries([*places, *_parts(block, places)]),
+            )
         read = partial(_network, source, blocks, index, comments)
         description = ", ".join(block.settings) or block.name
         choices.append(Choice(description, block.line, read, *verdicts[header]))
@@ -75,12 +80,21 @@ def _places(block: Block, numbered_set: str) -> Places:
     return places
 
 
+def _parts(block: Block, places: Places) -> dict[Trace, Place]:
+    """Real columns such as `dB(S[2,1])`, which count where there is no complex entry."""
+    names = {column.start: column.name for column in block.columns if not column.is_complex}
+    return (
+        {} if has_entries(places) else real_traces([names.get(n, "") for n in range(block.width)])
+    )
+
+
 def _frequency_column(block: Block) -> Column | None:
     return next((column for column in block.columns if _FREQUENCY.match(column.name)), None)
 
 
 def _problem(block: Block, places: Places) -> str:
-    if not has_entries(places):
+    traces = [*places, *_parts(block, places)]
+    if not has_entries(traces):
         names = printable(listing(column.name for column in block.columns))
         return f"this block holds no S, Z or Y matrix, only {names or 'unnamed columns'}"
     swept = block.columns[0].name
@@ -89,9 +103,9 @@ def _problem(block: Block, places: Places) -> str:
             return "this block has no frequencies"
         if _OTHER_SWEEP.match(swept) or any(map(_FREQUENCY.match, block.variables)):
             return _NOT_FREQUENCY.format(quoted(swept))
-    if problem := matrix_problem(places):
+    if problem := matrix_problem(traces):
         return problem
-    real = [entry for entry in choose_matrix(places).entries() if places[entry][1] is None]
+    real = [e for e in choose_matrix(traces).entries() if e in places and places[e][1] is None]
     return f"{real[0]} has no phase: its column is not marked (complex)" if real else ""
 
 
@@ -110,24 +124,35 @@ def _network(source: Source, blocks: list[Block], index: int, comments: list[str
         source.repair("options", message, block.line)
     is_normalised = numbered and option.set != "s"
 
+    parts = _parts(block, places)
+
     def values(wanted: list[Trace]) -> Complex:
+        if wanted[0] in parts:
+            return complex_columns(
+                source, table, [parts[t] for t in wanted], lambda n: int(lines[n])
+            )
         at = [places[trace] for trace in wanted]
         found = _values(table, at, option.form)
         if option.form == "ma" and len(wanted[0].ports) == 2:
             magnitudes, angles = (table[:, list(parts)] for parts in zip(*at, strict=True))
             check_magnitudes(source, magnitudes, angles, lambda point: int(lines[point]))
         is_matrix = len(wanted[0].ports) == 2 and wanted[0].symbol == option.set
+        if is_normalised and is_matrix and len(wanted) != len(choose_matrix(wanted).entries()):
+            raise source.error(
+                f"the normalised {option.set.upper()} matrix is incomplete", block.line
+            )
         return _in_ohms(source, found, option) if is_normalised and is_matrix else found
 
     noise = _noise_block(blocks, index)
     dataset = Dataset(
         _frequencies(block, table, option),
-        places,
+        [*places, *parts],
         values,
         (*comments, *block.settings),
         option.resistances,
         _noise(source, noise, option) if noise else None,
         lambda point: int(lines[point]),
+        halves_of(parts),
     )
     return as_network(source, dataset)
 

@@ -13,7 +13,7 @@ from ...core.arrays import Array, Complex, Real, compact, first_of_each, flagged
 from ...core.network import Network, references
 from ...core.ports.pairs import Mode, check_modes, parse_modes
 from ...core.units import MAX_POINTS, MAX_PORTS, describe_points, format_frequency
-from ...errors import TwoportError
+from ...errors import TwoportError, warn
 from ..text.parsing import Rows
 from ..text.source import Source
 
@@ -68,6 +68,15 @@ def check_magnitudes(source: Source, first: Real, second: Real, line_of: LineOf)
         )
 
 
+def check_lone_magnitudes(source: Source, magnitudes: Real, line_of: LineOf) -> None:
+    """(F, K). Without a phase to take it up, a negative sign would be lost."""
+    if (negative := np.flatnonzero((magnitudes < 0).any(axis=1))).size:
+        cause = (
+            "a magnitude is negative, or an SWR below 1; if these values are in dB, name them so"
+        )
+        raise source.error(cause, line_of(int(negative[0])))
+
+
 def assemble(
     source: Source,
     frequency_hz: Real,
@@ -103,6 +112,12 @@ def assemble(
 
 def modal_references(source: Source, z0: Complex, modes: tuple[Mode, ...]) -> Complex:
     """The (N,) references of the modes from those of the single-ended ports."""
+    single = {z / mode.reference_factor for z, mode in zip(z0, modes, strict=False)}
+    if source.options.in_z0 and len({*z0}) > 1 and len(single) == 1:
+        warn(
+            "--in-z0 takes the references of the single-ended ports, but these look like those "
+            f"of the modes. If they are, give --in-z0 {single.pop().real:g}"
+        )
     for mode in modes:
         if z0[mode.ports[0] - 1] != z0[mode.ports[-1] - 1]:
             raise source.error(f"the two ports of {mode} must share one reference")

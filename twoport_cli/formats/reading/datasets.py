@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Complex, Real, compact
+from ...core.known import holding
 from ...core.network import Network
 from ...core.noise import Noise
 from ...core.ports.pairs import Mode, format_modes
 from ...errors import UsageError, listing, quoted
+from ..lacking import with_lacking
+from ..text.decoding import unpacked_limit
 from ..text.source import Source
 from ..touchstone.normalisation import TWO_PORT_SIDES
 from .assembly import LineOf, assemble, check_limits, with_unknown_references, zeros_as_unknown
@@ -37,6 +41,9 @@ class Dataset:
     z0: Any = 50  # where no trace gives the references
     noise: Noise | None = None
     line_of: LineOf = lambda point: None
+    halves: Mapping[Trace, str] = field(
+        default_factory=dict
+    )  # "magnitude" or "phase", if only that
 
 
 def matrix_problem(traces: Collection[Trace]) -> str:
@@ -58,7 +65,7 @@ def reference_symbols(matrix: Matrix, traces: Collection[Trace]) -> list[str]:
 
 
 def as_network(source: Source, dataset: Dataset, **fields: Any) -> Network:
-    matrix = choose_matrix(dataset.traces)
+    matrix = choose_matrix(dataset.traces, dataset.halves)
     ports = len(matrix.ports)
     check_limits(source, ports, len(dataset.frequency_hz))
     z0, wave = _references(source, dataset, matrix)
@@ -83,9 +90,34 @@ def as_network(source: Source, dataset: Dataset, **fields: Any) -> Network:
         z0 = z0[:, :1] * [mode.reference_factor for mode in modes]
         whole = are_whole(modes)
         known |= {"mixed_mode": modes * whole, "labels": () if whole else tuple(map(str, modes))}
-    values = dataset.values(matrix.entries()).reshape(-1, ports, ports)
+    entries, traces = matrix.entries(), set(dataset.traces)
+    held = [dataset.halves.get(e, "both") if e in traces else "" for e in entries]
+    values = dataset.values([entry for entry in entries if entry in traces])
+    values = filled_up(source, values, [bool(each) for each in held])
     network = assemble(source, dataset.frequency_hz, values, z0, dataset.line_of, **known | fields)
-    return with_unknown_references(source, network, unknown)
+    return holding_only(with_unknown_references(source, network, unknown), held)
+
+
+def filled_up(source: Source, values: Complex, is_there: list[bool]) -> Complex:
+    """(F, N, N) from the (F, K) entries that are there, row by row, with 0 for the others."""
+    ports = math.isqrt(len(is_there))
+    if all(is_there):
+        return values.reshape(-1, ports, ports)
+    if values.itemsize * len(values) * len(is_there) > unpacked_limit(source.size):
+        raise source.error(f"so few entries of {ports} ports are past the limit of size")
+    matrix = np.zeros((len(values), len(is_there)), complex)
+    matrix[:, is_there] = values
+    matrix[np.isnan(values).all(axis=1)] = complex(np.nan, np.nan)
+    return matrix.reshape(-1, ports, ports)
+
+
+def holding_only(network: Network, held: list[str]) -> Network:
+    """`held` is "both", "magnitude", "phase" or "" for each entry, row by row."""
+    if set(held) == {"both"}:
+        return network
+    kinds = np.reshape(held, (network.ports, network.ports))
+    flags = (np.isin(kinds, ("both", half)) for half in ("magnitude", "phase"))
+    return with_lacking(network, holding(*flags))
 
 
 def make_noise(source: Source, line: int | None, *columns: Any) -> Noise:

@@ -7,7 +7,8 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...errors import UsageError, listing, printable
+from ...core.entries import port_labels
+from ...errors import UsageError, printable
 
 MIXED = "mixed"  # S between modes: Sdc21 has the ports D2 and C1
 SYMBOLS = ("s", "z", "y", "h", "g", MIXED)  # of several sets in a file, the first is read
@@ -18,6 +19,8 @@ _NOISE = {
     **dict.fromkeys(("sopt", "gopt", "gammaopt", "gamma_opt"), "sopt"),
     "rn": "rn",
 }
+
+_MOST_PARTIAL_PORTS = 32  # a single trace must not claim a huge matrix
 
 _START = r"(?:(?<![a-z])|(?<=^re)|(?<=^im)|(?<=^db)|(?<=^mag)|(?<=^ang))"
 _NAME = r" *+([^,()\[\]]{1,200})"
@@ -52,7 +55,7 @@ class Trace(NamedTuple):
 
 
 class Matrix(NamedTuple):
-    """A complete matrix among a file's traces."""
+    """A matrix of which a file's traces are all entries or some."""
 
     symbol: str
     ports: tuple[str, ...]
@@ -69,7 +72,9 @@ class Matrix(NamedTuple):
         return [Trace(symbol, (port,)) for port in self.ports]
 
     def labels(self) -> tuple[str, ...]:
-        return () if all(map(str.isdecimal, self.ports)) else self.ports
+        if not all(map(str.isdecimal, self.ports)):
+            return self.ports
+        return () if self.ports == _numbered(len(self.ports)) else port_labels(self.ports)
 
 
 def find_trace(name: str) -> tuple[Trace, str] | None:
@@ -105,25 +110,37 @@ def has_entries(traces: Collection[Trace]) -> bool:
     return any(len(trace.ports) == 2 for trace in traces)
 
 
-def choose_matrix(traces: Collection[Trace]) -> Matrix:
-    """The first set whose entries are all there. S33 to S44 make a two-port."""
+def choose_matrix(traces: Collection[Trace], halves: Collection[Trace] = ()) -> Matrix:
+    """The first set whose entries are all there, or else the first that has some.
+
+    halves: those of the traces that lack their phase or their magnitude.
+    Ports close ranks around a whole matrix or a lone reflection: S33 to S44 make a two-port.
+    Otherwise they keep their numbers, so that no entry takes the name of another.
+    """
     partial = None
     for symbol in SYMBOLS:
-        found = [t.ports for t in traces if t.symbol == symbol and len(t.ports) == 2]
-        if not found:
+        found = [t for t in traces if t.symbol == symbol and len(t.ports) == 2]
+        matrix = Matrix(symbol, _in_order([port for trace in found for port in trace.ports]))
+        count, is_hybrid = len(matrix.ports), symbol in ("h", "g")
+        if not found or (is_hybrid and count != 2):
             continue
-        matrix = Matrix(symbol, _in_order([port for pair in found for port in pair]))
-        if len(found) != len(matrix.ports) ** 2:
-            partial = partial or matrix
-        elif symbol not in ("h", "g") or len(matrix.ports) == 2:
+        if len(found) == count**2 and not any(trace in halves for trace in found):
             return matrix
+        if count > 1 and not is_hybrid and all(p.isdecimal() and p != "0" for p in matrix.ports):
+            matrix = Matrix(symbol, _numbered(min(int(matrix.ports[-1]), _MOST_PARTIAL_PORTS + 1)))
+        partial = partial or matrix
     if partial is None:
         raise UsageError("there is no S, Z, Y, H or G matrix here")
-    absent = (e for e in partial._replace(ports=partial.ports[:20]).entries() if e not in traces)
-    raise UsageError(
-        f"the {partial.set_name.upper()} matrix is incomplete: "
-        f"{listing(absent) or 'some entries'} missing. Export every entry, or save as Touchstone"
-    )
+    if len(partial.ports) > _MOST_PARTIAL_PORTS:
+        raise UsageError(
+            f"the {partial.set_name.upper()} matrix is incomplete, and has more than "
+            f"{_MOST_PARTIAL_PORTS} ports. Export every entry, or save as Touchstone"
+        )
+    return partial
+
+
+def _numbered(ports: int) -> tuple[str, ...]:
+    return tuple(str(port) for port in range(1, ports + 1))
 
 
 def unit_exponent(name: str) -> int | None:

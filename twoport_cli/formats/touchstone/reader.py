@@ -66,6 +66,10 @@ def read_touchstone(source: Source) -> Network:
 
     if option.form == "ma":
         check_magnitudes(source, records[:, 1::2], records[:, 2::2], line_of)
+    if option.form == "db" and ports == 2 and parameter_set == S and records.shape[1] == 9:
+        _empty_placeholders(
+            records[:, 1:].view(complex), bool(declared and declared.order == "12_21")
+        )
     matrix = _matrix(source, records, ports, option.form, declared)
     comments = current_comments(source, header.comments)
     notes = read_annotations(source, comments + body.comments.remarks(), ports)
@@ -190,6 +194,16 @@ def _matrix(
     if declared and declared.order is None and (matrix[:, 0, 1] != matrix[:, 1, 0]).any():
         source.repair("two-port order", "[Two-Port Data Order] is missing; 21_12 is assumed")
     return matrix.transpose(0, 2, 1)
+
+
+def _empty_placeholders(pairs: Complex, by_rows: bool) -> None:
+    """A one-path analyser writes `0 0` for what it has not measured, in dB too. `pairs` is (F, 4).
+
+    As data, 0 dB both through and back from one port would be twice the power that went in.
+    """
+    reverse = pairs[:, 1::2] if by_rows else pairs[:, 2:]
+    if not (reverse[0].any() or reverse.any()) and pairs.any():
+        pairs[:, ~pairs.any(axis=0)] = -np.inf
 
 
 def _stated_references(

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real, compact
 from ...core.engine.basis import wave_matters
+from ...core.entries import describe_held
 from ...core.network import Network
 from ...core.parallel.blockwise import over_blocks
 from ...core.ports.pairs import format_modes
@@ -62,6 +63,12 @@ def write_touchstone(network: Network, options: WriteOptions) -> Iterator[bytes]
 
 
 def _standard_points(network: Network) -> Network:
+    if network.known.incomplete:
+        raise TwoportError(
+            f"Touchstone needs every entry with its phase, but the data hold only "
+            f"{describe_held(network)}. Write CSV, JSON, .npz or .mat, or add the rest with "
+            "twoport merge, whose --fill-zero takes absent entries as 0"
+        )
     if not holds(network):
         raise UsageError(
             f"Touchstone holds S, Y and Z, and H and G of a two-port with sides 1:2, but not this "

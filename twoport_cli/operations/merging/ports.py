@@ -11,6 +11,7 @@ from ...core.arrays import Array, Complex, Real, compact, take_rows
 from ...core.dependence import follows_known
 from ...core.engine.singular import settle
 from ...core.engine.solves import Tracked, along_sweep, divide, product
+from ...core.known import FILLED_ZEROS
 from ...core.network import Network
 from ...core.parallel.blockwise import fill_blocks
 from ...core.ports.sides import check_ports, parse_ports
@@ -81,7 +82,7 @@ def merge(
     matrix[np.isinf(loss)] = np.nan
     comments = all_comments(networks[: len(parts)])
     if missing:
-        comments += (f"Not measured, and taken as zero: {missing}",)
+        comments += (f"{FILLED_ZEROS}: {missing}",)
         _report_zeros(missing, bench)
     whole = Network(
         frequency,

@@ -84,7 +84,7 @@ def driven_columns(sweep: PartialSweep, sweeps: Sequence[PartialSweep]) -> list[
     may_be_copied = network.ports == 2 and network.set == S and is_turned
     if may_be_copied and (network.matrix[:, :, 1] == network.matrix[:, ::-1, 0]).all():
         return [0]
-    return [n for n in range(network.ports) if (0, n) not in network.known.placeholders]
+    return [n for n in range(network.ports) if not {(0, n), (1, n)} <= network.known.placeholders]
 
 
 def _reverse_of(sweep: PartialSweep, sweeps: Sequence[PartialSweep]) -> PartialSweep | None:

@@ -29,6 +29,14 @@ def points_in(frequency_hz: Real, band: Band) -> Array:
     inside = (frequency_hz >= band.low * (1 - _ROUNDING)) & (
         frequency_hz <= band.high * (1 + _ROUNDING)
     )
+    # Analysers keep frequencies in single precision, so the point at an end may just miss it.
+    for end in (band.low, band.high) if band.low <= band.high else ():
+        above = int(frequency_hz.searchsorted(end))
+        start = max(above - 2, 0)
+        misses = sorted((abs(f - end), f) for f in frequency_hz[start : above + 2].tolist())
+        step = next((miss for miss, f in misses if f != misses[0][1]), np.inf)
+        if 0 < misses[0][0] <= min(_SINGLE_PRECISION * end, 0.05 * step) < np.inf:
+            inside |= frequency_hz == misses[0][1]
     return np.flatnonzero(inside)
 
 

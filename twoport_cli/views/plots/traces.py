@@ -22,13 +22,14 @@ from ...core.arrays import Array
 from ...core.engine.conversion import convert
 from ...core.entries import Entry, all_entries
 from ...core.network import Network
-from ...core.sets import ParameterSet, S
+from ...core.sets import ParameterSet
 from ...core.units import Band, format_frequency
 from ...errors import TwoportError, UsageError, shorten, warn
 
 KINDS = ("db", "mag", "phase", "real", "imag", "bode", "smith", "nyquist", "dispersion")
 
 _MOST_ENTRIES = 6
+_PART_DRAWN = {"": "db", "db": "db", "mag": "mag", "phase": "phase"}
 
 
 class Request(NamedTuple):
@@ -75,7 +76,9 @@ def traces_of(network: Network, request: Request) -> Traces:
     wanted = request.quantities or _implied(request)
     if not wanted:
         network = convert(network, request.to, singular=request.singular)
-        wanted = tuple(Quantity(entry.name) for entry in _default_entries(network, request))
+        phases = network.known.phase_only if not request.kind else ()
+        entries = _default_entries(network, request)
+        wanted = tuple(Quantity(e.name, "phase" * ((e.row, e.column) in phases)) for e in entries)
     judged = Quantities(network, request.source, request.load, request.singular)
     findings = judge_quantities(judged, request.limits, request.tolerance)
     for hertz in request.markers:
@@ -89,6 +92,8 @@ def traces_of(network: Network, request: Request) -> Traces:
             if isinstance(error, UsageError) or not (wanted[1:] or findings):
                 raise
             warn(f"{quantity} is left out: {error}")
+    if not (lines or findings):
+        raise TwoportError("nothing is left to draw")
     return Traces(lines, findings, network.comments)
 
 
@@ -119,6 +124,8 @@ def _drawn_band(name: str, request: Request) -> Band:
 def _lines(quantities: Quantities, quantity: Quantity, request: Request) -> Iterator[Line]:
     name, missing = quantity.name, complex(np.nan, np.nan)
     whole = quantities.over(name, _drawn_band(name, request))
+    if not (whole.has_phase and whole.has_magnitude):  # refuses a part that the data lack
+        whole.real(quantity.part or _PART_DRAWN.get(request.kind or "", "re"))
     values = np.full(
         (len(request.markers), len(whole.columns)), missing if whole.is_complex else np.nan
     )
@@ -149,9 +156,11 @@ def _lines(quantities: Quantities, quantity: Quantity, request: Request) -> Iter
 def _default_entries(network: Network, request: Request) -> list[Entry]:
     """Reflections on a Smith chart. Else all of a lone two-port, or the strongest of column 1."""
     entries, ports = all_entries(network), network.ports
-    unmeasured = network.known.placeholders | network.known.absent
-    if ports == 2 and network.set == S and {(0, 1), (1, 1)} <= unmeasured:
-        return entries[: 1 if request.kind == "smith" else 3 : 2]  # one path was measured
+    known = network.known
+    if known.incomplete or known.placeholders:
+        held = [e for e in entries if (e.row, e.column) not in known.absent | known.placeholders]
+        reflections = [e for e in held if e.row == e.column and request.kind == "smith"]
+        return (reflections or held)[:_MOST_ENTRIES]
     if request.kind == "smith":
         return entries[:: ports + 1][: 1 if request.overlaid and ports > 2 else _MOST_ENTRIES]
     if ports <= 2 and (not request.overlaid or network.set.is_sided):

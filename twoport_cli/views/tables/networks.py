@@ -9,11 +9,13 @@ from itertools import chain
 import numpy as np
 
 from ...core.arrays import Array, Complex, blocks
-from ...core.entries import axis_names
+from ...core.entries import axis_names, describe_held
 from ...core.network import Network
 from ...core.parallel.workers import in_order, workers_for
 from ...core.ports.sides import format_sides
+from ...core.units import describe_points
 from ...errors import printable, shorten, warn
+from ...formats.lacking import estimated_points
 from ...formats.options import WriteOptions
 from ...formats.selection import Selection
 from ...formats.text.number_forms import PART_NAMES, to_parts
@@ -37,10 +39,11 @@ _ENTRIES_PER_WORKER = 100_000
 def write_table(network: Network, options: WriteOptions) -> Iterator[bytes]:
     selection = _selection(network, options)
     facts = _facts(network, selection, options)
-    as_rows = bool(options.entries) or network.ports <= 2
+    is_chosen = bool(options.entries or network.known.incomplete)
+    as_rows = is_chosen or network.ports <= 2
     columns = _columns(network, selection, options) if as_rows else []
     yield (facts_text(facts, options.width, options.colour) + "\n").encode()
-    if as_rows and (options.entries or total_width(columns) <= options.width):
+    if as_rows and (is_chosen or total_width(columns) <= options.width):
         yield table_text(columns, options.width, options.colour).encode()
     else:
         yield from _matrices(network, selection, options)
@@ -73,6 +76,10 @@ def _facts(network: Network, selection: Selection, options: WriteOptions) -> lis
     form = {"ri": "real and imaginary", "ma": "magnitude and degrees", "db": "dB and degrees"}
     units = "normalised to the reference" if options.normalize else _units(network, selection)
     facts.append(("Reference", describe_references(network)))
+    if network.known.incomplete:
+        facts.append(("Holds", f"only {describe_held(network)}"))
+    if (estimated := estimated_points(network)) is not None:
+        facts.append(("Estimated", describe_points(network.frequency_hz, estimated)))
     return [*facts, ("Units", f"{units}; {form[_form(network, options)]}")]
 
 
@@ -114,8 +121,11 @@ def _columns(network: Network, selection: Selection, options: WriteOptions) -> l
     form, values = _form(network, options), selection.values()
     columns = [frequency_column(network.frequency_hz, options.unit)]
     for index, entry in enumerate(selection.entries):
-        parts = _parts(values[:, index], form, options.digits)
-        for part, cells in zip(PART_NAMES[form], parts, strict=True):
+        own_form, held = selection.parts(entry, form)
+        parts = _parts(values[:, index], own_form, options.digits)
+        for part, cells in zip(PART_NAMES[own_form], parts, strict=True):
+            if part not in held:
+                continue
             unit = "" if part == "deg" else entry.unit
             columns.append(
                 Column(f"{entry.name}\n{part.replace('db', 'dB')} {unit}".strip(), cells)
