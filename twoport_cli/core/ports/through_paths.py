@@ -38,9 +38,8 @@ class Paths(NamedTuple):
         """Why the sides are no finding, with the option to type; empty if they are one."""
         if self.rival:
             return (
-                f"the data also fit the sides {format_sides(self.rival)}, as a filter with a coil "
-                f"across each pair does. Give --sides {format_sides(self.sides)} or --sides "
-                f"{format_sides(self.rival)}"
+                "the data can be read two ways, as for a filter with a coil across each pair. "
+                f"Give --sides {format_sides(self.sides)} or --sides {format_sides(self.rival)}"
             )
         return self.is_weak * (
             "the paths are weak, and may be only coupling within the pairs. Give --sides "
