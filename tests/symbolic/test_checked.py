@@ -156,3 +156,12 @@ def test_param_overrides_reach_formulas_and_poles(twoport):
     found = twoport(f"circuit formula {options} --symbols none", stdin=text).out
     assert equations_in(found) == {"av": "1/(0.002*s + 1)"}
     assert twoport(f"circuit poles {options} -f json", stdin=text).json["poles"]["re"] == [-500]
+
+
+def test_a_zero_determinant_is_not_cancelled_as_a_common_factor(twoport):
+    """The two coils short port 2, so nothing says how much current a short there takes."""
+    text = "Shorted\nR1 a b 10\nL1 b 0 2u\nL2 0 b 3u\nK1 L1 L2 1\n"
+    options = "- -p a -p b --transfer Y21"
+    for command in ("formula --symbols none", "poles"):
+        assert "does not exist" in twoport(f"circuit {command} {options}", stdin=text, code=1).err
+    assert "not checked" in twoport(f"circuit formula {options}", stdin=text).err

@@ -56,6 +56,15 @@ def first_that_holds(forms: Iterable[Form], truth: Truth) -> Form:
     """Failing that, the one that is right wherever it does not overflow, and does so least."""
     values = {name: float(value) for name, value in truth.values.items()}
     s = np.asarray(2j * np.pi * truth.frequency_hz, complex)
+    try:
+        with mpmath.workdps(DIGITS):
+            truth.precise(_point(float(truth.frequency_hz[0]), truth))
+    except ZeroDivisionError:
+        warn(
+            "the function does not exist at the netlist's own values, so the formula is not "
+            "checked and holds only for others"
+        )
+        return next(iter(forms))
     partial, wrong_hz = [], truth.frequency_hz[0]
     for form in forms:
         printed = as_printed(form.steps, form.entries, values, s)
@@ -92,10 +101,13 @@ def _first_wrong(printed: Complex, among: Any, truth: Truth) -> float | None:
     return None
 
 
-def _is_right(printed: Complex, hertz: float, truth: Truth) -> bool:
+def _point(hertz: float, truth: Truth) -> dict[str, Any]:
     point = {name: exact(value) for name, value in truth.values.items()}
-    point["s"] = sympy.I * sympy.Rational(2 * np.pi * hertz)
-    generator = random.Random(0)
+    return point | {"s": sympy.I * sympy.Rational(2 * np.pi * hertz)}
+
+
+def _is_right(printed: Complex, hertz: float, truth: Truth) -> bool:
+    point, generator = _point(hertz, truth), random.Random(0)
     nearby = {
         name: value * (1 + sympy.Rational(_ARGUMENT_ERROR * generator.uniform(-1, 1)))
         for name, value in point.items()

@@ -77,18 +77,25 @@ class ExactSystem:
         ]
         numerators, denominator = cramer(rows, probe, one, settle)
         if not denominator:
-            raise SingularError(
-                f"{probe.description} does not exist for this circuit: these inputs cannot be set "
-                "freely, or leave a voltage or current undetermined. S exists for most circuits"
-            )
+            raise self._singular()
         ratios = [output / gain for output in gains[count:] for gain in gains[: probe.driven]]
         return list(zip(numerators, ratios, strict=True)), denominator
+
+    def _singular(self) -> SingularError:
+        return SingularError(
+            f"{self.probe.description} does not exist for this circuit: these inputs cannot be set "
+            "freely, or leave a voltage or current undetermined. S exists for most circuits"
+        )
 
     def ratios(self) -> list[Ratio]:
         """The entries of X, row by row, in lowest terms."""
         numerators, denominator = self.determinants(self.polynomials.ring.one, _of_bounded_size)
         if sum(len(numerator) + len(denominator) for numerator, _ in numerators) > MAX_TERMS:
             raise TooLargeError
+        # The root of a number is a variable here, so a zero can pass for a common factor.
+        has_roots = any(meaning.is_number for meaning in self.polynomials.meanings)
+        if has_roots and self.polynomials.expression(denominator) == 0:
+            raise self._singular()
         return [
             Ratio(self.polynomials.expression(top), self.polynomials.expression(bottom), gain)
             for numerator, gain in numerators
