@@ -191,4 +191,25 @@ def test_info_says_what_is_not_known():
     known = Known(absent=frozenset({(0, 1)}), magnitude_only=frozenset({(1, 0)}))
     facts = tp.info(constant([[0.1, 0.5], [0.5, 0.1]]).knowing(known))
     assert (facts["absent"], facts["magnitude_only"]) == (["S12"], ["S21"])
+    assert facts["sets"] == ["s"]
     assert tp.info(constant([[0.1, 0], [0.5, 0]]))["placeholders"] == ["S12", "S22"]
+
+
+def test_two_equal_labels_are_two_connectors(twoport):
+    twoport("convert fix.s2p --flip -o xif.s2p")
+    twoport("check - --stable", stdin=twoport("cascade fix.s2p amp.s2p xif.s2p").out)
+
+
+def test_the_references_of_modes_are_not_taken_for_those_of_ports(twoport):
+    assert "--in-z0 50" in twoport("info pad.ts --in-z0 100,100,25,25", code=None).err
+
+
+def test_three_ports_have_a_vswr_without_sides():
+    three = constant(np.diag([0.2, 0.5, 0]))
+    np.testing.assert_allclose(tp.metrics(three, "vswr")["vswr"][0], [1.5, 3, 1])
+    with pytest.raises(tp.UsageError, match="--sides"):
+        tp.metrics(three, "zin")
+
+
+def test_a_plain_check_of_a_through_channel_does_not_warn(twoport):
+    assert not twoport("check coupled-line.s4p").err

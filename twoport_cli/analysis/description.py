@@ -12,17 +12,22 @@ from ..core.ports.through_paths import through_sides
 from ..core.sets import SETS
 
 
+def missing_sets(network: Network) -> dict[str, int | None]:
+    """At how many points each set has no matrix. A partial network has only its own set."""
+    return {network.set.name: 0} if network.known.incomplete else absent_points(network)
+
+
 def describe_network(
     network: Network, absent: dict[str, int | None] | None = None
 ) -> dict[str, Any]:
     """Ports, sweep, references, sides and the sets that exist, under the keys of `info -f json`.
 
-    absent: `absent_points` of the network, if it is at hand.
+    absent: `missing_sets` of the network, if it is at hand.
     """
     sides = network.layout.default_sides if network.ports > 1 else None
     likely = network.layout.stated_sides or through_sides(network)
     z0, hertz = network.z0[0], network.frequency_hz
-    absent = absent or absent_points(network)
+    absent = absent or missing_sets(network)
     existing = [set_name for set_name, count in absent.items() if count == 0]
     noise_points = len(network.noise.frequency_hz) if network.noise else 0
     document: dict[str, Any] = {
@@ -48,6 +53,7 @@ def describe_network(
     for key, cells in (
         ("absent", known.absent),
         ("magnitude_only", known.magnitude_only),
+        ("phase_only", known.phase_only),
         ("placeholders", known.placeholders),
     ):
         if cells:

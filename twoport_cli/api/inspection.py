@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..analysis.description import describe_network
+from ..analysis.description import describe_network, missing_sets
 from ..analysis.description import describe_sets as sets
 from ..analysis.judging import comparison
 from ..analysis.judging.comparison import Difference
 from ..core.network import Network
 from ..operations.sweep.frequencies import on_one_grid
 
-__all__ = ["compare", "describe_network", "info", "sets"]
+__all__ = ["compare", "describe_network", "info", "missing_sets", "sets"]
 
 
 def info(network: Network) -> dict[str, Any]:

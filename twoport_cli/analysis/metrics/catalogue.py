@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Real
-from ...core.dependence import ALIKE, UNLIKE, follows_known
+from ...core.dependence import ALIKE, UNLIKE, follows_known, lacking
 from ...core.entries import set_of_entry
 from ...core.network import Network
 from ...core.units import describe_points
@@ -221,15 +221,20 @@ def parse_metrics(text: str) -> tuple[Metric, ...]:
     return tuple(METRICS[name] for name in names)
 
 
-def evaluate(terminated: Terminated, metric: Metric, required: bool = True) -> Any:
+def evaluate(
+    terminated: Terminated, metric: Metric, required: bool = True, points: slice = slice(None)
+) -> Any:
     """Shape (F,) for one mode, else (F, M) or (F, M, M'); NaN where there is no value.
 
     No value at any frequency is an error if the metric is `required`, and else a warning.
     """
-    values = values_of(terminated, metric)
-    if not metric.is_list:
-        tell_of_undefined(metric, terminated.network.frequency_hz, values, required)
-    return values
+    values, network = values_of(terminated, metric), terminated.network
+    if metric.is_list:
+        return values
+    if network.known.incomplete and np.isnan(values).all(axis=0).any():
+        metric = metric._replace(why_undefined=lacking(network))
+    tell_of_undefined(metric, network.frequency_hz[points], values[points], required)
+    return values[points]
 
 
 def values_of(terminated: Terminated, metric: Metric) -> Any:

@@ -15,7 +15,7 @@ from ...core.units import Band, parse_band
 from ...errors import NotApplicableError, warn
 from ...operations.sweep.frequencies import points_in, select_band
 from ..language.quantities import Quantities, neighbourhood
-from .catalogue import Metric, parse_metrics, tell_of_undefined, values_of, warn_of_unused_ends
+from .catalogue import Metric, evaluate, parse_metrics, warn_of_unused_ends
 from .terminated import Termination
 
 
@@ -54,17 +54,12 @@ def tabulate(
         terminated = quantities.terminated(wide)
         own = slice(points.start - wide.start, points.stop - wide.start)
         try:
-            found = values_of(terminated, metric)
-            if not metric.is_list:
-                found = found[own]
-                tell_of_undefined(metric, frequency, found, required=len(wanted) == 1)
+            values[metric.name] = evaluate(terminated, metric, len(wanted) == 1, own)
         except NotApplicableError as error:
             if len(wanted) == 1:
                 raise
             warn(str(error))
             values[metric.name] = [] if metric.is_list else np.full(len(frequency), np.nan)
-        else:
-            values[metric.name] = found
     if not any(v if isinstance(v, list) else not np.isnan(v).all() for v in values.values()):
         raise NotApplicableError(f"there is no value of {' or '.join(values)} at these frequencies")
     every = tuple(range(1, network.ports + 1))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import Any, NamedTuple
 
-from ...api.inspection import describe_network
-from ...core.engine.existence import absent_points
+from ...api.inspection import describe_network, missing_sets
+from ...core.entries import describe_held
 from ...core.network import Network
 from ...core.ports.pairs import format_modes
 from ...core.ports.sides import format_sides
@@ -23,8 +23,8 @@ from ..options.reporting import Reporting, report_options
 from ..options.steps import Inputs, input_options
 
 _LISTED_NETWORKS = 100
-_GAPS = {"absent": "Absent", "magnitude_only": "No phase", "placeholders": "Placeholders?"}
-_NO_COLUMNS = ("comments", "z0_unknown", "estimated_hz", *_GAPS)
+_GAPS = ("absent", "magnitude_only", "phase_only", "placeholders", "estimated_hz")
+_NO_COLUMNS = ("comments", "z0_unknown", *_GAPS)
 
 
 class _Description(NamedTuple):
@@ -80,7 +80,7 @@ def _describe_file(inputs: Inputs, path: str) -> _Description:
 
 
 def _describe(network: Network) -> _Description:
-    absent = absent_points(network)
+    absent = missing_sets(network)
     document = describe_network(network, absent)
     sides, likely, existing = document["sides"], document["likely_sides"], document["sets"]
     noise_points = document["noise_points"]
@@ -97,12 +97,14 @@ def _describe(network: Network) -> _Description:
         for set_name, count in absent.items()
         if count
     )
+    suspect = listing(document.get("placeholders", ()))
     facts = {
         "Network": f"{network.ports}-port {network.set.title} ({network.set.definition})",
         "Sweep": network.describe_sweep(),
         "Reference": describe_references(network),
         "Ports": describe_ports(network),
-        **{title: listing(document.get(key, ()), 16) for key, title in _GAPS.items()},
+        "Holds": f"only {describe_held(network)}" if network.known.incomplete else "",
+        "Suspect": f"{suspect}: zero throughout, so perhaps not measured" if suspect else "",
         "Estimated": listing(Band(*ends) for ends in document.get("estimated_hz", ())),
         "Sides": _sides_in_words(network, sides, likely),
         "Sets": ", ".join(existing),

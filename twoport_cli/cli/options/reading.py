@@ -102,7 +102,8 @@ reading_options = bundle(
     click.option(
         "--in-columns",
         metavar="NAMES",
-        help="The input table's true header row, such as freq_hz,S11_re,S11_im.",
+        help="Names for a table's columns, such as freq_hz,S11_re,S11_im or freq_hz,S21_db,- "
+        "where - skips a column.",
     ),
     click.option("--in-encoding", metavar="NAME", help="The input's code page, such as cp1251."),
     click.option(

@@ -58,7 +58,8 @@ def find_paths(network: Network) -> Paths | None:
     if partner is not None:
         return Paths(_sides(groups, partner))
     is_wide = network.frequency_hz[-1] > 2 * network.frequency_hz[0]
-    if network.known.absent or (found := _partners(_power(network, groups), is_wide)) is None:
+    unsized = network.known.absent or network.known.phase_only
+    if unsized or (found := _partners(_power(network, groups), is_wide)) is None:
         return None
     sides = _sides(groups, found[0])
     return Paths(sides, found[1], _other_reading(network, sides))
@@ -104,7 +105,7 @@ def _other_reading(network: Network, sides: Sides) -> Sides | None:
     Then the pairs (a, a') and (b, b') pass more than (a, b) and (a', b') do, somewhere. Far-end
     crosstalk does that too, but without a strong path from a to b.
     """
-    if network.layout.modes or len(sides[0]) % 2:
+    if network.layout.modes or len(sides[0]) % 2 or network.known.incomplete:
         return None
     s = _scattering(network)
     (a, b), (c, d) = (np.reshape(side, (-1, 2)).T - 1 for side in sides)
