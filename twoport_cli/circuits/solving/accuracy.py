@@ -13,17 +13,22 @@ import numpy as np
 from ...core.arrays import Array, Complex, Real
 from ...core.engine.solves import ILL_CONDITIONED, SINGULAR
 
+EPSILON = float(np.finfo(float).eps)
 TINY = 1 / SINGULAR
 _NEGLIGIBLE = 1e-9
 _REFINEMENTS = 3
-_USUAL_RESIDUAL = 16 * np.finfo(float).eps  # of the size of a row's terms
+_USUAL_RESIDUAL = 16 * EPSILON  # of the size of a row's terms
 Linear = Callable[[Array], Array]
 
 
 class Solved(NamedTuple):
-    """X (F, R, C) and its loss (F,); K states = drives, and K^T adjoint = sensed."""
+    """X (F, R, C), the error of each entry in roundings, and the loss (F,) of the whole.
+
+    K states = drives, and K^T adjoint = sensed.
+    """
 
     matrix: Complex
+    error: Real
     loss: Real
     states: Complex
     adjoint: Complex
@@ -44,8 +49,23 @@ class Products(NamedTuple):
     sizes: Linear
 
 
+def refined(k: Products, solve: Linear, solve_transposed: Linear, *sides: Array) -> list[Array]:
+    """The states and the adjoint for the drives and what is sensed, by iterative refinement.
+
+    Pivoting alone leaves residuals that are small beside the largest term of the system. This
+    makes them small beside the terms of their own row.
+    """
+    solutions = []
+    for side, inverse, times in zip(sides, (solve, solve_transposed), k[:2], strict=True):
+        solution = inverse(side)
+        for _ in range(_REFINEMENTS):
+            solution = solution + inverse(side - times(solution))
+        solutions.append(solution)
+    return solutions
+
+
 def judged(k: Products, drives: Array, sensed: Array, states: Array, adjoint: Array) -> Solved:
-    """X = sensed^T states. Its loss is |adjoint|^T size |states| over its largest entry.
+    """X = sensed^T states. Its error is |adjoint|^T size |states|, and what the residuals add.
 
     That counts the rounding of each term. But elimination also leaves rounding in cells that have
     no terms, which can pass for a pivot where there is none. The residuals show it, and such a
@@ -55,10 +75,16 @@ def judged(k: Products, drives: Array, sensed: Array, states: Array, adjoint: Ar
     matrix = sensed.swapaxes(1, 2) @ states
     unmet, unseen = drives - k.times(states), sensed - k.transposed(adjoint)
     left = (weights @ np.abs(unmet) + np.abs(unseen).swapaxes(1, 2) @ sizes) / _USUAL_RESIDUAL
-    largest = np.maximum(np.abs(matrix).max(axis=(1, 2)), 1)
-    loss, found = (part.max(axis=(1, 2)) / largest for part in (weights @ k.sizes(sizes), left))
+    error = weights @ k.sizes(sizes)
+    loss, found = loss_of(matrix, error), loss_of(matrix, left)
     loss[found > np.maximum(loss, ILL_CONDITIONED)] = np.inf
-    return Solved(matrix, loss, states, adjoint)
+    error += np.abs(adjoint.swapaxes(1, 2) @ unmet) / EPSILON
+    return Solved(matrix, error, np.maximum(loss, loss_of(matrix, error)), states, adjoint)
+
+
+def loss_of(matrix: Array, error: Array) -> Real:
+    """The largest error against the largest entry, or against 1, the size of a scattered wave."""
+    return np.asarray(error.max(axis=(1, 2)) / np.maximum(np.abs(matrix).max(axis=(1, 2)), 1))
 
 
 def judged_singular(k: Products, augmented: Linear, drives: Array, sensed: Array) -> Solved:

@@ -8,22 +8,28 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.engine.solves import Tracked, power_of_two, solve
-from .accuracy import TINY, Products, Solved, judged, judged_singular
+from .accuracy import TINY, Products, Solved, judged, judged_singular, refined
 
 
 class DenseSolver:
     """As `SparseSolver`."""
 
-    def __init__(self, rows: Array, columns: Array, unknowns: int) -> None:
+    def __init__(self, rows: Array, columns: Array, unknowns: int, is_careful: bool) -> None:
         self._rows, self._columns, self._unknowns = rows, columns, unknowns
+        self._is_careful = is_careful
 
     def solve(self, cells: Tracked, drive: Array, observe: Array) -> Solved:
         value, size = map(self._filled, cells)
         scale = power_of_two(size.max(axis=2))[:, :, None]
         value, size, drives, sensed = value * scale, size * scale, drive * scale, observe.T[None]
-        states, adjoint = solve(value, drives), solve(value.swapaxes(1, 2), sensed)
-        solved = judged(_products(value, size), drives, sensed, states, adjoint)
-        again = solved.singular_points()
+        k = _products(value, size)
+        inverses = partial(solve, value), partial(solve, value.swapaxes(1, 2))
+        if self._is_careful:
+            states, adjoint = refined(k, *inverses, drives, sensed)
+        else:
+            states, adjoint = inverses[0](drives), inverses[1](sensed)
+        solved = judged(k, drives, sensed, states, adjoint)
+        again = solved.singular_points() if self._is_careful else np.zeros(0, int)
         if (again := again[np.isfinite(size[again]).all(axis=(1, 2))]).size:
             solved.put(again, _singular(value[again], size[again], drives[again], sensed))
         return solved._replace(adjoint=solved.adjoint * scale)

@@ -1,34 +1,25 @@
 """Gaussian elimination in which each entry is a whole sweep, for ladders and other narrow circuits.
 
-Every step is then one NumPy operation over all frequencies. Rows are still pivoted at each
-frequency on its own, so this is as stable as the other solvers.
+Every step is then one NumPy operation over all frequencies, though rows are still pivoted at each
+frequency on its own. Only the ports' response is kept, so a row is dropped once it has been used.
 """
 
 from __future__ import annotations
 
 import heapq
-from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.engine.solves import ILL_CONDITIONED, Tracked, power_of_two
-from .accuracy import Solved
+from ...core.engine.solves import power_of_two
+from .accuracy import EPSILON
+from .cells import Cells
 
 _WIDEST = 24  # entries in a row or a column
 _MOST_WORK = 30  # products for each unknown
+_SHIFT = 4  # roundings
 Row = dict[int, Array]  # by column; the columns of the drive count on from the last unknown
 Order = list[tuple[int, list[int]]]  # each column, with the rows that may have an entry in it
-
-
-class _Step(NamedTuple):
-    """Rows change places with `row` where flagged, and then lose a multiple of it."""
-
-    column: int
-    row: int
-    inverse: Array  # of the pivot
-    swaps: list[tuple[int, Array]]
-    multiples: list[tuple[int, Array]]
 
 
 def narrow_order(rows: Array, columns: Array, unknowns: int) -> Order | None:
@@ -71,96 +62,93 @@ def narrow_order(rows: Array, columns: Array, unknowns: int) -> Order | None:
 
 
 class NarrowSolver:
-    """As `SparseSolver`, but a point that may be singular only gets an infinite loss."""
+    """X = observe @ inv(K) @ drive is what elimination leaves of [[K, drive], [-observe, 0]].
 
-    def __init__(self, rows: Array, columns: Array, order: Order) -> None:
-        self._columns, self._order = columns, order
+    A twin of K, with every cell moved by a few roundings, is solved alongside. How far its X
+    differs estimates the error. Where rounding passes for a pivot, the determinants differ.
+    """
+
+    def __init__(
+        self, rows: Array, columns: Array, order: Order, drive: Array, observe: Array
+    ) -> None:
+        self._rows, self._columns, self._order = rows, columns.tolist(), order
         self._starts = np.searchsorted(rows, np.arange(len(order) + 1)).tolist()
+        self._drive, self._observe = drive, observe
+        begun: set[int] = set()
+        self.most_rows = 0  # that are held at once
+        for done, (_, holders) in enumerate(order):
+            begun.update(holders)
+            self.most_rows = max(self.most_rows, len(begun) - done)
 
-    def solve(self, cells: Tracked, drive: Array, observe: Array) -> Solved:
-        """The cells are sorted by row, and fastest if stored along the sweep."""
-        unknowns, driven = drive.shape
-        value, size, points = cells.value.T, cells.size.T, len(cells.value)
-        spans = list(map(slice, self._starts, self._starts[1:]))
-        scale = power_of_two(np.array([size[span].sum(axis=0) for span in spans]))
-        matrix: list[Row] = [
-            dict(zip(self._columns[span].tolist(), value[span] * factor, strict=True))
-            for span, factor in zip(spans, scale, strict=True)
-        ]
-        for row, column in np.argwhere(drive).tolist():
-            matrix[row][unknowns + column] = drive[row, column] * scale[row]
-        steps = [_eliminated(matrix, column, rows, points) for column, rows in self._order]
-        states = _states(matrix, steps, np.zeros((unknowns, driven, points), complex))
-        adjoint = _adjoint(matrix, steps, np.repeat(observe.T[:, :, None], points, axis=2))
-        error, sizes = np.zeros((len(observe), driven, points)), np.abs(states)
-        weights = np.abs(adjoint)
-        for span, weight in zip(spans, weights * scale[:, None], strict=True):
-            summed = (size[span, None] * sizes[self._columns[span]]).sum(axis=0)
-            error += weight[:, None] * summed
-        seen = np.flatnonzero(observe.any(axis=0))
-        found = np.tensordot(observe[:, seen], states[seen], 1)
-        largest = np.maximum(np.abs(found).max(axis=(0, 1)), 1)
-        # Rounding can pass for a pivot, and then makes a state or an adjoint huge.
-        is_tame = weights.max(axis=(0, 1)) * sizes.max(axis=(0, 1)) < ILL_CONDITIONED * largest
-        loss = np.where(is_tame, error.max(axis=(0, 1)) / largest, np.inf)
-        adjoint *= scale[:, None]
-        found, states, adjoint = (each.transpose(2, 0, 1) for each in (found, states, adjoint))
-        return Solved(found, loss, states, adjoint)
+    def solve(self, cells: Cells) -> tuple[Array, Array, Array]:
+        """X (F, R, C), its error, and the relative error (F,) of det K, both in roundings.
 
+        The cells are sorted by row.
+        """
+        (unknowns, driven), shape = self._drive.shape, (2, len(cells.omega))
+        scale = power_of_two(np.add.reduceat(cells.typical_sizes(), self._starts[:-1]))
+        cell = cells.twins(scale[self._rows], _SHIFT * EPSILON)
+        is_used = cells.constant.size + cells.slope.size > 0
+        is_used[cells.varied] = True
+        used, is_driven = is_used.tolist(), self._drive.any(axis=1).tolist()
 
-def _eliminated(matrix: list[Row], column: int, rows: list[int], points: int) -> _Step:
-    """Bring the largest entry of the column into the first row, and clear it from the others."""
-    first, swaps = rows[0], []
-    others = [row for row in rows[1:] if column in matrix[row]]
-    largest = np.abs(matrix[first].get(column, np.zeros(points))) if others else 0
-    for row in others:
-        size = np.abs(matrix[row][column])
-        is_larger = size > largest
-        if count := np.count_nonzero(is_larger):
-            a, b, largest = matrix[first], matrix[row], np.maximum(size, largest)
-            swaps.append((row, is_larger))
-            if count == points:
-                matrix[first], matrix[row] = b, a
-                continue
-            for key in a.keys() | b.keys():
-                x, y = a.get(key, 0j), b.get(key, 0j)
-                a[key], b[key] = np.where(is_larger, y, x), np.where(is_larger, x, y)
-    pivot = matrix[first]
-    inverse = 1 / (pivot.pop(column) if column in pivot else np.zeros(points, complex))
-    multiples = [(r, matrix[r].pop(column) * inverse) for r in others if column in matrix[r]]
-    for row, multiple in multiples:
-        target = matrix[row]
-        for key, entry in pivot.items():
-            target[key] = target.get(key, 0) - multiple * entry
-    return _Step(column, first, inverse, swaps, multiples)
+        def spread(values: Array, first: int) -> Row:
+            return {first + n: np.full(shape, values[n]) for n in np.flatnonzero(values).tolist()}
+
+        def begin(row: int) -> Row:
+            span = range(self._starts[row], self._starts[row + 1])
+            own = {self._columns[n]: cell(n) for n in span if used[n]}
+            return own | spread(self._drive[row] * scale[row], unknowns) if is_driven[row] else own
+
+        outputs = [spread(-row, 0) for row in self._observe]
+        held: dict[int, Row] = {}
+        determinants = np.ones(shape[1], complex)  # the twin's over K's
+        for column, rows in self._order:
+            for row in rows:
+                if row not in held:
+                    held[row] = begin(row)
+            pivot = _pivot_row(held, column, rows, shape)
+            entry = pivot.pop(column)
+            inverse: Array = -1 / entry
+            determinants *= entry[1] * inverse[0]
+            _clear(column, pivot, inverse, [*(held[row] for row in rows[1:]), *outputs])
+        zero = np.zeros(shape, complex)
+        found = np.array([[row.get(unknowns + n, zero) for n in range(driven)] for row in outputs])
+        matrix, twin = found.transpose(2, 3, 0, 1)
+        moved = np.abs(determinants * (-1) ** unknowns - 1)
+        return matrix, np.abs(twin - matrix) / (_SHIFT * EPSILON), moved / (_SHIFT * EPSILON)
 
 
-def _states(upper: list[Row], steps: list[_Step], states: Array) -> Array:
-    """Back-substitution into zeros of shape (K, C, F)."""
-    for column, row, inverse, _, _ in reversed(steps):
-        state = states[column]
-        for key, entry in upper[row].items():
-            if key < len(states):
-                state -= entry * states[key]
-            else:
-                state[key - len(states)] += entry
-        state *= inverse
-    return states
+def _pivot_row(held: dict[int, Row], column: int, rows: list[int], shape: tuple[int, int]) -> Row:
+    """Take out the first row, once the largest entry of the column is in it at every point."""
+    pivot = held.pop(rows[0])
+    for row in rows[1:]:
+        other = held[row]
+        if column not in other:
+            continue
+        if column not in pivot:
+            pivot, held[row] = other, pivot
+            continue
+        is_larger = np.abs(other[column][0]) > np.abs(pivot[column][0])
+        if (count := np.count_nonzero(is_larger)) == shape[1]:
+            pivot, held[row] = other, pivot
+        elif count:
+            for key in pivot.keys() | other.keys():
+                x, y = pivot.get(key, 0j), other.get(key, 0j)
+                pivot[key], other[key] = np.where(is_larger, y, x), np.where(is_larger, x, y)
+    if column not in pivot:
+        pivot[column] = np.zeros(shape, complex)
+    return pivot
 
 
-def _adjoint(upper: list[Row], steps: list[_Step], sensed: Array) -> Array:
-    """w with K^T w = sensed, (K, R, F): the transposed upper factor, then each step in reverse."""
-    adjoint = np.empty_like(sensed)
-    for column, row, inverse, _, _ in steps:
-        own = np.multiply(sensed[column], inverse, out=adjoint[row])
-        for key, entry in upper[row].items():
-            if key < len(sensed):
-                sensed[key] -= entry * own
-    for _, first, _, swaps, multiples in reversed(steps):
-        own = adjoint[first]
-        for row, multiple in multiples:
-            own -= multiple * adjoint[row]
-        for row, is_swapped in reversed(swaps):
-            kept = np.where(is_swapped, own, adjoint[row])
-            own[:], adjoint[row] = np.where(is_swapped, adjoint[row], own), kept
-    return adjoint
+def _clear(column: int, pivot: Row, inverse: Array, targets: list[Row]) -> None:
+    """Clear the column in each target, with the rest of the pivot's row and -1 / pivot."""
+    for target in targets:
+        if column in target:
+            multiple = target.pop(column)
+            multiple *= inverse
+            for key, entry in pivot.items():
+                if key in target:
+                    target[key] += multiple * entry
+                else:
+                    target[key] = multiple * entry

@@ -42,14 +42,25 @@ class Equations(NamedTuple):
     responses: list[Element]  # measured blocks and Laplace sources
     voltages: list[Signed]  # of each port
     currents: list[int]  # of each port; these are the last unknowns
+    circuit: Circuit  # without the sources of the ports in use
+    ports: Sequence[Port]
+    nodes: dict[str, int]  # the row and column of each node that is not held at 0 V
+    branches: dict[str, int]  # the first of those of each element that has its own
 
     @property
     def unknowns(self) -> int:
         return self.currents[-1] + 1
 
 
-def nodal_equations(circuit: Circuit, ports: Sequence[Port], polynomial: bool = False) -> Equations:
-    """With `polynomial` no value is inverted, at the price of one more unknown per resistor."""
+def nodal_equations(
+    circuit: Circuit, ports: Sequence[Port], polynomial: bool = False, tableau: bool = False
+) -> Equations:
+    """With `polynomial` no value is inverted, at the price of one more unknown per resistor.
+
+    With `tableau` each R, C and G has its current as an unknown. No admittances are then summed,
+    so a huge one cannot swamp the others at its nodes.
+    """
+    with_current = "LVEHTS" + ("RCG" if tableau else "R" if polynomial else "")
     # An RF port that is not used ends in its reference, as it does in ngspice.
     used, elements = [set(port) for port in ports], circuit.elements.items()
     kept = {key: e for key, e in elements if not (e.port_number and set(e.nodes) in used)}
@@ -59,7 +70,7 @@ def nodal_equations(circuit: Circuit, ports: Sequence[Port], polynomial: bool = 
     for key, element in circuit.elements.items():
         # A tiny resistance as a conductance would swamp what else meets at its nodes.
         is_tiny = element.kind == "R" and any(abs(v.number) < 1 for v in element.values.values())
-        if is_tiny or element.kind in ("RLVEHTS" if polynomial else "LVEHTS"):
+        if is_tiny or element.kind in with_current:
             branches[key] = count
             count += len(element.pairs) if element.kind in "TS" else 1
     stamper = _Stamper(circuit, nodes, branches)
@@ -70,7 +81,16 @@ def nodal_equations(circuit: Circuit, ports: Sequence[Port], polynomial: bool = 
     for voltage, current in zip(voltages, currents, strict=True):
         stamper.add(voltage, [(current, -1)])
     return Equations(
-        stamper.terms, circuit.values, circuit.parameters, stamper.responses, voltages, currents
+        stamper.terms,
+        circuit.values,
+        circuit.parameters,
+        stamper.responses,
+        voltages,
+        currents,
+        circuit,
+        ports,
+        nodes,
+        branches,
     )
 
 
@@ -118,7 +138,11 @@ class _Stamper:
         """R, L, C, E, F, G and H each tie their current or voltage to one controlling quantity."""
         kind, ends = element.kind, self.across(*element.nodes[:2])
         rows, control = ends, ends
-        if branch is not None:
+        if branch is not None and kind in "CG":
+            rows = [(branch, 1)]
+            self.add(ends, rows)
+            self.add(rows, [(branch, -1)])
+        elif branch is not None:
             self._branch(ends, branch)
             rows, control = [(branch, -1)], [(branch, 1)]
         if kind in "EG":

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 
 from ...core.arrays import Array
 from ...core.engine.solves import Tracked, power_of_two
-from .accuracy import TINY, Linear, Products, Solved, judged, judged_singular
+from .accuracy import TINY, Linear, Products, Solved, judged, judged_singular, refined
 
 # A circuit's factors have no dense parts worth looking for, and looking takes half of the time.
 _AS_ORDERED = {"permc_spec": "NATURAL", "relax": 1, "panel_size": 1}
@@ -24,8 +24,12 @@ class SparseSolver:
     frequencies go to SuperLU as one block-diagonal matrix.
     """
 
-    def __init__(self, rows: Array, columns: Array, unknowns: int) -> None:
-        """The cells hold the whole diagonal, if only as zeros."""
+    def __init__(self, rows: Array, columns: Array, unknowns: int, is_careful: bool) -> None:
+        """The cells hold the whole diagonal, if only as zeros.
+
+        A careful solver refines its solutions, and finds what a singular system still determines.
+        """
+        self._is_careful = is_careful
         dominant = np.where(rows == columns, float(len(rows)), 1.0)
         self._place = splu(sparse.csc_matrix((dominant, (rows, columns)))).perm_c
         self._by_column = np.lexsort((rows, self._place[columns]))
@@ -45,8 +49,8 @@ class SparseSolver:
         sensed = np.empty((len(size), *observe.T.shape), complex)
         sensed[:, self._place] = observe.T
         k = _products(self._stacked(value), self._stacked(size))
-        solved = judged(k, drives, sensed, *self._solutions(value, drives, sensed))
-        for n in solved.singular_points():
+        solved = judged(k, drives, sensed, *self._solutions(value, size, drives, sensed))
+        for n in solved.singular_points() if self._is_careful else ():
             if np.isfinite(size[n]).all():
                 one = slice(n, n + 1)
                 solved.put(one, self._singular(value[one], size[one], drives[one], sensed[one]))
@@ -64,17 +68,18 @@ class SparseSolver:
         shape = (points * self._unknowns,) * 2
         return sparse.csc_matrix((cells.ravel(), *self._patterns[points]), shape=shape)
 
-    def _solutions(self, value: Array, drives: Array, sensed: Array) -> tuple[Array, Array]:
+    def _solutions(self, value: Array, size: Array, drives: Array, sensed: Array) -> list[Array]:
         """The states and adjoints; NaN at points that are exactly singular."""
-        if factors := _factors(self._stacked(value)):
-            transposed = partial(factors.solve, trans="T")
-            return _by_point(factors.solve)(drives), _by_point(transposed)(sensed)
+        if factors := _factors(system := self._stacked(value)):
+            inverses = _by_point(factors.solve), _by_point(partial(factors.solve, trans="T"))
+            if self._is_careful:
+                return refined(_products(system, self._stacked(size)), *inverses, drives, sensed)
+            return [inverses[0](drives), inverses[1](sensed)]
         if len(value) == 1:
-            return drives * np.nan, sensed * np.nan
+            return [drives * np.nan, sensed * np.nan]
         each = (slice(n, n + 1) for n in range(len(value)))
-        parts = [self._solutions(value[one], drives[one], sensed[one]) for one in each]
-        states, adjoint = map(np.concatenate, zip(*parts, strict=True))
-        return states, adjoint
+        parts = [self._solutions(value[one], size[one], drives[one], sensed[one]) for one in each]
+        return list(map(np.concatenate, zip(*parts, strict=True)))
 
     def _singular(self, value: Array, size: Array, drives: Array, sensed: Array) -> Solved:
         """One point."""

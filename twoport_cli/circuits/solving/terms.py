@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.engine.solves import Tracked
+from ...errors import TwoportError
 from ..measured import at_frequencies, port_states
 from ..values import LAPLACE, Value, recompute
 from .nodal import Equations
@@ -18,11 +19,12 @@ Changes = Mapping[Value, Callable[[Any], Any]]
 
 
 class Coefficients(NamedTuple):
-    """Each term's constant factor and its delay in seconds; and the parameters that were moved."""
+    """Each term's constant factor and its delay in seconds; and what they follow from."""
 
     weights: Array
     delays: Array
     changes: Changes
+    values: dict[str, Any]
 
 
 class Terms:
@@ -52,13 +54,15 @@ class Terms:
         own, terms = values or self.values(changes), self.equations.terms
         with np.errstate(all="ignore"):
             weights = [
-                term.sign * math.prod(own[name] ** float(power) for name, power in term.factors)
+                term.sign * math.prod([own[name] ** float(power) for name, power in term.factors])
+                if term.factors
+                else float(term.sign)
                 for term in terms
             ]
         delays = [own[term.delay] if term.delay else 0.0 for term in terms]
-        return Coefficients(np.array(weights), np.array(delays), changes)
+        return Coefficients(np.array(weights), np.array(delays), changes, own)
 
-    def varying(self, points: slice | Array, coefficients: Coefficients) -> Tracked:
+    def varying(self, points: Array, coefficients: Coefficients) -> Tracked:
         """(F, varying terms): their shapes, and the size of what was summed to make each."""
         s = 2j * np.pi * self.frequency_hz[points]
         value = np.exp(-s[:, None] * coefficients.delays[self.varies])
@@ -69,13 +73,17 @@ class Terms:
                 states = port_states(network.take(points))
             else:
                 assert element.laplace
-                gain = recompute(element.laplace, {**coefficients.changes, LAPLACE: lambda _: s})
+                changes = {**coefficients.changes, LAPLACE: lambda _: s}
+                try:
+                    gain = recompute(element.laplace, changes)
+                except TwoportError as error:
+                    raise element.card.error(str(error)) from None
                 states = Tracked.exact(gain)
             for whole, part in zip((value, size), states, strict=True):
                 whole[:, owned] = part.reshape(len(s), -1)[:, self._entries[owned]]
         return Tracked(value, size)
 
-    def shapes(self, points: slice, coefficients: Coefficients) -> Complex:
+    def shapes(self, points: Array, coefficients: Coefficients) -> Complex:
         """(F, terms): what multiplies each term's weight."""
         shapes = np.where(self.orders, 2j * np.pi * self.frequency_hz[points, None], 1)
         shapes[:, self.varies] = self.varying(points, coefficients).value

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from operator import mul
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from ...core.ports.sides import SidesChoice
 from ...core.units import describe_points
 from ...errors import TwoportError, UsageError, warn
 from ..names import chosen_names
+from ..solving.accuracy import Solved
 from ..solving.system import System
 from ..solving.terms import Terms
 from ..spice.files import Netlist
@@ -82,7 +83,14 @@ def sensitivities(system: System, names: Sequence[str]) -> tuple[Complex, Real]:
     By the adjoint method: with K u = drive and K^T w = observe^T, dH = -w^T dK u. For an element,
     x dK/dx is each term times the exponent of x in it.
     """
-    terms, nominal = system.terms, system.terms.nominal
+    prepared = cache(partial(_by_adjoint, names))
+    result, loss = system.measured(lambda own, points, solved: prepared(own.terms)(points, solved))
+    return np.ascontiguousarray(result.T), loss
+
+
+def _by_adjoint(names: Sequence[str], terms: Terms) -> Callable[[Array, Solved], Complex]:
+    """The sensitivities (F, names) from the solution at some points."""
+    nominal = terms.nominal
     equations, position = terms.equations, {name: n for n, name in enumerate(names)}
     rates = [  # the row of the result, the term, and the rates of its weight and of its delay
         (position[name], n, float(exponent) * nominal.weights[n], 0.0)
@@ -104,27 +112,26 @@ def sensitivities(system: System, names: Sequence[str]) -> tuple[Complex, Real]:
         ]
     table = np.array(rates, float).reshape(-1, 4).T
     (rows, used), (weight_rates, delay_rates) = table[:2].astype(int), table[2:]
-    result = np.zeros((len(names), len(terms.frequency_hz)), complex)
-    loss = np.empty(len(terms.frequency_hz))
-    for block, solved in system.solved():
-        with np.errstate(all="ignore"):
-            s, loss[block] = 2j * np.pi * terms.frequency_hz[block, None], solved.loss
-            shares = -solved.adjoint[:, terms.rows, 0] * solved.states[:, terms.columns, 0]
-            changes = weight_rates - s * delay_rates * nominal.weights[used]
-            shaped = shares * terms.shapes(block, nominal)
-            np.add.at(result[:, block], rows, (shaped[:, used] * changes).T)
-            for row, parameter in parameters.items():
-                if any(e.laplace and parameter in e.laplace.depends for e in equations.responses):
-                    gain_rates = _gain_rates(terms, block, parameter)
-                    result[row, block] += (shares * gain_rates).sum(axis=1)
-            result[:, block] /= solved.matrix[:, 0, 0]
-    return result, loss
+
+    def measure(points: Array, solved: Solved) -> Complex:
+        result = np.zeros((len(names), len(points)), complex)
+        s = 2j * np.pi * terms.frequency_hz[points, None]
+        shares = -solved.adjoint[:, terms.rows, 0] * solved.states[:, terms.columns, 0]
+        changes = weight_rates - s * delay_rates * nominal.weights[used]
+        shaped = shares * terms.shapes(points, nominal)
+        np.add.at(result, rows, (shaped[:, used] * changes).T)
+        for row, parameter in parameters.items():
+            if any(e.laplace and parameter in e.laplace.depends for e in equations.responses):
+                result[row] += (shares * _gain_rates(terms, points, parameter)).sum(axis=1)
+        return np.asarray(result / solved.matrix[:, 0, 0]).T
+
+    return measure
 
 
-def _gain_rates(terms: Terms, block: slice, parameter: Value) -> Complex:
+def _gain_rates(terms: Terms, points: Array, parameter: Value) -> Complex:
     """Of Laplace gains, which are complex already, and so take a central difference."""
     up, down = (
-        terms.shapes(block, terms.nominal._replace(changes={parameter: partial(mul, factor)}))
+        terms.shapes(points, terms.nominal._replace(changes={parameter: partial(mul, factor)}))
         for factor in (1 + _REAL_STEP, 1 - _REAL_STEP)
     )
     return np.asarray((up - down) * terms.nominal.weights / (2 * _REAL_STEP))
