@@ -16,9 +16,8 @@ import numpy as np
 from twoport_cli import read
 
 POINTS = 1001
-# Elements, and the most times ngspice's that we may take: 19 is 1.5 s where ngspice takes 0.08 s.
-# ngspice grows linearly, so the second row holds our growth to that too.
-FLOORS = {1200: 19, 12_000: 25}
+# Elements, and the most times ngspice's that we may take. Start-up is much of the first.
+FLOORS = {1200: 12, 12_000: 5}
 
 
 def ladder(elements):

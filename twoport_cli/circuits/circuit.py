@@ -29,6 +29,7 @@ class Element(NamedTuple):
     laplace: Value | None = None  # the gain of a source, as a function of s
     network: Network | None = None  # of a measured block
     port_number: int | None = None  # of an RF port, which this resistor ends while it is not used
+    kelvin: float | None = None  # of its noise, if the netlist states one; 0 if it is noiseless
 
     @property
     def pairs(self) -> list[Port]:
@@ -43,6 +44,7 @@ class Circuit(NamedTuple):
     parameters: dict[str, Value]  # by the name that formulas and sensitivities use
     ports: tuple[Port, ...]  # its own: the RF ports, else the pins of the subcircuit that it is
     files: tuple[str, ...]  # that it includes or takes measured blocks from
+    wants_noise: bool = False  # by `.options noise`
 
     @property
     def values(self) -> dict[str, Value]:

@@ -21,7 +21,7 @@ from .circuit import GROUND, Element
 from .spice.cards import Card, unquoted
 from .spice.deck import beside
 
-_USAGE = 'Sname node... [common] file="NAME" [z0=ohms,...] [nodes=ports|modes]'
+_USAGE = 'Sname node... [common] file="NAME" [z0=ohms,...] [nodes=ports|modes] [temp=celsius]'
 _SINGLE_PRECISION = 6e-8
 # From a path, and the file's true references if the card states them.
 NetworkReader = Callable[[str, tuple[complex, ...] | None], Network]
@@ -30,12 +30,14 @@ NetworkReader = Callable[[str, tuple[complex, ...] | None], Network]
 def block_of(card: Card, read_network: NetworkReader) -> tuple[Network, list[str]]:
     """The network that an S card names, and the two nodes of each of its ports in turn."""
     meaning = unquoted(card.settings.get("nodes", "")).lower()
-    if card.settings.keys() - {"file", "z0", "nodes"} or meaning not in ("", "ports", "modes"):
+    unknown = card.settings.keys() - {"file", "z0", "nodes", "temp"}
+    if unknown or meaning not in ("", "ports", "modes"):
         raise card.error(f"expected: {_USAGE}")
     name = unquoted(card.settings["file"])
+    path = beside(card, name)
     try:
         z0 = parse_impedances(card.settings["z0"]) if "z0" in card.settings else None
-        network = read_network(beside(card.source, name), z0)
+        network = read_network(path, z0)
         require_complete(network)
         hand_on(network, references=network.set.uses_waves)
         network = _with_nodes_as(meaning, network, card)

@@ -29,10 +29,19 @@ def _meanings(word: str, equations: Equations) -> list[str]:
         return list(equations.values) if key == "all" else []
     if key == "params":
         return [name for name, value in parameters.items() if len(value.depends) == 1]
+    # A pattern also reaches into subcircuits: C* is every capacitor, X1_C1 too.
+    starts = {
+        name: element.name.rindex(".") + 1
+        for element in equations.circuit.elements.values()
+        if "." in element.name and set(key) & set("*?[")
+        for name in element.values
+    }
     found = [
         name
         for name in equations.values
-        if fnmatchcase(name.lower(), key) or name.lower() in (f"{key}_z0", f"{key}_td")
+        if fnmatchcase(name.lower(), key)
+        or (name in starts and fnmatchcase(name[starts[name] :].lower(), key))
+        or name.lower() in (f"{key}_z0", f"{key}_td")
     ]
     # A parameter that shares its name with an element or a keyword ends in an underscore.
     for spelling in (key, f"{key}_"):

@@ -11,21 +11,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.units import format_frequency
+from ..errors import TwoportError
+
 _MAX_BITS = 1200
 _ROOT_BITS = 200
 _NONE: frozenset[Any] = frozenset()
 
 
 class Value:
-    """`number` is operation(*operands). `depends` holds the parameters that went into it."""
+    """`number` is operation(*operands). `depends` holds the parameters that went into it.
 
-    __slots__ = ("depends", "number", "operands", "operation")
+    A value such as 1/0 is not defined, which matters only if no `if` passes it over.
+    """
+
+    __slots__ = ("depends", "is_defined", "number", "operands", "operation")
 
     def __init__(
         self, number: Fraction | int, operation: str = "", operands: tuple[Value, ...] = ()
     ) -> None:
         self.number = number if isinstance(number, Fraction) else Fraction(number)
-        self.operation, self.operands = operation, operands
+        self.operation, self.operands, self.is_defined = operation, operands, True
         self.depends: frozenset[Value] = _NONE
         for each in operands:
             self.depends |= each.depends
@@ -37,16 +43,16 @@ class Value:
         return value
 
     def __add__(self, other: Value) -> Value:
-        return apply("+", self, other)
+        return _checked("+", self, other)
 
     def __sub__(self, other: Value) -> Value:
-        return apply("-", self, other)
+        return _checked("-", self, other)
 
     def __mul__(self, other: Value) -> Value:
-        return self if other is ONE else apply("*", self, other)
+        return self if other is ONE else _checked("*", self, other)
 
     def __truediv__(self, other: Value) -> Value:
-        return self if other is ONE else apply("/", self, other)
+        return self if other is ONE else _checked("/", self, other)
 
 
 ZERO, ONE = Value(0), Value(1)
@@ -77,6 +83,18 @@ def _on_real_parts(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *values: 1.0 * function(*map(np.real, values))
 
 
+def _looked_up(s: Any, *rows: Any) -> Any:
+    """From rows of hertz, nepers and radians, straight between them."""
+    hertz, nepers, radians = np.real(rows).reshape(-1, 3).T
+    wanted = s.imag / (2 * np.pi)
+    if wanted.min() < hertz[0] * (1 - 1e-9) or wanted.max() > hertz[-1] * (1 + 1e-9):
+        raise TwoportError(
+            f"the table covers only {format_frequency(hertz[0])} to {format_frequency(hertz[-1])}, "
+            "and twoport does not extrapolate. Narrow the sweep"
+        )
+    return np.exp(np.interp(wanted, hertz, nepers + 1j * radians))
+
+
 ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 COMPARISONS |= {"==": operator.eq, "!=": operator.ne}
@@ -91,6 +109,7 @@ OPERATIONS = {
     "parameter": Operation(operator.pos, operator.pos),
     "**": Operation(_power, np.power),
     "sqrt": Operation(square_root, np.sqrt),
+    "table": Operation(_looked_up, _looked_up),  # only ever of s
     "modulus": Operation(abs, np.abs),
     "sgn": Operation(lambda x: (x > 0) - (x < 0), _on_real_parts(np.sign)),
     "floor": Operation(math.floor, _on_real_parts(np.floor)),
@@ -104,12 +123,30 @@ OPERATIONS = {
 
 
 def apply(operation: str, *operands: Value) -> Value:
-    """Raises ArithmeticError, ValueError or TypeError where there is no finite real result."""
-    if any(LAPLACE in each.depends for each in operands):
-        return Value(0, operation, operands)
-    number = _bounded(OPERATIONS[operation].exact(*(each.number for each in operands)))
+    """The result is not defined where it has no finite real value."""
+    if operation == "if" and operands[0].is_defined and LAPLACE not in operands[0].depends:
+        needed: tuple[Value, ...] = (operands[1 if operands[0].number else 2],)
+        if not operands[0].depends:
+            return needed[0]
+    else:
+        needed = operands
+    number, is_defined = ZERO.number, all(each.is_defined for each in needed)
+    if is_defined and not any(LAPLACE in each.depends for each in operands):
+        try:
+            number = _bounded(OPERATIONS[operation].exact(*(each.number for each in operands)))
+        except (ArithmeticError, ValueError, TypeError):
+            is_defined = False
     is_constant = not any(each.depends for each in operands)
-    return Value(number) if is_constant else Value(number, operation, operands)
+    result = Value(number) if is_constant else Value(number, operation, operands)
+    result.is_defined = is_defined
+    return result
+
+
+def _checked(operation: str, first: Value, second: Value) -> Value:
+    result = apply(operation, first, second)
+    if first.is_defined and second.is_defined and not result.is_defined:
+        raise ArithmeticError
+    return result
 
 
 def magnitude(value: Value) -> Value:
@@ -150,7 +187,7 @@ def recompute(
     while waiting:  # a long sum nests deeper than Python recurses
         node = waiting[-1]
         if changes.keys().isdisjoint(node.depends):
-            known[waiting.pop()] = convert(node.number)
+            known[waiting.pop()] = convert(node.number) * (1 if node.is_defined else math.nan)
         elif needed := [each for each in node.operands if each not in known]:
             waiting += needed
         else:

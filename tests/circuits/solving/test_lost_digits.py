@@ -87,7 +87,8 @@ def test_random_circuits_are_right_or_told(monkeypatch, kind):
         monkeypatch.setattr(solver, "DENSE_ENTRIES", 0)
         monkeypatch.setattr(solver, "FEWEST_POINTS", 1 if kind == "narrow" else 10**9)
     assert verdicts(range(0, 16, 2)).keys() == {"right"}
-    assert verdicts(range(1, 16, 2)).keys() == {"right", "told"}
+    # In the last two, a pivot is so small that the system looks singular.
+    assert verdicts([*range(1, 16, 2), 53, 295]).keys() == {"right", "told"}
 
 
 @pytest.mark.parametrize("points", [1, 200])

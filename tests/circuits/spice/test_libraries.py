@@ -1,5 +1,6 @@
 """Synthetic libraries, laid out as makers ship theirs, and the files that netlists include."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -146,3 +147,47 @@ def test_from_python(folder):
     assert_close(network.matrix[:, 1, 0], [100 / 105] * 2)
     chain = sweep_circuit("m-derived-filter.cir", "6k:6k:1", ports=["in", "out"], to="abcd")
     assert chain.matrix[0, 0, 0] == pytest.approx(0.784611953645)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [r".include \\server\share\a.lib", '.lib "//server/a.lib"', 'S1 a file="//server/a.s1p"'],
+)
+def test_a_network_path_is_refused_before_it_is_looked_at(run, monkeypatch, line):
+    def local_only(real):
+        def look(path, *arguments, **keywords):
+            assert "server" not in str(path)
+            return real(path, *arguments, **keywords)
+
+        return look
+
+    for name in ("stat", "lstat"):
+        monkeypatch.setattr(os, name, local_only(getattr(os, name)))
+    assert "network path" in run(f"R1 a 0 1\n{line}", code=1).err
+
+
+@pytest.mark.parametrize("line", [".include {}", ".lib {}", 'S1 a file="{}"'])
+@pytest.mark.parametrize(
+    "text",
+    ["root:private:0:0\n", "+private\n", "[keys]\nkey = private\n", "Remember the private\n"],
+)
+def test_no_error_quotes_a_file_of_another_kind(run, folder, line, text):
+    write("notes.txt", text)
+    error = run("R1 a 0 1\n" + line.format(folder / "notes.txt"), code=1).err
+    assert "private" not in error.replace(str(folder), "")
+
+
+def nested(body, copies, depth):
+    calls = ("".join(f"X{k} p s{n}\n" for k in range(copies)) for n in range(depth))
+    levels = "".join(f".subckt s{n} p\n{text}.ends\n" for n, text in enumerate([body, *calls]))
+    return f"{levels}X1 a s{depth}"
+
+
+def test_a_few_lines_cannot_ask_for_endless_work(run):
+    long_sum = f"R1 p 0 {{{'+'.join('1' * 2000)}}}\n"
+    assert "10,000,000 characters" in run(nested(long_sum, 9, 5), code=1).err
+    coils = [f"L{n}" for n in range(100)]
+    coupled = "".join(f"{coil} p 0 1u\n" for coil in coils) + f"K1 {' '.join(coils)} 0.5\n"
+    assert "pairs of coupled coils" in run(nested(coupled, 12, 3), code=1).err
+    write("many.inc", "".join(f".param p{n}=1\n" for n in range(1000)))
+    assert "repeat more than 200,000" in run(".include many.inc\n" * 999, code=1).err

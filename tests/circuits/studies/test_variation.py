@@ -106,3 +106,80 @@ def test_a_zero_of_the_function_is_left_blank(twoport, command):
     assert np.isnan(blank).all()
     assert np.isfinite(filled).all()
     assert "undetermined at 0 Hz" in result.err
+
+
+@pytest.fixture
+def spread(twoport):
+    def run(body, options, code=0):
+        line = f"circuit spread - --trials 20 -f json {options}"
+        return twoport(line, stdin=f"Title\n{body}\n", code=code)
+
+    return run
+
+
+def test_a_pattern_reaches_into_subcircuits(spread):
+    body = ".subckt CAP 1 2\nC1 1 3 1n\nR1 3 2 0.1\n.ends\nR1 in out 1k\nX1 out 0 CAP\nC2 out 0 10p"
+    found = spread(body, f"{PORTS} --sweep 1M:1M:1 --tolerance 'C*=10%'").json
+    assert found["tolerances"] == {"X1_C1": 0.1, "C2": 0.1}
+    assert [*found["low"], *found["high"]] == pytest.approx([-16.967, -15.267], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("tolerances", "varied", "factor"),
+    [
+        ("20% --tolerance R1=0% --tolerance cval=1%", {"cval": 0.01}, 1.01),
+        ("cval=1% --tolerance 20% --tolerance R1=0%", {"C1": 0.2}, 1.2),
+        ("20% --tolerance cval=0%", {"R1": 0.2}, 1.2),
+    ],
+)
+def test_the_later_of_a_parameter_and_its_element_overrides(spread, tolerances, varied, factor):
+    body = ".param cval=1u\nR1 in out 1k\nC1 out 0 {cval}"
+    found = spread(body, f"{PORTS} --sweep 10:1k:3 --tolerance {tolerances}").json
+    assert found["tolerances"] == varied
+    assert_close(found["low"], -20 * np.log10(np.abs(1 + X * factor)))
+
+
+def test_couplings_stay_possible(spread):
+    body = "L1 a 0 1m\nL2 b 0 1m\nL3 c 0 1m\nR3 c 0 0.01\nK1 L1 L2 .99\nK2 L1 L3 .99\nK3 L2 L3 .99"
+    options = "-p a -p b --sweep 10k:10k:1 --transfer zin --load short --tolerance 'K*=1%'"
+    result = spread(body, f"{options} --trials 200")
+    assert result.json["high"][0] <= 2 * np.pi * 10 * (1 - 0.9801**2) * (1 + 1e-6)
+    assert "no real coils" in result.err
+
+
+@pytest.mark.parametrize("ohms", [50, 120])
+def test_the_phase_of_a_line_counts_whole_turns(spread, ohms):
+    options = "-p a -p b --transfer S21 --sweep 2.5g:2.5g:1 --tolerance T1_TD=5%"
+    found = spread(f"T1 a 0 b 0 Z0={ohms} TD=10n", options).json
+    assert_close([*found["phase_low"], *found["phase_high"]], [-450, 450], 1e-9)
+
+
+def test_a_sharp_resonance_turns_the_phase_by_less_than_half_a_turn(spread):
+    body = f"R1 a 0 100k\nL1 a 0 1u\nC1 a 0 {1 / (4e6 * np.pi**2):.12e}"
+    found = spread(body, "-p a --sweep 1M:1M:1 --tolerance C1=5%").json
+    assert [*found["phase_low"], *found["phase_high"]] == pytest.approx([-90, 90], abs=0.1)
+
+
+def test_a_branch_without_a_value_is_used_once_it_has_one(spread):
+    body = ".param x=0.99\nR1 a 0 {x>1 ? 20+sqrt(x-1) : 20}"
+    found = spread(body, "-p a --sweep 1:1:1 --tolerance x=10% --trials 200").json
+    assert 20.28 < found["high"][0] <= 20 + 0.089**0.5
+
+
+def test_parameters_pass_through_a_charge_and_an_expression(twoport):
+    text = "Title\n.param c=1n g=2\nC1 a b Q={c*tanh(x)} at=1\nB1 b 0 V=(1-g*g)*V(a)\n"
+    line = "circuit sensitivity - -p a --sweep 1M:1M:1 --of params -f json"
+    found = twoport(line, stdin=text).json["sensitivity"]
+    assert_close([complex_array(found[name])[0] for name in "cg"], [-1, -2])
+
+
+@pytest.mark.parametrize("output", ["-f csv", "--plot", ""])
+def test_every_output_says_what_was_varied(twoport, output):
+    line = f"circuit spread - {PORTS} --sweep 10:1k:3 --trials 2 --tolerance 5% {output}"
+    result = twoport(line, stdin=RC)
+    assert "R1, C1 5%" in result.out + result.err
+
+
+def test_too_many_trials(spread):
+    options = "-p a --sweep 1:1:1 --tolerance 5% --trials 1000000000000"
+    assert "1,000,000 trials" in spread("R1 a 0 1", options, code=2).err

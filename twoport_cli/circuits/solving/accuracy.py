@@ -37,6 +37,11 @@ class Solved(NamedTuple):
         return np.flatnonzero(~(self.loss < SINGULAR))
 
     def put(self, points: Array | slice, found: Solved) -> None:
+        """Take a second solution at these points. Where the two differ, that counts as error."""
+        differs = np.nan_to_num(np.abs(found.matrix - self.matrix[points]), posinf=0) / EPSILON
+        error = np.maximum(found.error, differs)
+        loss = np.maximum(found.loss, loss_of(found.matrix, error))
+        found = found._replace(error=error, loss=loss)
         for whole, part in zip(self, found, strict=True):
             whole[points] = part
 

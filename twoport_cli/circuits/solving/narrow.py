@@ -88,7 +88,7 @@ class NarrowSolver:
         (unknowns, driven), shape = self._drive.shape, (2, len(cells.omega))
         scale = power_of_two(np.add.reduceat(cells.typical_sizes(), self._starts[:-1]))
         cell = cells.twins(scale[self._rows], _SHIFT * EPSILON)
-        is_used = cells.constant.size + cells.slope.size > 0
+        is_used: Array = cells.constant.size + cells.slope.size > 0
         is_used[cells.varied] = True
         used, is_driven = is_used.tolist(), self._drive.any(axis=1).tolist()
 
@@ -102,14 +102,14 @@ class NarrowSolver:
 
         outputs = [spread(-row, 0) for row in self._observe]
         held: dict[int, Row] = {}
-        determinants = np.ones(shape[1], complex)  # the twin's over K's
+        determinants: Array = np.ones(shape[1], complex)  # the twin's over K's
         for column, rows in self._order:
             for row in rows:
                 if row not in held:
                     held[row] = begin(row)
             pivot = _pivot_row(held, column, rows, shape)
             entry = pivot.pop(column)
-            inverse: Array = -1 / entry
+            inverse = np.divide(-1, entry)
             determinants *= entry[1] * inverse[0]
             _clear(column, pivot, inverse, [*(held[row] for row in rows[1:]), *outputs])
         zero = np.zeros(shape, complex)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from ...errors import ReadError, printable, warn
@@ -18,8 +19,20 @@ _QUOTED_OR_COMMENT = re.compile(r'"[^"]*"|(;|(?:^|\s)(?:\$(?![GNgn]_)|//))')
 _ALTERING = re.compile(r"(?i)alter|(?:options?|set)\s.*\b(?:[rcg]shunt|rseries|temp|tnom)\b")
 _PART_OF_A_CIRCUIT = (
     r"(?i)\.(?:subckt|param|model|inc|lib|opt|temp)|[rlckefghtvisx]\S*(?:\s+\S+){2,5}?\s+[-+.]?[\d{']"
-    r"|[rlckefghtvisx]\w*\d\w*\s+\S+\s+\S"
+    r"|[brlckefghtvisx]\w*\d\w*\s+\S+\s+\S"
 )
+ENCRYPTED = ".encrypted"  # the card that stands for such a stretch
+# As PSpice, LTspice and HSPICE mark them.
+_ENCRYPTION = re.compile(
+    r"(?i)\s*(?:\$CDNENCSTART|\*\s*LTspice Encrypted File|<Binary File>"
+    r"|\.prot\w*\s+(?:freelib|randkey|custom|ddl\d))"
+)
+_END_OF_ENCRYPTION = re.compile(r"(?i)\s*(?:\$CDNENCFINISH|\.unprot)")
+_LIKE_SPICE = (
+    rf"{_PART_OF_A_CIRCUIT}|\.[a-z]+(?:\s|$)|x\w*(?:\s+\w+){{2,}}$"
+    r"|[brlcsvi]\w*\s+\w+\s+\w+\s+\w+(?:=|$)"
+)
+_LINES_JUDGED = 200
 
 
 class Card(NamedTuple):
@@ -36,7 +49,7 @@ class Card(NamedTuple):
         return self.words[0].lower() if self.words else ""
 
     def error(self, cause: str) -> ReadError:
-        return ReadError(self.source, cause, self.line, self.text)
+        return ReadError(self.source, cause, self.line, "" if self.text == ENCRYPTED else self.text)
 
     def warn(self, message: str) -> None:
         place = f", line {self.line}" if self.line else ""
@@ -48,10 +61,25 @@ class Card(NamedTuple):
         return typed[1] if typed else setting
 
 
+def is_netlist(lines: Sequence[str]) -> bool:
+    """Whether these lines define something, or at least half of them look like SPICE."""
+    if any(map(starts_encryption, lines[:_LINES_JUDGED])):
+        return True
+    texts = (text[:300] for text in map(without_comment, lines) if text[:1] not in "*+")
+    first = list(islice(texts, _LINES_JUDGED))
+    like = [text for text in first if re.match(_LIKE_SPICE, text)]
+    defines = any(re.match(r"(?i)\.(?:subckt|model|param|lib|control)\b", text) for text in like)
+    return defines or 2 * len(like) >= len(first)
+
+
 def read_cards(lines: Sequence[str], source: str, first_line: int) -> list[Card]:
     joined: list[tuple[int, list[str]]] = []
-    in_control = False
+    in_control = is_encrypted = False
     for number, raw in enumerate(lines, first_line):
+        if is_encrypted or _ENCRYPTION.match(raw):
+            joined += [] if is_encrypted else [(number, [ENCRYPTED])]
+            is_encrypted = not _END_OF_ENCRYPTION.match(raw)
+            continue
         text = without_comment(raw)
         keyword = text.split(maxsplit=1)[0].lower() if text else ""
         if in_control or keyword == ".control":
@@ -65,7 +93,7 @@ def read_cards(lines: Sequence[str], source: str, first_line: int) -> list[Card]
             break
         elif text.startswith("+"):
             if not joined:
-                raise ReadError(source, "there is no line for + to continue", number, raw)
+                raise ReadError(source, "there is no line for + to continue", number)
             joined[-1][1].append(text[1:])
         elif text and not text.startswith("*"):
             joined.append((number, [text]))
@@ -78,6 +106,10 @@ def _warn_of_rest(lines: Sequence[str], source: str, first_line: int) -> None:
             message = "nothing after .end is read, though ngspice reads on; move .end down"
             return card_of(text, source, number).warn(message)
     return None
+
+
+def starts_encryption(line: str) -> bool:
+    return bool(_ENCRYPTION.match(line))
 
 
 def without_comment(line: str) -> str:

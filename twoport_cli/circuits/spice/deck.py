@@ -9,11 +9,21 @@ from dataclasses import dataclass, field
 
 from ...errors import ReadError, quoted
 from ..values import Value
-from .cards import Card, card_of, read_cards, unquoted, without_comment
+from .cards import (
+    ENCRYPTED,
+    Card,
+    card_of,
+    is_netlist,
+    read_cards,
+    starts_encryption,
+    unquoted,
+    without_comment,
+)
 from .expressions import FUNCTIONS
 
 MAX_NESTING = 20
 MAX_INCLUDES = 1000
+MAX_REPEATED = 200_000  # lines of files that were included before
 # The text at a path, or None if there is no such file.
 TextReader = Callable[[str], str | None]
 
@@ -80,6 +90,8 @@ class Deck:
     sections: list[str] = field(default_factory=list)  # that nothing asked for
     from_ltspice: set[str] = field(default_factory=set)  # the files that look so
     parameters: dict[Value, str] = field(default_factory=dict)  # in use, with their full names
+    replaced_models: dict[tuple[str, int], Card] = field(default_factory=dict)  # by file and line
+    wants_noise: bool = False
     _warned: set[str] = field(default_factory=set)
 
     def warn_once(self, card: Card, message: str) -> None:
@@ -96,7 +108,7 @@ class Deck:
 def read_deck(text: str, source: str, read_text: TextReader) -> Deck:
     lines = text.split("\n")
     first = card_of(without_comment(lines[0]), source, 1)
-    has_title = first.keyword not in _NEVER_A_TITLE
+    has_title = first.keyword not in _NEVER_A_TITLE and not starts_encryption(lines[0])
     deck = Deck(lines[0].strip() if has_title else "")
     cards = read_cards(lines[has_title:], source, 1 + has_title)
     body, depth = deck.top, 0
@@ -150,7 +162,15 @@ def _sort(card: Card, body: Body, deck: Deck) -> str | None:
             return "expected .param name=value"
         body.parameters |= {name: (value, card) for name, value in settings.items()}
     elif keyword == ".model":
-        body.models |= {name.lower(): card for name in words[:1]}
+        for name in map(str.lower, words[:1]):
+            if (earlier := body.models.get(name)) and earlier.settings != card.settings:
+                deck.replaced_models[card.source, card.line] = earlier
+            body.models[name] = card
+    elif keyword == ENCRYPTED:
+        return (
+            "this model is encrypted, so only the simulator that it was made for can read it. Ask "
+            "its maker for a plain SPICE model or a Touchstone file"
+        )
     elif keyword == ".global":
         deck.global_nodes.update(word.lower() for word in words)
     elif keyword == ".temp" or keyword in _OPTIONS:
@@ -170,6 +190,8 @@ def _note_options(card: Card, deck: Deck) -> None:
         if values:
             deck.options["temp"] = (values[0], card)
         return
+    flags = (word for text in card.settings.values() for word in text.split()[1:])
+    deck.wants_noise |= "noise" in map(str.lower, (*card.words, *flags))
     spaced = zip(map(str.lower, card.words[1:]), card.words[2:], strict=False)
     for name, text in (*spaced, *card.settings.items()):
         if name in deck.options and deck.options[name][1].keyword == ".temp":
@@ -185,6 +207,8 @@ class _Includer:
     def __init__(self, deck: Deck, read_text: TextReader) -> None:
         self._deck, self._read_text = deck, read_text
         self._libraries: set[tuple[str, str]] = set()
+        self._cards: dict[tuple[str, str], list[Card]] = {}  # by folder and file
+        self._repeated = 0
 
     def expanded(
         self, cards: list[Card], section: str, within: tuple[tuple[str, str], ...]
@@ -203,7 +227,7 @@ class _Includer:
 
     def _included(self, card: Card, within: tuple[tuple[str, str], ...]) -> Iterator[Card]:
         name, section = _file_and_section(card)
-        path = beside(card.source, name)
+        path = beside(card, name)
         key, is_library = (os.path.realpath(path), section), card.keyword == ".lib"
         if is_library and not section:
             if key in self._libraries:
@@ -213,11 +237,20 @@ class _Includer:
             raise card.error(f"{quoted(name)} includes itself, or includes nest too deeply")
         if len(self._deck.files) >= MAX_INCLUDES:
             raise card.error(f"there are more than {MAX_INCLUDES:,} includes")
-        if (text := self._read_text(path)) is None:
+        place = os.path.realpath(os.path.dirname(path)), key[0]
+        if place in self._cards:
+            self._repeated += len(self._cards[place])
+            if self._repeated > MAX_REPEATED:
+                raise card.error(f"includes repeat more than {MAX_REPEATED:,} lines")
+        elif (text := self._read_text(path)) is None:
             self._deck.missing.append((path, card))
             return
+        elif is_netlist(lines := text.split("\n")):
+            self._cards[place] = read_cards(lines, path, 1)
+        else:  # errors quote lines, and this may be any file of the user's
+            raise card.error(f"{quoted(name)} is not a SPICE netlist")
         self._deck.files.append(path)
-        cards = read_cards(text.split("\n"), path, 1)
+        cards = self._cards[place]
         if section and section not in map(_section_name, cards):
             raise card.error(f"{quoted(name)} has no section {quoted(section)}")
         depth = 0
@@ -228,9 +261,16 @@ class _Includer:
                 yield each
 
 
-def beside(netlist: str, name: str) -> str:
-    """The path of a file that a netlist names. Netlists from Windows hold backslashes."""
-    return os.path.join(os.path.dirname(netlist), name.replace("\\", "/").replace("\0", "\ufffd"))
+def beside(card: Card, name: str) -> str:
+    """The path of a file that a card names. Netlists from Windows hold backslashes."""
+    plain = name.replace("\\", "/").replace("\0", "\ufffd")
+    # Merely looking at such a path makes Windows offer the user's login to that server.
+    if plain.startswith(("//", "/??/")):
+        raise card.error(
+            f"{quoted(name)} is a network path, which a netlist may not read. Copy the file "
+            "beside the netlist"
+        )
+    return os.path.join(os.path.dirname(card.source), plain)
 
 
 def _section_name(card: Card) -> str:

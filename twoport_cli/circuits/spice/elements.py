@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 from ...errors import quoted
 from ..values import LAPLACE, ONE, ZERO, Value
-from .cards import Card, card_of, words_in
+from .behavioural import LinearSource, linear_source
+from .cards import Card, words_in
 from .curves import CURVES, small_signal_value
+from .expressions import NONLINEAR
 from .parameters import Scope
 
 USAGE = {
@@ -19,15 +21,21 @@ USAGE = {
     **{kind: f"{kind}name n+ n- control+ control- gain" for kind in "EG"},
     **{kind: f"{kind}name n+ n- Vsense gain" for kind in "FH"},
     **{kind: f"{kind}name n+ n- [value]" for kind in "VI"},
+    "B": "Bname n+ n- V=expression, or I=expression",
     "T": "Tname a+ a- b+ b- Z0=ohms TD=seconds (or F=hertz NL=wavelengths)",
 }
-# What changes no small signal: initial states, noise, ratings and order numbers.
-_REMARKS = {"ic", "noisy", "mfg", "pn", "type", "tol", "pwr", "ipk", "irms", "v", "bv_max"}
+# What changes no small signal: initial states, ratings and order numbers.
+_REMARKS = {"ic", "mfg", "pn", "type", "tol", "pwr", "ipk", "irms", "v", "bv_max"}
 _MODEL_REMARKS = {"vc1", "vc2", "il1", "il2", "kf", "af", "dev", "lot", "bv_max"}
 _MODEL_TYPES = {"R": ("r", "res"), "L": ("l", "ind"), "C": ("c", "cap")}
 _IN_SERIES = {"L": ("Rser",), "C": ("Rser", "Lser"), "V": ("Rser",)}
 _ACROSS = {"L": ("Rpar", "Cpar"), "C": ("Rpar", "Cpar"), "V": ("Cpar",), "I": ("Rpar",)}
-_PSPICE_LAPLACE = r"(?i)(\S+\s+\S+\s+\S+)\s+laplace\s*\{\s*([vi])\s*\(([^()]*)\)\s*\}\s*=?(.*)"
+_WAVEFORM = r"(?i)sine?|pulse|pwl|exp|sffm|am|wavefile|trnoise|trrandom"
+_NONLINEAR = {
+    "D": "a diode",
+    **dict.fromkeys("QMJZ", "a transistor"),
+    **dict.fromkeys("SW", "a switch"),
+}
 
 
 class Part(NamedTuple):
@@ -40,15 +48,16 @@ class Part(NamedTuple):
     references: tuple[str, ...] = ()
     laplace: Value | None = None  # a gain that is a function of s
     port_number: int | None = None  # for the reference resistor of an RF port
+    kelvin: float | None = None  # as in `Element`
 
 
 def parts_of(card: Card, scope: Scope, copies: Value) -> list[Part]:
     """`copies` of the element stand in parallel."""
-    if card.keyword[0] in "eg" and (laplace := re.fullmatch(_PSPICE_LAPLACE, card.text)):
-        card = _plain_laplace(card, *laplace.groups())
     reader = _CardReader(card, scope)
     try:
-        parts = reader.parts()
+        kelvin, parts = reader.noise_temperature(), reader.parts()
+        if kelvin is not None:
+            parts = [part._replace(kelvin=_kelvin_of(part, kelvin)) for part in parts]
         if reader.kind in "RLCGF":
             multiplier = checked_copies(reader.take("m") or ONE, card)
             parts = [_multiplied(part, multiplier, "GF") for part in parts]
@@ -69,15 +78,30 @@ def checked_copies(copies: Value, card: Card) -> Value:
     return copies
 
 
-def _plain_laplace(card: Card, start: str, quantity: str, control: str, gain: str) -> Card:
-    """PSpice's `E1 a b LAPLACE {V(c,d)} = {gain}`, as LTspice writes it."""
-    name, *nodes = words_in(start)
-    if quantity.lower() == "v":
-        nodes += [*words_in(control), "0"][:2]
-    else:
-        name, nodes = {"e": "H", "g": "F"}[name[0].lower()] + name[1:], [*nodes, control]
-    plain = card_of(f"{name} {' '.join(nodes)} laplace={gain}", card.source, card.line)
-    return plain._replace(text=card.text)
+def _kelvin_of(part: Part, kelvin: float) -> float | None:
+    """A temperature says nothing of the noise of a controlled source."""
+    return None if kelvin and part.kind in "EFGH" else kelvin
+
+
+def _sum_of_controls(source: LinearSource) -> list[Part]:
+    """Voltages add in series, and currents in parallel."""
+    (plus, minus), count = source.nodes, len(source.controls)
+    if not count:
+        return [Part("", "V" if source.gives_voltage else "I", source.nodes, {})]
+    chain: list[str | int] = [plus, *range(count - 1), minus]
+    parts = []
+    for n, (names, gain) in enumerate(source.controls):
+        suffix, by_voltage = f"_{n + 1}" * (count > 1), len(names) == 2
+        ends = tuple(chain[n : n + 2]) if source.gives_voltage else source.nodes
+        kind = ("HE" if source.gives_voltage else "FG")[by_voltage]
+        nodes, references = ((*ends, *names), ()) if by_voltage else (ends, names)
+        parts.append(_with_gain(Part(suffix, kind, nodes, {}, references), gain))
+    return parts
+
+
+def _with_gain(part: Part, gain: Value) -> Part:
+    varies = LAPLACE in gain.depends
+    return part._replace(laplace=gain) if varies else part._replace(values={"": gain})
 
 
 def _multiplied(part: Part, copies: Value, current_gains: str) -> Part:
@@ -95,13 +119,25 @@ class _CardReader:
     def __init__(self, card: Card, scope: Scope) -> None:
         self._card, self._scope = card, scope
         self.settings = {k: re.sub(r"(?i)\snoiseless$", "", v) for k, v in card.settings.items()}
+        self._is_noiseless = self.settings != card.settings
         self.kind = card.words[0][0].upper()
         if self.kind not in USAGE:
-            raise card.error(
-                f"the element {quoted(card.words[0])} is not supported. A netlist may hold R, L, "
-                'C, K, E, F, G, H, T, V, I, X and S with file="NAME"; put a transistor\'s '
-                "small-signal model or measured data in its place"
-            )
+            why = 'A netlist may hold R, L, C, K, B, E, F, G, H, T, V, I, X and S with file="NAME"'
+            if self.kind in _NONLINEAR and (self.kind != "S" or len(card.words) > 5):
+                why = f"It is {_NONLINEAR[self.kind]}. {NONLINEAR}"
+            raise card.error(f"the element {quoted(card.words[0])} is not supported. {why}")
+
+    def noise_temperature(self) -> float | None:
+        """In kelvin, if the card states one. A noiseless element has 0."""
+        noisy, card = self.take("noisy"), self._card
+        last = 5 if self.kind in "EGT" and len(card.words) > 5 else 3  # a node may have that name
+        if is_flagged := "noiseless" in map(str.lower, card.words[last:]):
+            words = card.words[:last] + [w for w in card.words[last:] if w.lower() != "noiseless"]
+            self._card = card._replace(words=words)
+        if is_flagged or self._is_noiseless or (noisy and not noisy.number):
+            self._card = self._card._replace(text=re.sub(r"(?i)\snoiseless$", "", card.text))
+            return 0.0
+        return self._scope.kelvin(self._card)
 
     def take(self, name: str) -> Value | None:
         text = self.settings.pop(name.lower(), None)
@@ -112,10 +148,10 @@ class _CardReader:
 
     def parts(self) -> list[Part]:
         kind, words = self.kind, self._card.words[1:]
-        if kind in "RLC":  # the flag follows the nodes, which may have its name
-            words = [*words[:2], *(word for word in words[2:] if word.lower() != "noiseless")]
         if kind == "K":
             return [self._coupling(words)]
+        if kind in "BEFGH" and (source := linear_source(self._card, self.settings, self._scope)):
+            return _sum_of_controls(source)
         count = 4 if kind in "EGT" else 2
         named = count + (kind in "FH")
         if len(words) < named:
@@ -127,9 +163,8 @@ class _CardReader:
         elif kind == "T":
             part = part._replace(values=self._line(words))
         elif kind in "EFGH" and "laplace" in self.settings and not words:
-            gain = self._scope.function_of_s(self.settings.pop("laplace"), self._card)
-            varies = LAPLACE in gain.depends
-            part = part._replace(laplace=gain) if varies else part._replace(values={"": gain})
+            text = self.settings.pop("laplace")
+            part = _with_gain(part, self._scope.function_of({"s": LAPLACE}, text, self._card))
         elif not words and self.settings.keys() & CURVES[kind].keys():
             slope = small_signal_value(kind, self.settings, self._card, self._scope)
             part = part._replace(values={"": slope}) if slope else part._replace(kind="I")
@@ -163,6 +198,8 @@ class _CardReader:
             raise card.error(f"expected: {USAGE[kind]}, or a known linear model{hint}")
         value = scope.value(words[0], card) if words else default
         assert value
+        if kind == "R" and not value.number:
+            scope.deck.warn_once(card, "a resistor of 0 ohms is a short; ngspice makes it 1 mohm")
         if kind not in "RLC" or not (self.settings or model):
             return value
         value = (self.take("ac") if kind == "R" else None) or value
@@ -178,6 +215,9 @@ class _CardReader:
         types = _MODEL_TYPES[self.kind]
         if model.words[2:3] and model.words[2].lower() not in types:
             raise self._card.error(f"the model {quoted(model.words[1])} is not for this element")
+        if earlier := self._scope.deck.replaced_models.get((model.source, model.line)):
+            message = f"this .model replaces that of line {earlier.line}; ngspice keeps the first"
+            self._scope.deck.warn_once(model, message)
         known = {*types, "tc1", "tc2", "tnom", "t_measured", "t_abs"}
         if unknown := [name for name in model.settings if name not in known | _MODEL_REMARKS]:
             raise model.error(f"the model parameter {quoted(unknown[0])} is not supported")
@@ -211,7 +251,8 @@ class _CardReader:
             if number.denominator != 1 or number < 1 or ohms.number <= 0:
                 raise self._card.error("a port needs a portnum from 1 up, and a positive z0")
             return Part("", "R", part.nodes, {"_Z0": ohms}, port_number=int(number))
-        if "ac" in after and not re.fullmatch(r"0*\.?0+", after["ac"]):
+        has_waveform = any(re.fullmatch(_WAVEFORM, word) for word in after)
+        if has_waveform or ("ac" in after and not re.fullmatch(r"0*\.?0+", after["ac"])):
             what = "an open" if self.kind == "I" else "a short"
             what = "only its Rser" if "rser" in self.settings else what
             self._card.warn(f"the ports drive the circuit, so this source is {what}")

@@ -20,6 +20,7 @@ _SCALES = {
     },
 }
 _PLAIN = re.compile(r"-?[0-9]{1,60}(?:\.[0-9]{0,60})?(?:e[+-]?[0-9]{1,3})?")
+_SCALED = re.compile(r"(?ai)([0-9]{1,60}(?:\.[0-9]{0,60})?)([tgkmunpf]|meg)")
 _TOKEN = re.compile(
     r"\s*(?:((?:\d{1,60}\.?\d{0,60}|\.\d{1,60})(?:e[+-]?\d{1,3})?)([a-z]\w*)?"
     r"|([a-z_]\w*)|(\*\*|[<>=!]=|[-+*/^(),{}'<>?:]))",
@@ -28,7 +29,7 @@ _TOKEN = re.compile(
 
 
 def _logarithm(value: Value, base: Value | None = None) -> Value:
-    return apply("log", value) / apply("log", base) if base else apply("log", value)
+    return apply("/", apply("log", value), apply("log", base)) if base else apply("log", value)
 
 
 def _middle(x: Value, one: Value, other: Value) -> Value:
@@ -57,6 +58,10 @@ _ARGUMENTS: dict[str, Container[int]] = {
 }
 _CLOSERS = {"(": ")", "{": "}", "'": "'"}
 _MAX_DEPTH = 40
+NONLINEAR = (
+    "The model is nonlinear, and twoport finds no operating point: put a small-signal model or "
+    "measured data in its place"
+)
 
 Lookup = Callable[[str], Value]
 Warn = Callable[[str], None]
@@ -70,8 +75,12 @@ def evaluate_expression(text: str, lookup: Lookup, warn: Warn) -> Value:
     try:
         if _PLAIN.fullmatch(text):  # as in all of a fitted model's many elements
             return constant(Fraction(*Decimal(text).as_integer_ratio()))
+        if scaled := _SCALED.fullmatch(text):
+            return constant(Fraction(Decimal(scaled[1])) * _SCALES[scaled[2].lower()])
         parser = _Parser(text, lookup, warn)
         value = parser.conditional(0)
+        if not value.is_defined:
+            raise ArithmeticError
     except (ArithmeticError, ValueError, TypeError):
         raise UsageError(f"{quoted(text)} has no finite real value") from None
     if parser.tokens:
@@ -178,6 +187,8 @@ class _Parser:
             raise UsageError(f"a value is missing in {quoted(self._text)}")
         if not self._accept("("):
             return self._lookup(token)
+        if token in ("v", "i"):
+            raise UsageError(f"{quoted(self._text)} depends on a voltage or current. {NONLINEAR}")
         if token not in FUNCTIONS:
             raise UsageError(f"unknown function {quoted(token)}; there are {', '.join(FUNCTIONS)}")
         arguments = [self.conditional(depth + 1)]
@@ -188,4 +199,6 @@ class _Parser:
             raise UsageError(f"{token} has the wrong number of arguments in {quoted(self._text)}")
         if token == "if" and arguments[0].number and arguments[0].number <= Fraction(1, 2):
             self._warn("if(x,a,b) is read as a unless x is 0; LTspice needs x > 0.5. Compare x")
+        if token == "limit":
+            self._warn("limit(x,a,b) holds x between a and b; not in ngspice. Write min and max")
         return FUNCTIONS[token](*arguments)

@@ -63,7 +63,13 @@ def read_circuit(
 def _measured(path: str, z0: tuple[complex, ...] | None) -> Network:
     if not os.path.isfile(path):
         raise ReadError(path, "there is no such file")
-    return read_network(path, path, ReadOptions(in_z0=z0))
+    try:
+        return read_network(path, path, ReadOptions(in_z0=z0))
+    except ReadError:
+        if re.search(r"(?i)\.(?:[syzgh]\d+p|ts)$", path):
+            raise
+    # Errors quote lines, and this may be any file of the user's.
+    raise ReadError(path, "this cannot be read as a network; 'twoport info' on it says why")
 
 
 def _text(source: Source) -> str:

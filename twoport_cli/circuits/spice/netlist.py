@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ...core.network import Network
 from ...errors import ReadError, TwoportError, counted, listing, quoted
 from ..circuit import GROUND, Circuit, Element, Port, node_name
+from ..couplings import coupled_coils
 from ..measured import NetworkReader, block_of
 from ..values import ONE, Value
 from .cards import Card
@@ -21,6 +22,7 @@ from .overrides import Overrides, Params
 from .parameters import Scope
 
 MAX_ELEMENTS = 200_000
+MAX_CHARACTERS = 10_000_000
 _MOST_COILS = 100
 _NOT_IN_NAMES = re.compile(r"\W", re.ASCII)
 # Names that mean something else in a formula or in its code.
@@ -56,6 +58,7 @@ def parse_netlist(
     overrides.check_use()
     for element in builder.elements.values():
         _check_references(element, builder.elements)
+    _warn_of_impossible_couplings(builder.elements)
     for path, card in deck.missing:
         card.warn(f"{quoted(path)} cannot be found. Nothing refers to it, so it is left out")
     _warn_of_default_resistance(builder.elements, deck.from_ltspice)
@@ -66,6 +69,7 @@ def parse_netlist(
         builder.named_parameters(),
         tuple(_rf_ports(builder.elements) or pins),
         (*deck.files, *builder.measured_files),
+        deck.wants_noise,
     )
 
 
@@ -83,27 +87,37 @@ class _Builder:
         self.elements: dict[str, Element] = {}
         self.measured_files: list[str] = []
         self._names, self._symbols = set[str](), set[str]()
-        self._sizes: dict[Body, int] = {}
+        self._sizes: dict[Body, tuple[int, int]] = {}
 
-    def check_size(self, body: Body, depth: int = 0) -> int:
-        """Count before expanding, as a few lines can stand for billions of elements."""
+    def check_size(self, body: Body, depth: int = 0) -> tuple[int, int]:
+        """Count elements and characters first, as a few lines can stand for billions of them."""
         if body not in self._sizes:
             if body.fault:
                 raise body.fault
-            size = 0
+            size, length = 0, sum(len(text) for text, _ in body.parameters.values())
             for card in body.elements:
-                size += 1
+                coils = min(len(card.words) - 2, _MOST_COILS) if card.keyword[0] == "k" else 0
+                models = filter(None, map(body.model, card.words[3:5]))
+                size += max(coils * (coils - 1) // 2, 1)
+                length += len(card.text) + sum(len(model.text) for model in models)
                 if card.keyword[0] == "x":
                     if depth >= MAX_NESTING:
                         raise card.error(
                             f"subcircuits nest more than {MAX_NESTING} deep; does one call itself?"
                         )
-                    size += self.check_size(self._called(body, card), depth + 1)
+                    inner = self.check_size(self._called(body, card), depth + 1)
+                    size, length = size + inner[0], length + inner[1]
                 if size > MAX_ELEMENTS:
                     raise card.error(
-                        f"the circuit has more than {MAX_ELEMENTS:,} elements and subcircuit calls"
+                        f"the circuit has more than {MAX_ELEMENTS:,} elements, subcircuit calls "
+                        "and pairs of coupled coils"
                     )
-            self._sizes[body] = size
+                if length > MAX_CHARACTERS:
+                    raise card.error(
+                        f"with its subcircuits expanded, the circuit is longer than "
+                        f"{MAX_CHARACTERS:,} characters"
+                    )
+            self._sizes[body] = size, length
         return self._sizes[body]
 
     def _called(self, body: Body, card: Card) -> Body:
@@ -125,7 +139,8 @@ class _Builder:
                     raise card.error("a measured block cannot be multiplied by m")
                 network, words = block_of(card, self._network)
                 nodes = tuple(self._node(word, instance) for word in words)
-                self.elements[name.lower()] = Element(name, "S", nodes, (), {}, card, None, network)
+                block = Element(name, "S", nodes, (), {}, card, None, network)
+                self.elements[name.lower()] = block._replace(kelvin=instance.scope.kelvin(card))
             else:
                 for part in parts_of(card, instance.scope, instance.copies):
                     self._add(name, part, card, instance)
@@ -157,6 +172,7 @@ class _Builder:
             card,
             part.laplace,
             port_number=part.port_number,
+            kelvin=part.kelvin,
         )
 
     def _call(self, name: str, card: Card, outer: _Instance) -> None:
@@ -182,7 +198,7 @@ class _Builder:
             for node in nodes if value.number > 0 else ():
                 if node != GROUND and " " not in node:
                     ends = (node, GROUND) * (2 if kind == "G" else 1)
-                    part = Part(f"_{node}", kind, ends, {"": value})
+                    part = Part(f"_{node}", kind, ends, {"": value}, kelvin=0.0)
                     self._add(option.title(), part, given[1], _Instance(scope, {}, ONE))
 
     def named_parameters(self) -> dict[str, Value]:
@@ -239,12 +255,23 @@ def _check_references(element: Element, elements: dict[str, Element]) -> None:
     for key in element.references:
         if key not in elements or elements[key].kind != kind:
             raise element.card.error(f"{quoted(key)} is not {what} of this circuit")
-        if any(value.number <= 0 for value in elements[key].values.values()):
-            raise element.card.error("coupled inductors must be positive")
+        if any(value.number < 0 for value in elements[key].values.values()):
+            raise element.card.error("coupled inductors cannot be negative")
     if len(element.references) > _MOST_COILS:
         raise element.card.error(f"one K couples at most {_MOST_COILS} inductors")
     if len(set(element.references)) < len(element.references):
         raise element.card.error("an inductor cannot be coupled to itself")
+
+
+def _warn_of_impossible_couplings(elements: dict[str, Element]) -> None:
+    for group in coupled_coils(elements):
+        values = {name: float(v.number) for each in group.cards for name, v in each.values.items()}
+        if not group.is_possible(values):
+            group.cards[0].card.warn(
+                f"no real coils have the couplings {listing(values)}: their inductance matrix is "
+                "not positive definite. Check that every pair of windings has one K"
+            )
+            return
 
 
 def _warn_of_default_resistance(elements: dict[str, Element], from_ltspice: set[str]) -> None:

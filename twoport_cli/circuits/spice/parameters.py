@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import partial
 
 from ...errors import UsageError, quoted
-from ..values import LAPLACE, Value
+from ..values import ZERO, Value
 from .cards import Card
 from .deck import Body, Deck, Definition
 from .expressions import Lookup, evaluate_expression
 
 _MAX_CHAIN = 100
-_CELSIUS = Value(27)
+_CELSIUS, _FREEZING = Value(27), Fraction("273.15")
+
+
+def _is_spaced(text: str) -> bool:
+    return text[:1] not in "{'" and len(re.sub(r"\(.*\)", "", text).split()) > 1
 
 
 class Scope:
@@ -42,8 +47,8 @@ class Scope:
         except RecursionError:
             raise card.error("parameters and brackets nest too deeply") from None
 
-    def function_of_s(self, text: str, card: Card) -> Value:
-        return self.value(text, card, lambda name: LAPLACE if name == "s" else self._lookup(name))
+    def function_of(self, variables: Mapping[str, Value], text: str, card: Card) -> Value:
+        return self.value(text, card, lambda name: variables.get(name) or self._lookup(name))
 
     def temperature(self, name: str) -> Value:
         """The circuit's `temp`, or the `tnom` at which values hold, in degrees Celsius."""
@@ -51,6 +56,16 @@ class Scope:
             return self._outer.temperature(name)
         option = self.deck.options.get(name)
         return self.value(*option) if option else _CELSIUS
+
+    def kelvin(self, card: Card) -> float | None:
+        """The temperature of a card's noise, unless neither it nor the circuit states one."""
+        own, rise = card.settings.get("temp"), card.settings.get("dtemp")
+        if not (own or rise or "temp" in self.deck.options):
+            return None
+        own, rise = (re.sub(r"(?i)\snoiseless$", "", text or "") for text in (own, rise))
+        celsius = self.value(own, card) if own else self.temperature("temp")
+        celsius += self.value(rise, card) if rise and not own else ZERO
+        return max(float(celsius.number + _FREEZING), 0.0)
 
     def knows(self, name: str) -> bool:
         return name in self._definitions or bool(self._outer and self._outer.knows(name))
@@ -67,6 +82,10 @@ class Scope:
                 raise UsageError(f"parameters depend on each other more than {_MAX_CHAIN} deep")
             self._pending.add(name)
             text, card = self._definitions[name]
+            if card.keyword.startswith(".par") and len(card.settings) > 1 and _is_spaced(text):
+                self.deck.warn_once(
+                    card, "ngspice ends a value at a space where a .param has several. Add {}"
+                )
             lookup = partial(self._lookup_in_call, name) if name in self._given else None
             value = self._known[name] = Value.parameter(self.value(text, card, lookup))
             self.deck.parameters[value] = self.prefix + card.spelling(name)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from functools import partial
-from operator import mul
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
@@ -13,17 +12,18 @@ from ...core.arrays import Array, Real
 from ...core.engine.singular import warn_of_lost_digits
 from ...core.parallel.progress import report
 from ...core.ports.sides import SidesChoice
-from ...errors import TwoportError, UsageError, quoted
-from ..names import chosen_names
-from ..solving.nodal import Equations
+from ...errors import UsageError, listing, warn
 from ..solving.system import System
 from ..solving.terms import Coefficients
 from ..spice.files import Netlist
 from ..spice.overrides import Params
 from ..wiring import Frequencies, Ports, Transfer, Wiring
 from .sensitivity import blank_undefined, sensitivities
+from .tolerances import Variation, widths_by_name
 
-PARTS = "RLC"  # in place of a name: every resistor, inductor and capacitor
+MAX_TRIALS = 1_000_000
+_SAFE_TURN = np.pi / 3  # of the phase in one step
+_STEPS, _MOST_STEPS = 16, 256  # from the nominal to a trial: without lines, and with them
 _UNITS = {"VI": "ohm", "IV": "S"}
 
 
@@ -46,6 +46,13 @@ class Spread(NamedTuple):
     phase_low_deg: Real
     phase_high_deg: Real
 
+    @property
+    def varied(self) -> str:
+        """The tolerances in words."""
+        widths = self.tolerances.items()
+        groups = ([n for n, w in widths if w == own] for own in dict.fromkeys(w for _, w in widths))
+        return "; ".join(f"{listing(g, 12)} {100 * self.tolerances[g[0]]:g}%" for g in groups)
+
 
 def circuit_spread(
     netlist: Netlist,
@@ -66,58 +73,72 @@ def circuit_spread(
     At each frequency, the corners put every value at the end that its sensitivity says raises |H|,
     or the phase, and at the opposite ends. They are the worst cases wherever H is monotonic.
     """
+    if not (isinstance(trials, Integral) and 2 <= trials <= MAX_TRIALS):
+        raise UsageError(f"a spread takes from 2 to {MAX_TRIALS:,} trials")
     wiring = Wiring(netlist, ports, sides, params)
     frequency_hz, equations = wiring.frequencies(frequencies), wiring.equations()
     probe = wiring.transfer_probe(Transfer.of(transfer))
-    widths = _by_name(tolerances, wiring, equations)
-    if trials < 2:
-        raise UsageError("a spread needs two trials or more")
+    widths = widths_by_name(tolerances, equations)
     system = System(equations, probe, frequency_hz, trials)
     matrix, loss = system.respond()
     warn_of_lost_digits(frequency_hz, loss, probe.names[0])
-    couplings = [n for e in wiring.circuit.elements.values() if e.kind == "K" for n in e.values]
     unit = _UNITS.get(probe.outputs[0].kind + probe.inputs[0].kind, "dB")
     statistics, generator = _Statistics(matrix[:, 0, 0], unit), np.random.default_rng(seed)
+    variation, slopes = Variation(system.terms, widths), sensitivities(system, list(widths))[0]
+    paths = _Paths(system, variation, matrix[:, 0, 0], slopes * np.c_[list(widths.values())])
+    everywhere = np.arange(len(frequency_hz))
     for trial in range(trials):
         report("varying", trial, trials)
-        varied = _varied(system, widths, generator.uniform(-1, 1, len(widths)), couplings)
-        statistics.add_trial(system.respond(varied).matrix[:, 0, 0])
-    for offsets, points in _corners(sensitivities(system, list(widths))[0]):
-        varied = _varied(system, widths, offsets, couplings)
-        statistics.widen(system.respond(varied, points).matrix[:, 0, 0], points)
+        statistics.add_trial(*paths.follow(generator.uniform(-1, 1, len(widths)), everywhere))
+    for offsets, points in _corners(slopes):
+        statistics.widen(*paths.follow(offsets, points), points)
+    variation.warn_of_limits()
+    if paths.lost_count:
+        warn("the phase moves by too many turns to count; its spread may be off by whole turns")
     columns = statistics.columns()
     blank_undefined(columns, frequency_hz, f"{probe.names[0]} can be", "spread")
     return Spread(frequency_hz, probe.description, unit, widths, *columns)
 
 
-def _by_name(
-    tolerances: float | Mapping[str, float], wiring: Wiring, equations: Equations
-) -> dict[str, float]:
-    elements = wiring.circuit.elements.values()
-    parts = [n for e in elements if e.kind in PARTS and not e.port_number for n in e.values]
-    given = tolerances if isinstance(tolerances, Mapping) else {PARTS: tolerances}
-    widths: dict[str, float] = {}
-    for word, width in given.items():
-        if not 0 <= width < 1:
-            raise UsageError(f"a tolerance lies from 0 to below 100%, unlike {width:.0%}")
-        widths |= dict.fromkeys(parts if word == PARTS else chosen_names([word], equations), width)
-    if not any(widths.values()):
-        raise UsageError("nothing varies: give a tolerance such as 5%, C*=10% or L1=2%")
-    return {name: width for name, width in widths.items() if width}
+class _Paths:
+    """Goes from the nominal values to varied ones, and counts the whole turns of the phase."""
 
+    def __init__(self, system: System, variation: Variation, nominal: Array, slopes: Array) -> None:
+        """`slopes` (names, F) are those of log H in each offset."""
+        self._system, self._variation = system, variation
+        self._nominal, self._slopes, self.lost_count = nominal, slopes, False
 
-def _varied(
-    system: System, widths: dict[str, float], offsets: Array, couplings: list[str]
-) -> Coefficients:
-    """Each value moved by its offset, from -1 to 1, times its tolerance."""
-    terms, parameters = system.terms, system.terms.equations.parameters
-    factors = dict(zip(widths, 1 + offsets * list(widths.values()), strict=True))
-    changes = {parameters[n]: partial(mul, f) for n, f in factors.items() if n in parameters}
-    values = {name: value * factors.get(name, 1) for name, value in terms.values(changes).items()}
-    values |= {name: np.clip(values[name], -1, 1) for name in couplings}
-    if broken := [name for name, value in values.items() if not np.isfinite(value)]:
-        raise TwoportError(f"{quoted(broken[0])} has no finite real value within these tolerances")
-    return terms.coefficients(changes, values)
+    def _response(self, varied: Coefficients, points: Array) -> Array:
+        return self._system.respond(varied, points).matrix[:, 0, 0]
+
+    def follow(self, offsets: Array, points: Array) -> tuple[Array, Array]:
+        """H, and the change of its phase in radians."""
+        varied, start = self._variation.at(offsets), self._nominal[points]
+        values, expected = self._response(varied, points), offsets @ self._slopes[:, points]
+        with np.errstate(all="ignore"):
+            turn, surprise = np.angle(values / start), np.log(values / start / np.exp(expected))
+            is_foreseen = np.abs(surprise) < 0.1  # as a delay is
+            turn[is_foreseen] = (expected + surprise).imag[is_foreseen]
+            reach = np.maximum(np.abs(expected.imag), np.abs(turn))
+            far = np.flatnonzero(~is_foreseen & (reach > 2 * _SAFE_TURN) & np.isfinite(reach))
+            if far.size:
+                steps = self._steps(varied, points[far], reach[far].max())
+                shares = np.arange(1, steps) / steps
+                way = [self._response(self._variation.at(offsets * x), points[far]) for x in shares]
+                path = np.array([start[far], *way, values[far]])
+                followed = np.angle(path[1:] / path[:-1]).sum(axis=0)
+                turn[far] = np.where(np.isfinite(followed), followed, turn[far])
+        return values, turn
+
+    def _steps(self, varied: Coefficients, points: Array, reach: float) -> int:
+        """A resonance turns the phase fast, but by half a turn at most. A line has no such end."""
+        terms = self._system.terms
+        lines = {term.delay for term in terms.equations.terms if term.delay}
+        seconds = sum(abs(varied.values[name] - terms.nominal.values[name]) for name in lines)
+        there_and_back = 4 * np.pi * terms.frequency_hz[points].max() * seconds
+        steps = np.ceil(min(reach / _SAFE_TURN, _STEPS) + there_and_back / _SAFE_TURN)
+        self.lost_count |= steps > _MOST_STEPS
+        return int(min(steps, _MOST_STEPS))
 
 
 def _corners(sensitivity: Array) -> Iterator[tuple[Array, Array]]:
@@ -140,17 +161,17 @@ class _Statistics:
         with np.errstate(all="ignore"):
             return np.asarray(20 * np.log10(abs(values)) if self._unit == "dB" else abs(values))
 
-    def widen(self, values: Array, points: Array | slice) -> Array:
+    def widen(self, values: Array, turn: Array, points: Array | slice) -> Array:
         nominal = self._nominal[points]
         with np.errstate(all="ignore"):
             size = self._size(values) - self._size(nominal)
-            both = np.array([size, np.angle(values / nominal, deg=True)])
+            both = np.array([size, np.degrees(turn)])
         self._low[:, points] = np.minimum(self._low[:, points], both)
         self._high[:, points] = np.maximum(self._high[:, points], both)
         return np.asarray(size)
 
-    def add_trial(self, values: Array) -> None:
-        size = self.widen(values, slice(None))
+    def add_trial(self, values: Array, turn: Array) -> None:
+        size = self.widen(values, turn, slice(None))
         self._sums += [size, size**2]
         self._trials += 1
 

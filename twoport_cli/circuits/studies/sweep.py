@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from ...core.network import Network
 from ...core.ports.grouping import settle_sides
 from ...core.ports.sides import SidesChoice
 from ...core.sets import SETS, ParameterSet, parse_set
-from ...errors import TwoportError, note
+from ...errors import NotApplicableError, TwoportError, note, warn
 from ..solving.nodal import Equations
 from ..solving.probes import Probe
 from ..solving.system import System
 from ..spice.files import Netlist
 from ..spice.overrides import Params
 from ..wiring import NUMERIC, Frequencies, Ports, Transfer, Wiring
+from .noise import circuit_noise
 
 
 def sweep_circuit(
@@ -33,6 +35,7 @@ def sweep_circuit(
     wave: str | None = None,
     singular: str = "error",
     params: Params | None = None,
+    noise: bool = False,
 ) -> Network:
     """The network of a netlist, given as a path or by `read_circuit`.
 
@@ -40,6 +43,7 @@ def sweep_circuit(
     ports: such as ["in", "out,ref"]. Default: the `portnum` sources, else the subcircuit's pins.
     z0: ohms; one value or one per port. Default: each `portnum` source's own, else 50.
     params: values in place of those of .param cards, such as {"r": 50, "c": "4.7n"}.
+    noise: give a two-port its noise data, as `.options noise` in the netlist does.
     The other keywords are those of `convert`.
     """
     wiring = Wiring(netlist, ports, sides, params)
@@ -73,10 +77,31 @@ def sweep_circuit(
         sides_assumed=target.is_sided and not (sides or ports) and len(wiring.ports) > 2,
     )
     network = settle(network, loss, target.title, singular, advice)
-    if any(each.network and each.network.noise for each in equations.responses):
-        note("the result has no noise data, though a measured block does")
+    network = _with_noise(network, wiring, equations, noise)
     if network.sides_assumed:
         settle_sides(network)  # a maker's pin order says little, so hold the guess against the data
+    return network
+
+
+def _with_noise(network: Network, wiring: Wiring, equations: Equations, is_asked: bool) -> Network:
+    if is_asked or (wiring.circuit.wants_noise and network.ports == 2):
+        try:
+            noise = circuit_noise(wiring, equations, network.frequency_hz)
+        except NotApplicableError as reason:
+            if is_asked:
+                raise NotApplicableError(f"the noise cannot be given: {reason}") from None
+            warn(f"the result has no noise data: {reason}")
+            return network
+        return replace(network, noise=noise.following(network.z0))
+    way_out = ". Add --noise, or '.options noise' to the netlist" * (network.ports == 2)
+    elements = equations.circuit.elements.values()
+    if any(each.network and each.network.noise for each in elements):
+        note(f"the result has no noise data, though a measured block does{way_out}")
+    elif way_out and any(
+        each.kind in "RS" and each.kelvin is not None and each.card.keyword[0] != "."
+        for each in elements
+    ):
+        note(f"the result has no noise data, so nf would take all its loss at 290 K{way_out}")
     return network
 
 

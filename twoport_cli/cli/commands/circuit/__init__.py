@@ -23,8 +23,8 @@ from .sweep import sweep
 def circuit() -> None:
     """Sweep, solve and rank a linear SPICE netlist.
 
-    A netlist may hold R, L, C, K, E, F, G, H, lossless T lines, measured blocks (S1 in out
-    file="amplifier.s2p"), .param, .subckt, .include and .lib; or it may be a maker's library. Its
-    first line is the title. The ports drive it, so voltage sources are shorts and current sources
-    are opens.
+    A netlist may hold R, L, C, K, E, F, G, H, linear B sources, lossless T lines,
+    measured blocks (S1 in out file="amplifier.s2p"), .param, .subckt, .include and .lib; or it may
+    be a maker's library. Its first line is the title. The ports drive it, so voltage sources are
+    shorts and current sources are opens.
     """

@@ -5,10 +5,10 @@ from __future__ import annotations
 import click
 
 from ....api.circuits import circuit_spread
-from ....circuits.studies.spread import PARTS
+from ....circuits.studies.tolerances import PARTS
 from ....circuits.wiring import Transfer
 from ....core.prefixes import parse_value
-from ....errors import listing
+from ....errors import note
 from ....views.circuits import spread_panels
 from ....views.records.encoding import swept_csv, swept_json
 from ....views.tables.sweeps import Swept, swept_columns
@@ -34,7 +34,7 @@ def _tolerance(text: str) -> dict[str, float]:
 @command(
     examples="""
         twoport circuit spread filter.cir -p in -p out --sweep 5kHz:7kHz:21 --tolerance 5%
-        twoport circuit spread lna.cir --transfer S21 --tolerance 'C*=10%' --tolerance L1=2% --plot
+        twoport circuit spread lna.cir --transfer S21 --tolerance "C*=10%" --tolerance L1=2% --plot
     """,
 )
 @netlist_options
@@ -46,7 +46,7 @@ def _tolerance(text: str) -> dict[str, float]:
     type=Parsed("[NAME=]X%", _tolerance),
     multiple=True,
     required=True,
-    help="Of every R, L and C; or of elements or a .param, as in L1,L2=2% or 'C*=10%'. "
+    help='Of every R, L and C; or of elements or a .param, as in L1,L2=2% or "C*=10%". '
     "Repeatable; later ones override.",
 )
 @click.option("--trials", type=click.IntRange(2), default=200, metavar="N", help="Default: 200.")
@@ -88,13 +88,14 @@ def spread(
     swept.append(Swept("phase_low", "deg", found.phase_low_deg))
     swept.append(Swept("phase_high", "deg", found.phase_high_deg))
     if wants_plot(plot, reporting):
-        draw(spread_panels(found), f"Spread of {found.transfer.partition(' of ')[0]}", reporting)
+        title = f"Spread of {found.transfer.partition(' of ')[0]} with {found.varied}"
+        draw(spread_panels(found), title, reporting)
     elif reporting.chosen_format == "csv":
+        note(f"varied: {found.varied}")
         reporting.send(swept_csv(found.frequency_hz, swept, None, None))
     elif reporting.chosen_format == "json":
         head = {"transfer": found.transfer, "tolerances": found.tolerances, "trials": trials}
         reporting.send_json(head | swept_json(found.frequency_hz, swept, None))
     else:
-        varied = listing((f"{n} {100 * w:g}%" for n, w in found.tolerances.items()), 12)
-        facts = [("Circuit", circuit.title), ("Function", found.transfer), ("Varied", varied)]
+        facts = [("Circuit", circuit.title), ("Function", found.transfer), ("Varied", found.varied)]
         reporting.send_sections([(facts, swept_columns(found.frequency_hz, swept, None, None))])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import click
+
 from ....api.circuits import circuit_sweep
 from ....operations.steps import Steps
 from ...options.parameters import command
@@ -15,13 +17,19 @@ from .options import Grid, NetlistInput, grid_options, netlist_options
         twoport circuit sweep filter.cir --port in --port out --sweep 1kHz:100kHz:201:log -o f.s2p
         twoport circuit sweep maker.lib --subckt CAP10N --sweep 1MHz:3GHz:401:log -o cap.s2p
         twoport circuit sweep model.cir -p in -p out --like dut.s2p | twoport compare dut.s2p -
+        twoport circuit sweep lna.cir --param ls=0.3n --noise | twoport summary - -m nf@2GHz
     """,
 )
 @netlist_options
 @grid_options
+@click.option(
+    "--noise",
+    is_flag=True,
+    help="Add noise data, from the resistors and measured blocks. '.options noise' does the same.",
+)
 @writing_options
 @conversion_options
-def sweep(netlist: NetlistInput, grid: Grid, steps: Steps, writing: Writing) -> None:
+def sweep(netlist: NetlistInput, grid: Grid, noise: bool, steps: Steps, writing: Writing) -> None:
     """Compute a circuit's network over frequency.
 
     The result is S at 50 ohms, or at the z0 of portnum sources, unless --to and --z0 say otherwise.
@@ -37,5 +45,6 @@ def sweep(netlist: NetlistInput, grid: Grid, steps: Steps, writing: Writing) -> 
             z0=steps.z0,
             wave=steps.wave,
             singular=steps.singular,
+            noise=noise,
         )
         writing.write(network)

@@ -1,0 +1,127 @@
+"""Noise through netlists, against Friis, the noise of lossless feedback, and ngspice."""
+
+import shutil
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support.oracle import assert_close
+
+from twoport_cli import Network, read, write
+from twoport_cli.core.noise import Noise, noise_factor
+
+HERTZ = np.array([1e9, 2e9, 3e9])
+# Matched, with a gain of 20 dB and a noise factor of 2.
+AMPLIFIER = Network(
+    HERTZ,
+    np.tile([[1e-9, 1e-9], [10, 1e-9]], (3, 1, 1)),
+    noise=Noise(HERTZ, np.full(3, 10 * np.log10(2)), np.zeros(3), np.full(3, 20.0)),
+)
+PAD = Network(HERTZ, np.tile([[0, 0.5], [0.5, 0]], (3, 1, 1)))
+T_PAD = "R1 a m {50/3} %s\nR2 m 0 {200/3} %s\nR3 m g {50/3} %s"
+# ngspice 39 takes the noise temperature from dtemp, and not from temp.
+TRANSISTOR = (
+    "Rg a g 4\nCgs g s 1p\nRi g s 900 dtemp=60\nG1 b s g s 60m {}\nRd b s 300 dtemp=900\n"
+    "Cgd g b 50f\nRs s m 0.5\nRq m n 2 noisy=0\n.temp 16.85\n"
+)
+
+
+@pytest.fixture
+def sweep(twoport):
+    write(AMPLIFIER, "amp.s2p")
+    write(PAD, "pad.s2p")
+
+    def run(body, options="--noise", code=0):
+        line = f"circuit sweep - -p a -p b --sweep 1G:3G:3 -f json {options}"
+        return twoport(line, stdin=f"Title\n{body}\n", code=code)
+
+    return run
+
+
+def factor(network, source=50):
+    return noise_factor(network.noise.correlation(), np.full(3, source, complex))
+
+
+@pytest.mark.parametrize(
+    ("pad", "kelvin"),
+    [
+        (T_PAD % (("",) * 3), 290),
+        (T_PAD % (("noiseless",) * 3), 0),
+        (T_PAD % (("temp=-196.15",) * 3), 77),
+        (T_PAD % (("dtemp=10",) * 3) + "\n.temp 100", 383.15),
+        ("S0 a g file=pad.s2p", 290),
+        ("S0 a g file=pad.s2p temp=-196.15", 77),
+    ],
+)
+def test_friis(sweep, pad, kelvin):
+    result = sweep(f"{pad}\nS1 g d file=amp.s2p\nS2 d b file=amp.s2p")
+    assert_close(factor(result.network), [1 + 3 * kelvin / 290 + 4 + 4 / 100] * 3, 1e-7)
+    assert result.err == ""
+
+
+@pytest.mark.parametrize("options", ["", "--to z", "--z0 75"])
+def test_a_block_alone_keeps_its_noise(twoport, options):
+    text = "Title\n.options noise\nS1 a b file=amplifier.s2p\n"
+    found = twoport(f"circuit sweep - -p a -p b -f json {options}", stdin=text).network.noise
+    own = read("amplifier.s2p").noise
+    shared = np.isin(found.frequency_hz, own.frequency_hz)
+    assert shared.sum() > 1
+    assert_close(found.correlation()[shared], own.correlation(), 1e-9)
+
+
+def ngspice_factor(body, source):
+    control = (
+        "set numdgt=15\nnoise v(b) Vs lin 3 1g 3g\nsetplot noise1\nwrdata n.txt inoise_spectrum"
+    )
+    Path("peer.cir").write_text(
+        f"Title\n{body}\nVs src 0 dc 0 ac 1\nRsrc src a {source}\n"
+        f".control\n{control}\nquit\n.endc\n.end\n"
+    )
+    subprocess.run(["ngspice", "-b", "peer.cir"], check=True, capture_output=True, timeout=60)
+    return np.loadtxt("n.txt")[:, 1] ** 2 / (4 * 1.380649e-23 * 290 * source)
+
+
+@pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
+@pytest.mark.parametrize("source", [10, 50, 400])
+def test_source_degeneration_against_ngspice(sweep, source):
+    around = "Ls n 0 0.4n\nRf a f 700\nCf f b 100\n"
+    expected = ngspice_factor(TRANSISTOR.format("") + around, source)
+    device = TRANSISTOR.format("noiseless")
+    assert_close(factor(sweep(device + around).network, source), expected, 1e-5)
+    write(sweep(device + "V0 n 0").network, "device.s2p")
+    measured = sweep(f"S1 a b n file=device.s2p\n{around}").network
+    assert_close(factor(measured, source), expected, 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("R1 a 0 50\nG1 b 0 a 0 1m\nR2 b 0 50", "G1 is a controlled source"),
+        ("R1 a 0 50\nB1 b 0 V=V(a)\n.temp 20", "B1 is a controlled source"),
+        ("R1 a b 50\nR2 b 0 -500", "R2 is a negative resistor"),
+        ("S1 a b file=bare.s2p", "S1"),
+        ("S1 a b file=far.json", "range of all noise data"),
+        ("R1 a 0 50\nR2 b 0 50", "nothing passes"),
+    ],
+)
+def test_unknown_noise_is_not_given(sweep, body, cause):
+    write(replace(AMPLIFIER, noise=None), "bare.s2p")
+    write(replace(AMPLIFIER, noise=replace(AMPLIFIER.noise, frequency_hz=HERTZ / 9)), "far.json")
+    assert cause in sweep(body, code=1).err
+    result = sweep(f"{body}\n.options noise", "")
+    assert result.network.noise is None
+    assert cause in result.err
+
+
+@pytest.mark.parametrize("body", ["S1 a b file=amp.s2p", "R1 a b 50\n.temp -196"])
+def test_noise_that_was_not_asked_for_is_pointed_out(sweep, body):
+    result = sweep(body, "")
+    assert result.network.noise is None
+    assert "--noise" in result.err
+
+
+def test_the_sample_pipes_into_a_noise_figure(twoport):
+    text = twoport("circuit sweep matched-amplifier.cir").out
+    assert "nf@2GHz" in twoport("summary - -m nf@2GHz", stdin=text).out
