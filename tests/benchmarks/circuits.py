@@ -17,7 +17,7 @@ from twoport_cli import read
 
 POINTS = 1001
 # Elements, and the most times ngspice's that we may take. Start-up is much of the first.
-FLOORS = {1200: 12, 12_000: 5}
+FLOORS = {1200: 10, 12_000: 5}
 
 
 def ladder(elements):

@@ -191,3 +191,8 @@ def test_a_few_lines_cannot_ask_for_endless_work(run):
     assert "pairs of coupled coils" in run(nested(coupled, 12, 3), code=1).err
     write("many.inc", "".join(f".param p{n}=1\n" for n in range(1000)))
     assert "repeat more than 200,000" in run(".include many.inc\n" * 999, code=1).err
+
+
+def test_a_binary_model_is_named_as_encrypted(run):
+    write("part.sub", "\r\n<Binary File>\r\n\x1a\0\0\x01")
+    assert "encrypted" in run(".lib part.sub\nR1 a 0 1", code=1).err

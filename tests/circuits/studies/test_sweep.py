@@ -131,3 +131,10 @@ def test_subcircuits_that_multiply_are_refused(sweep):
     levels = (f".subckt s{n} a\nX1 a s{n + 1}\nX2 a s{n + 1}\n.ends\n" for n in range(18))
     body = "".join(levels) + ".subckt s18 a\nR1 a 0 1\n.ends\nX1 in s0"
     assert "more than 200,000" in sweep(body, "-p in", code=1)
+
+
+def test_the_zeros_of_an_ideal_amplifier_are_data(twoport):
+    text = "Title\nR1 in 0 75\nG1 out 0 in 0 0.1\nR2 out 0 50\n"
+    result = twoport(f"circuit sweep - {PORTS} --sweep 1M:3M:3", stdin=text)
+    np.testing.assert_allclose(result.network.matrix[0], [[0.2, 0], [-3, 0]], atol=1e-14)
+    assert not result.network.known.placeholders

@@ -90,7 +90,7 @@ class NarrowSolver:
         cell = cells.twins(scale[self._rows], _SHIFT * EPSILON)
         is_used: Array = cells.constant.size + cells.slope.size > 0
         is_used[cells.varied] = True
-        used, is_driven = is_used.tolist(), self._drive.any(axis=1).tolist()
+        used, driven_rows = is_used.tolist(), set(np.nonzero(self._drive)[0].tolist())
 
         def spread(values: Array, first: int) -> Row:
             return {first + n: np.full(shape, values[n]) for n in np.flatnonzero(values).tolist()}
@@ -98,7 +98,9 @@ class NarrowSolver:
         def begin(row: int) -> Row:
             span = range(self._starts[row], self._starts[row + 1])
             own = {self._columns[n]: cell(n) for n in span if used[n]}
-            return own | spread(self._drive[row] * scale[row], unknowns) if is_driven[row] else own
+            if row in driven_rows:
+                own |= spread(self._drive[row] * scale[row], unknowns)
+            return own
 
         outputs = [spread(-row, 0) for row in self._observe]
         held: dict[int, Row] = {}

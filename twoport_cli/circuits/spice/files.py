@@ -45,11 +45,11 @@ def read_circuit(
     def included(path: str) -> str | None:
         if not os.path.isfile(path):  # a pipe or a device could be read for ever
             return None
-        return _text(Source(path, path, options)) if os.path.getsize(path) else ""
+        return _text(path, path, options) if os.path.getsize(path) else ""
 
     origin = os.fspath(source) if isinstance(source, str | os.PathLike) else source
     name = origin if isinstance(origin, str) else name or str(getattr(origin, "name", "<stream>"))
-    text = _text(Source(origin, name, options))
+    text = _text(origin, name, options)
     try:
         return parse_netlist(text, name, subckt, included, _measured, params)
     except ReadError as error:
@@ -72,8 +72,14 @@ def _measured(path: str, z0: tuple[complex, ...] | None) -> Network:
     raise ReadError(path, "this cannot be read as a network; 'twoport info' on it says why")
 
 
-def _text(source: Source) -> str:
+def _text(origin: str | IO[bytes], name: str, options: ReadOptions) -> str:
     """Makers sign their libraries in any code page, and a comment deserves no warning."""
+    try:
+        source = Source(origin, name, options)
+    except ReadError as error:
+        if "binary file" not in error.cause:
+            raise
+        raise ReadError(name, f"{error.cause}. If it is a maker's model, it is encrypted") from None
     lines = b"".join(source.chunks()).replace(b"\r\n", b"\n").split(b"\n")
     for n, line in enumerate(lines):
         if not line.isascii() and line.lstrip().startswith(b"*"):

@@ -10,6 +10,7 @@ import numpy as np
 from ...core.arrays import Real
 from ...core.engine.singular import settle
 from ...core.engine.solves import Solution
+from ...core.known import TRUE_ZEROS
 from ...core.network import Network
 from ...core.ports.grouping import settle_sides
 from ...core.ports.sides import SidesChoice
@@ -77,6 +78,9 @@ def sweep_circuit(
         sides_assumed=target.is_sided and not (sides or ports) and len(wiring.ports) > 2,
     )
     network = settle(network, loss, target.title, singular, advice)
+    blocks = (each.network for each in equations.responses if each.network)
+    if network.known.placeholders and not any(block.known.placeholders for block in blocks):
+        network = replace(network, comments=(*network.comments, TRUE_ZEROS))  # an ideal amplifier
     network = _with_noise(network, wiring, equations, noise)
     if network.sides_assumed:
         settle_sides(network)  # a maker's pin order says little, so hold the guess against the data
