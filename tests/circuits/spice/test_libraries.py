@@ -196,3 +196,12 @@ def test_a_few_lines_cannot_ask_for_endless_work(run):
 def test_a_binary_model_is_named_as_encrypted(run):
     write("part.sub", "\r\n<Binary File>\r\n\x1a\0\0\x01")
     assert "encrypted" in run(".lib part.sub\nR1 a 0 1", code=1).err
+
+
+@pytest.mark.parametrize(
+    "line", ["Xload a gnd part r=5", "Gload a gnd value = {V(a)/5}", "Rload a gnd five", "* none"]
+)
+def test_one_line_is_enough_for_an_include(run, line):
+    write("one.inc", f"{line}\n")
+    body = ".param five=5\n.subckt part p q r=1\nR1 p q {r}\n.ends\nR1 a 0 5\n.inc one.inc"
+    assert_close(run(body).network.matrix[0], [[5 if line[0] == "*" else 2.5]])

@@ -28,9 +28,10 @@ _ENCRYPTION = re.compile(
     r"|\.prot\w*\s+(?:freelib|randkey|custom|ddl\d))"
 )
 _END_OF_ENCRYPTION = re.compile(r"(?i)\s*(?:\$CDNENCFINISH|\.unprot)")
+# A dot command, a call, an element with a setting or an expression, or one with a named value.
 _LIKE_SPICE = (
-    rf"{_PART_OF_A_CIRCUIT}|\.[a-z]+(?:\s|$)|x\w*(?:\s+\w+){{2,}}$"
-    r"|[brlcsvi]\w*\s+\w+\s+\w+\s+\w+(?:=|$)"
+    rf"{_PART_OF_A_CIRCUIT}|\.[a-z]+(?:\s|$)|x\S*(?:\s+[^\s=]+){{2}}"
+    r"|[brlckefghtvis]\S*(?:\s+[^\s=]+){2,}\s+(?:\w+\s*=|[{'])|[rlcvi]\S*(?:\s+[^\s=]+){3}$"
 )
 _LINES_JUDGED = 200
 
