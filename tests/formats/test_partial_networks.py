@@ -155,3 +155,20 @@ def test_an_edge_in_a_hole_of_the_sweep_is_told():
     network = tp.Network(hertz, (1 / (1 + (hertz / 1e9) ** 10) ** 0.5).reshape(-1, 1, 1))
     with pytest.warns(tp.TwoportWarning, match="nothing was measured from 50 MHz to 1.1 GHz"):
         tp.summary(network, ["high-edge(S11)"])
+
+
+def test_a_lone_reflection_keeps_its_name():
+    lone = tp.read(io.BytesIO(b"Freq(Hz),S22(DB)\n1,-20\n"))
+    assert written(lone, "csv") == b"frequency_hz,S22_mag\n1.0,0.1\n"
+    assert reread(lone, "csv").labels == ("port 2",)
+
+
+@pytest.mark.filterwarnings("error")
+def test_fillers_draw_no_warning():
+    """A series part has Z = 2 R (1 / S21 - 1). S11 would contradict that, but it is absent."""
+    part = tp.convert(only("- - b -"), "z", part="series")
+    assert_close(part.matrix[:, 0, 0], 150 * (1 / FULL.matrix[:, 1, 0] - 1))
+
+
+def test_a_partial_network_lists_only_its_own_set():
+    assert tp.info(only("m - m -"))["sets"] == ["s"]

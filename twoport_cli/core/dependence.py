@@ -7,8 +7,9 @@ placeholder or an unknown reference stands, with a warning, but no placeholder i
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import wraps
@@ -126,10 +127,16 @@ def _followed(
         n if n.known == Known(placeholders=n.known.placeholders) else replace(n, known=EVERYTHING)
         for n in networks
     ]
-    try:
-        result = run(whole)
-    except (SingularError, NotApplicableError) as error:  # the unknowns may be to blame
-        result = error
+    is_partial = any(n.known.incomplete for n in networks)
+    with (
+        warnings.catch_warnings(record=True, action="always")
+        if is_partial
+        else nullcontext() as said
+    ):
+        try:
+            result = run(whole)
+        except (SingularError, NotApplicableError) as error:  # the unknowns may be to blame
+            result = error
     is_network = isinstance(result, Network)
     if is_network and result.matrix.base is whole[0].matrix.base and result.noise is whole[0].noise:
         tries &= bool(networks[0].unknown_references)  # else the numbers are never touched
@@ -144,7 +151,7 @@ def _followed(
     # Each kind of unknown is varied on top of the others, whose zeros could hide its effect.
     varied, last = whole, result
     moved = sized = turned = np.zeros(result.matrix.shape[1:] if is_network else (), bool)
-    for size in _SIZES if any(n.known.incomplete for n in networks) else ():
+    for size in _SIZES if is_partial else ():
         varied = [_with_entries(n, size, k) for k, n in enumerate(networks)]
         last = outcome(varied)
         moved, sized = moved | _moves(result, last), sized | _moves(result, last, abs)
@@ -152,6 +159,12 @@ def _followed(
         turned = turned | (_moves(result, last, _direction) if has_phases else moved)
     if (sized & turned if is_network else moved).all():
         raise NotApplicableError(_needs(outcome, networks, varied, last))
+    if said:  # a warning that other fillers do not draw was about the fillers
+        with warnings.catch_warnings(record=True, action="always") as again, suppress(TwoportError):
+            run(varied)
+        for each in said:
+            if str(each.message) in (str(other.message) for other in again):
+                warnings.warn(each.message, stacklevel=3)
 
     def trial(size: float, other_references: bool) -> Any:
         others = []

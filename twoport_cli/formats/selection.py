@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.arrays import Complex, take_rows
 from ..core.dependence import hand_on
-from ..core.entries import Entry, normalising_factors, pick_entries
+from ..core.entries import Entry, file_ports, index_pair, normalising_factors, pick_entries
 from ..core.network import Network
 from .options import WriteOptions
 from .text.number_forms import PART_NAMES
@@ -24,6 +24,10 @@ class Selection:
         if options.normalize:
             hand_on(network, known.magnitude_only | known.phase_only)
         entries = [e for e in entries if (e.row, e.column) not in known.absent]
+        if known.incomplete and network.ports == 1:  # S22 must still meet its other half
+            (port,) = file_ports(network)
+            name = network.set.symbol + index_pair(port - 1, port - 1, port)
+            entries = [entry._replace(name=name) for entry in entries] if port > 1 else entries
         self.entries = [e._replace(unit="") for e in entries] if options.normalize else entries
         self._rows = np.array([entry.row for entry in entries])
         self._columns = np.array([entry.column for entry in entries])
