@@ -46,12 +46,25 @@ def _ohms(end: complex | Network, frequency_hz: Real) -> complex | Complex:
 
 
 class Terminated:
-    """Side 1 faces the source and side 2 the load."""
+    """Side 1 faces the source and side 2 the load.
+
+    length: from side 1 to side 2, in metres. cutoff: of the empty guide, in hertz.
+    """
 
     def __init__(
-        self, network: Network, source: Termination = None, load: Termination = None
+        self,
+        network: Network,
+        source: Termination = None,
+        load: Termination = None,
+        length: float | None = None,
+        cutoff: float | None = None,
     ) -> None:
         require_complete(network)
+        if length is not None and not 0 < length < np.inf:
+            raise UsageError("--length must be above zero")
+        if cutoff is not None and not 0 <= cutoff < np.inf:
+            raise UsageError("--cutoff must not be below zero")
+        self.length, self.cutoff = length, cutoff
         self.network, self._ends = network, (source, load)
         self.is_at_references = all(ohms is None for ohms in (*(source or ()), *(load or ())))
         self.has_load = load is not None
@@ -79,7 +92,9 @@ class Terminated:
 
     def around(self, network: Network) -> Terminated:
         """The same source and load on this network."""
-        return self if network is self.network else Terminated(network, *self._ends)
+        if network is self.network:
+            return self
+        return Terminated(network, *self._ends, self.length, self.cutoff)
 
     def once(self, work: Callable[[Terminated], _Result]) -> _Result:
         """work(self), kept for the other metrics that build on it."""
