@@ -1,0 +1,23 @@
+"""What quantities may need beside the network itself."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...core.network import Network
+from ..metrics.terminated import Terminated, Termination
+
+
+class Setup(NamedTuple):
+    """length: from side 1 to side 2, in metres. cutoff: of the empty guide, in hertz."""
+
+    source: Termination = None
+    load: Termination = None
+    length: float | None = None
+    cutoff: float | None = None
+
+    def around(self, network: Network) -> Terminated:
+        return Terminated(network, self.source, self.load, self.length, self.cutoff)
+
+
+BARE = Setup()
