@@ -2,6 +2,6 @@
 
 from ..operations.connecting.cascade import cascade
 from ..operations.connecting.combine import combine
-from ..operations.steps import finish_connection
+from ..operations.pipeline import finish_connection
 
 __all__ = ["cascade", "combine", "finish_connection"]

@@ -13,7 +13,8 @@ from ..core.ports.through_paths import noting_paths
 from ..core.sets import ParameterSet, parse_set
 from ..core.units import as_band
 from ..errors import UsageError
-from ..operations.steps import DEFAULTS, STEPS, StepKeywords, Steps, apply_steps
+from ..operations.pipeline import apply_steps
+from ..operations.steps import DEFAULTS, STEPS, StepKeywords, Steps
 from ..operations.sweep.frequencies import select_band
 
 
@@ -52,10 +53,10 @@ def _parsed(name: str, value: Any) -> Any:
     step = STEPS[name]
     if value is None or not step.parse:
         return value
-    if not step.by_port:
+    if not step.by_port or (step.for_all and not isinstance(value, Mapping)):
         return step.parse(value)
     if not isinstance(value, Mapping):
-        names = " and ".join(name for name, step in STEPS.items() if step.by_port)
+        names = " and ".join(n for n, row in STEPS.items() if row.by_port and not row.for_all)
         raise UsageError(names + ' go by port, as in {1: "120ps"} and {2: "open"}')
     return {port: step.parse(each) for port, each in value.items()} or None
 

@@ -1,31 +1,26 @@
-"""The steps of `convert`: a row for each, and their one order.
+"""The steps of `convert`: a row for each, in the order in which pipeline.py runs them.
 
-Every command loads this file, so each operation is imported only when its step is asked for.
+Every command loads this file, so an operation's parser is imported only when it is needed.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
+from numbers import Real
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypedDict
 
 import numpy as np
 
-from ..core.engine.conversion import convert, with_sides
 from ..core.network import Network
 from ..core.noise import parse_temperature
-from ..core.ports.sides import parse_ports, parse_sides
-from ..core.ports.through_paths import noting_paths
-from ..core.sets import S, Sides
+from ..core.ports.sides import parse_ports
+from ..core.prefixes import parse_value
 from ..core.units import Sweep, parse_impedances, parse_load, parse_sweep
 from ..core.waves import WAVES, parse_wave
-from ..errors import UsageError
-from .sweep.frequencies import on_one_grid, resample, sweep_frequencies
+from ..errors import UsageError, quoted
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-
-# Ohms (infinite for an open), a one-port, or None for the port's reference.
-_Loads = Mapping[int, complex | Network | None]
 
 
 class Step(NamedTuple):
@@ -36,6 +31,8 @@ class Step(NamedTuple):
     parse: Callable[[Any], Any] | None = None  # of typed text and Python values; none for a choice
     words: tuple[str, ...] = ()  # the choices, or what the shell completes
     by_port: str = ""  # an example, if it takes PORT=VALUE or a mapping; `parse` is for the value
+    for_all: bool = False  # a bare value stands for all ports
+    repeats: bool = False  # `parse` gives a tuple, and those of a repeated option are joined
     default: Any = None
     stage: str = ""  # its name where the help tells the order
     python: str = ""  # its help as a keyword, if that differs
@@ -60,6 +57,34 @@ def _as_grid(grid: "str | ArrayLike") -> Sweep | list[float]:
     if hertz.ndim != 1 or not hertz.size or not (np.diff(hertz, append=np.inf) > 0).all():
         raise UsageError("resample takes a list of finite frequencies in rising order")
     return list(hertz)
+
+
+def parse_velocity(value: float | str) -> float:
+    share = _as_number(value, "")
+    if not 0 < share <= 1:
+        raise UsageError(
+            f"{quoted(str(value))} is not a velocity factor above 0 and up to 1, such as 0.66"
+        )
+    return share
+
+
+def _as_cutoff(value: float | str) -> float:
+    hertz = _as_number(value, "Hz")
+    if not 0 <= hertz < np.inf:
+        raise UsageError(f"{quoted(str(value))} is not a cut-off frequency, such as 6.557GHz")
+    return hertz
+
+
+def cutoff_at(cutoff: Mapping[int, float] | float | None, port: int) -> float:
+    """The hertz that the step `cutoff` gives a port; 0, as of a TEM line, if it gives none."""
+    return cutoff.get(port, 0.0) if isinstance(cutoff, Mapping) else cutoff or 0.0
+
+
+def _as_number(value: object, unit: str) -> float:
+    """NaN for what is neither text nor a real number."""
+    if isinstance(value, str):
+        return parse_value(value, unit)
+    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else np.nan
 
 
 def _if_text(parse: Callable[[str], Any]) -> Callable[[Any], Any]:
@@ -102,6 +127,28 @@ class StepKeywords(TypedDict, total=False):
             python='by port, the one-way delay to remove: seconds, "120ps" or "auto".',
         ),
     ]
+    velocity: Annotated[
+        "float | str | None",
+        Step(
+            "The velocity factor of a line, such as 0.66, for a --delay that is a length. Default: "
+            "1. With it, 'time' draws against distance and adds the column distance_m.",
+            "FACTOR",
+            parse_velocity,
+            python="the velocity factor for a delay that is a length; by default 1.",
+        ),
+    ]
+    cutoff: Annotated[
+        "Mapping[int, float | str] | float | str | None",
+        Step(
+            "The cut-off of the waveguide at a port, or at all ports, for a --delay that is a "
+            "length and for permittivity and permeability. Repeatable.",
+            "[PORT=]FREQ",
+            _as_cutoff,
+            by_port="1=6.557GHz or 6.557GHz",
+            for_all=True,
+            python='hertz or "6.557GHz", for all ports or by port: a length is of waveguide.',
+        ),
+    ]
     terminate: Annotated[
         "Mapping[int, complex | str | Network | None] | None",
         Step(
@@ -109,8 +156,20 @@ class StepKeywords(TypedDict, total=False):
             "PORT=LOAD",
             _if_text(parse_load),
             by_port="3=short or 3=25+10j",
-            stage="terminate",
+            stage="terminate and join",
             python='by port, ohms, "open", "short", "match" or a one-port.',
+        ),
+    ]
+    join: Annotated[
+        "str | Sequence[float] | Sequence[str | Sequence[float]] | None",
+        Step(
+            "Connect two ports: 2,4. With 2,4=30deg the second lags the first by that angle, as "
+            "across a periodic boundary. Ports keep their numbers until every --join and "
+            "--terminate is done. Repeatable.",
+            "N,N[=ANGLE]",
+            _lazy(".ports.joining", "parse_joins"),
+            repeats=True,
+            python='ports to connect: (2, 4), (2, 4, degrees), "2,4=30deg", or a list of those.',
         ),
     ]
     ports: Annotated[
@@ -198,91 +257,3 @@ class Steps(SimpleNamespace):
 
     def but(self, **changes: Any) -> "Steps":
         return Steps(**vars(self) | changes)
-
-
-def apply_steps(network: Network, steps: Steps) -> Network:
-    """The steps in the order of the rows.
-
-    A part is found from S21 as it was measured, so with one, z0 and wave wait until after it.
-    """
-    if steps.z0 is None and steps == Steps():
-        return network
-    target = steps.to or (S if steps.part and network.set.is_sided else network.set)
-    choice = None if network.ports == 1 else steps.sides
-    sides = None if choice is None else parse_sides(choice)
-    network, loads = _on_final_grid(network, steps)
-    renumbers = bool(steps.single_ended or loads or steps.ports)
-    if renumbers or steps.delay:
-        network = _on_final_ports(network, steps, loads, sides, renumbers)
-    z0, wave = steps.z0, steps.wave
-    if (z0 is not None or wave) and (steps.mixed_mode or steps.flip) and not steps.part:
-        network, z0, wave = convert(network, z0=z0, wave=wave, singular=steps.singular), None, None
-    if steps.mixed_mode or renumbers:
-        from .ports.step_sides import named_or_carried, paired
-
-        if steps.mixed_mode:
-            network, sides = paired(network, steps.mixed_mode, sides, renumbers, steps.singular)
-        sides = named_or_carried(network, sides) if sides else None
-    if steps.flip:
-        from .ports.rearranging import flip
-
-        network = with_sides(network, sides) if sides else network
-        network, sides = flip(network, target, steps.singular), None
-    if steps.part:
-        from .deembedding.parts import extract_part
-
-        network, sides = (
-            extract_part(network, steps.part, sides=sides, singular=steps.singular),
-            None,
-        )
-    if steps.temperature is not None:
-        from .noise.results import with_thermal_noise
-
-        network = with_thermal_noise(network, steps.temperature)
-    return convert(network, target, sides=sides, z0=z0, wave=wave, singular=steps.singular)
-
-
-def _on_final_grid(network: Network, steps: Steps) -> tuple[Network, _Loads]:
-    loads = steps.terminate or {}
-    measured = {port: load for port, load in loads.items() if isinstance(load, Network)}
-    networks = [network, *measured.values()]
-    if steps.dc:
-        from .sweep.dc import extend_to_dc
-
-        networks = [extend_to_dc(each) for each in networks]
-    if steps.resample:
-        networks[0] = noting_paths(networks[0])
-        grid = steps.resample
-        hertz = sweep_frequencies(grid) if isinstance(grid, Sweep) else np.array(grid, float)
-        networks = [resample(each, hertz) for each in networks]
-    if measured:
-        names = ["the network", *(f"the load at port {port}" for port in measured)]
-        networks = on_one_grid(networks, steps.interpolate, names)
-    return networks[0], {**loads, **dict(zip(measured, networks[1:], strict=True))}
-
-
-def _on_final_ports(
-    network: Network, steps: Steps, loads: _Loads, sides: str | Sides | None, renumbers: bool
-) -> Network:
-    from .ports.mixed_mode import to_single_ended
-    from .ports.rearranging import terminate
-    from .ports.step_sides import reordered, trying_sides
-
-    if renumbers:
-        network = trying_sides(network, sides)
-    if steps.single_ended:
-        network = to_single_ended(network)
-    if steps.delay:
-        from .ports.delay import remove_delay
-
-        network = remove_delay(network, steps.delay, steps.singular)
-    if loads:
-        network = terminate(network, loads, steps.singular)
-    if steps.ports:
-        network = reordered(network, steps.ports, steps.singular, says_sides=sides is None)
-    return network
-
-
-def finish_connection(network: Network, steps: Steps) -> Network:
-    """The result of a connection is S unless the steps say otherwise."""
-    return convert(network, steps.to or S, z0=steps.z0, wave=steps.wave, singular=steps.singular)

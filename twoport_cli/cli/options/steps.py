@@ -16,7 +16,8 @@ from ...core.ports.sides import parse_ports
 from ...core.sets import SET_NAMES, parse_set
 from ...core.units import parse_load
 from ...errors import UsageError, quoted, warn
-from ...operations.steps import STEPS, Step, Steps, apply_steps
+from ...operations.pipeline import apply_steps
+from ...operations.steps import STEPS, Step, Steps
 from ..terminal import messages
 from .parameters import Decorator, Parsed, bundle, one_of
 from .reading import Reading, check_single_stdin, display_name, load_ungrouped, reading_options
@@ -32,20 +33,29 @@ def step_option(name: str, step: Step) -> Decorator:
         return option(is_flag=True)
     if not step.parse:
         return option(type=one_of(step.metavar, *step.words), default=step.default)
+    if step.repeats:
+        kind = Parsed(step.metavar, step.parse, step.words)
+        return option(type=kind, multiple=True, callback=lambda _c, _p, got: sum(got, ()) or None)
     if not step.by_port:
         return option(type=Parsed(step.metavar, step.parse, step.words), default=step.default)
     kind = Parsed(step.metavar, partial(_on_ports, step, step.parse))
     return option(type=kind, multiple=True, callback=lambda _c, _p, given: _by_port(flag, given))
 
 
-def _on_ports(step: Step, parse: Callable[[str], Any], text: str) -> dict[int, Any]:
+def _on_ports(step: Step, parse: Callable[[str], Any], text: str) -> Any:
     ports, equals, value = text.partition("=")
+    if not equals and step.for_all:
+        return parse(text)
     if not equals:
         raise UsageError(f"{quoted(text)} is not {step.metavar}, such as {step.by_port}")
     return dict.fromkeys(parse_ports(ports), parse(value))
 
 
-def _by_port(option: str, given: Sequence[dict[int, Any]]) -> dict[int, Any] | None:
+def _by_port(option: str, given: Sequence[Any]) -> Any:
+    if not all(isinstance(each, dict) for each in given):
+        if len(given) > 1:
+            raise UsageError(f"give {option} once for all ports, or name the port each time")
+        return given[0]
     values: dict[int, Any] = {}
     for each in given:
         if twice := [port for port in each if port in values]:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -81,38 +82,54 @@ def flip(network: Network, to: ParameterSet = S, singular: str = "error") -> Net
 
 @follows_known()
 def terminate(network: Network, loads: Mapping[int, Load], singular: str = "error") -> Network:
-    """The network seen from the other ports, which close ranks in their old order.
-
-    A load fixes p V + q I = 0 at its port. Solving those equations for the ended ports' inputs x
-    gives the matrix M_kept + M_kept,ended x, shape (F, K, K).
-    """
+    """The network seen from the other ports. A load fixes p V + q I = 0 at its port."""
     check_ports(list(loads), network.ports, "--terminate")
     if len(loads) == network.ports:
         raise UsageError("--terminate ends every port, which leaves no network")
     network = network.without_noise("terminating a port")
-    kept = [port for port in range(1, network.ports + 1) if port not in loads]
-    solution = _reduced(network, loads, kept) if network.set in (S, Z, Y) else None
+    conditions = partial(load_rows, loads=loads)
+    return constrained(network, list(loads), conditions, "the terminated network", singular)
+
+
+def constrained(
+    network: Network,
+    closed: Sequence[int],
+    conditions: Callable[[Network], Tracked],
+    what: str,
+    singular: str,
+) -> Network:
+    """The network seen from the ports that are not `closed`, which close ranks in their old order.
+
+    `conditions` gives C sums that must be zero, for each basis state: shape (F, C, N). Solving them
+    for the C closed ports' inputs x gives the matrix M_kept + M_kept,closed x, shape (F, K, K).
+    """
+    kept = [port for port in range(1, network.ports + 1) if port not in closed]
+    ended, free = [port - 1 for port in closed], [port - 1 for port in kept]
+
+    def reduced(given: Network) -> Solution:
+        rows = conditions(given)
+        system = Tracked(rows.value[:, :, ended], rows.size[:, :, ended])
+        change, loss = eliminate(
+            system, -rows.value[:, :, free], submatrix(given.matrix, free, ended)
+        )
+        return Solution(submatrix(given.matrix, free, free) + change, loss)
+
+    solution = reduced(network) if network.set in (S, Z, Y) else None
     if solution is None or (network.set != S and np.isinf(solution.loss).any()):
         network = convert(network, S, singular=singular)
-        solution = _reduced(network, loads, kept)
+        solution = reduced(network)
     layout = network.layout.keeping(kept)
     if layout.sides_assumed or not all(layout.sides or ()):
         layout = layout._replace(sides=None)
-    z0 = compact(network.z0)[:, np.array(kept) - 1]
-    result = network.laid_out(layout, matrix=solution.matrix, z0=z0)
-    return settle(result, solution.loss, "the terminated network", singular)
+    result = network.laid_out(layout, matrix=solution.matrix, z0=compact(network.z0)[:, free])
+    return settle(result, solution.loss, what, singular)
 
 
-def _reduced(network: Network, loads: Mapping[int, Load], kept: list[int]) -> Solution:
-    ended, free = [port - 1 for port in loads], [port - 1 for port in kept]
+def load_rows(network: Network, loads: Mapping[int, Load]) -> Tracked:
+    """The sums p V + q I that the loads make zero, shape (F, loads, N)."""
     conditions = [condition_at(network, port, load) for port, load in loads.items()]
     p, q = (np.stack(parts, axis=1) for parts in zip(*conditions, strict=True))
-    rows = port_rows(network, ended, p, q)
-    system = Tracked(rows.value[:, :, ended], rows.size[:, :, ended])
-    change, loss = eliminate(
-        system, -rows.value[:, :, free], submatrix(network.matrix, free, ended)
-    )
-    return Solution(submatrix(network.matrix, free, free) + change, loss)
+    return port_rows(network, [port - 1 for port in loads], p, q)
 
 
 def condition_at(network: Network, port: int, load: Load) -> tuple[Array, Array]:
