@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import noisy, oracle
+from support import lossy, noisy, oracle
 from support.networks import (
     GRID,
     THRU,
@@ -23,6 +23,7 @@ from twoport_cli.operations.ports.mixed_mode import to_mixed_mode
 
 pytestmark = pytest.mark.filterwarnings("error")
 SWEEP = np.linspace(1e8, 6e9, 201)
+BOTH = {1: "auto", 2: "auto"}
 
 
 def behind_lines(matrix, seconds, frequency=SWEEP):
@@ -73,12 +74,14 @@ def test_a_forgotten_unit_or_mode_is_told():
     ("matrix", "asked", "picoseconds"),
     [
         ([[1, 0], [0, -1]], {1: "auto", 2: "auto"}, {1: 700, 2: 300}),
-        ([[0.2, 0.7], [0.7, -0.1]], {1: "auto", 2: "auto"}, {1: 700, 2: 300}),
+        ([[0.2, 0.7], [0.7, -0.1]], {1: "auto", 2: "auto"}, {1: 500, 2: 500}),
+        ([[0.9, 0.2], [0.2, -0.9]], {1: "auto", 2: "auto"}, {1: 700, 2: 300}),
+        ([[0.15, 0.03], [0.03, 0]], {1: "auto", 2: "auto"}, {1: 500, 2: 500}),
         ([[0, 1], [1, 0]], {1: "auto"}, {1: 1000}),
         ([[0, 1], [1, 0]], {1: "auto", 2: "AUTO"}, {1: 500, 2: 500}),
         ([[0, 1], [1, 0]], {1: "auto", 2: "0.3ns"}, {1: 700, 2: 300}),
         ([[0, 0], [1, 0]], {2: "auto"}, {2: 1000}),
-        ([[0, 0.8], [0.8, 0.3]], {1: "auto", 2: "auto"}, {1: 700, 2: 300}),
+        ([[0, 0.8], [0.8, 0.3]], {1: "auto", 2: "auto"}, {1: 500, 2: 500}),
     ],
 )
 def test_estimates(matrix, asked, picoseconds):
@@ -114,6 +117,34 @@ def test_an_added_line_is_found_again_on_measured_data():
     before = estimate_delays(measured, {1: "auto"})[1]
     after = estimate_delays(remove_delay(measured, {1: "-2ns"}), {1: "auto"})[1]
     assert after - before == pytest.approx(2e-9)
+
+
+@pytest.mark.parametrize("launches", [1, 2])
+def test_a_launch_does_not_pass_for_the_line(launches):
+    launch, frequency = lossy.launch(1e-12, 0.15e-12), np.linspace(5e7, 2e10, 400)
+    parts = [launch, lossy.line(7e-10, 50, 0.08, 0.02), lossy.flipped(launch)][: 1 + launches]
+    found = estimate_delays(Network(frequency, lossy.chain(*parts)(frequency)), BOTH)
+    assert found == pytest.approx({1: 3.5e-10, 2: 3.5e-10}, rel=0.03)
+
+
+@needs_shared
+@pytest.mark.parametrize(("name", "seconds"), [("thru", 380e-12), ("one-launch", 345e-12)])
+def test_thrus_with_strong_launches(name, seconds):
+    found = estimate_delays(read(SHARED / f"faults/estimates/delay-{name}.s2p"), BOTH)
+    assert found == pytest.approx({1: seconds, 2: seconds}, rel=0.03)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("names", "metres", "permittivity"),
+    [
+        (("MSL100", "MSL200"), 0.1, 3.335),
+        (("Cascade_line_0200u", "Cascade_line_5250u"), 5.05e-3, 5.205),
+    ],
+)
+def test_measured_lines_differ_by_their_length(names, metres, permittivity):
+    short, long = (estimate_delays(read(SHARED / f"real/lines/{n}.s2p"), BOTH) for n in names)
+    assert 2 * (long[1] - short[1]) == pytest.approx(metres * permittivity**0.5 / 2.998e8, rel=0.03)
 
 
 def test_requests_that_cannot_be_met():
