@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.linalg import inv
 from skrf.calibration.deembedding import OpenShort
-from support import noisy, oracle
+from support import lossy, noisy, oracle
 from support.networks import (
     GRID,
     THRU,
@@ -110,6 +110,25 @@ def test_a_line_is_no_pad():
     )
     with pytest.warns(TwoportWarning, match=r"not short against the wavelength at 3 GHz \(1 of 3"):
         remove_pads(loaded, open=opened, short=shorted)
+
+
+def on_a_wafer(behind, skin=0.0):
+    """A coil of 430 pH and its dummies, with `behind` of 37 fF on the device's side of the lead."""
+    f = np.arange(1, 101) * 5e8
+    pad, inner = (lossy.shunt(lossy.capacitor(c + 1e-24)) for c in (37e-15 - behind, behind))
+    probe = lossy.chain(pad, lossy.series(lossy.coil(40e-12, 0.3, skin)), inner)
+    coil = lossy.chain(probe, lossy.series(lossy.coil(430e-12)))
+    parts = (lossy.ended(coil, -1), lossy.ended(probe, 1), lossy.ended(probe, -1))
+    measured, opened, shorted = (Network(f, part(f)) for part in parts)
+    ohms = convert(remove_pads(measured, open=opened, short=shorted), "z").matrix[-1, 0, 0]
+    return ohms.imag / (2 * np.pi * f[-1])
+
+
+@pytest.mark.filterwarnings("error")
+def test_capacitance_behind_the_leads_is_told():
+    assert on_a_wafer(0, skin=0.3) == pytest.approx(430e-12, rel=1e-6)
+    with pytest.warns(TwoportWarning, match="lies behind them.* off by about (9|10)%"):
+        assert on_a_wafer(12e-15) == pytest.approx(0.91 * 430e-12, rel=0.01)
 
 
 def test_dummies_that_cannot_be():

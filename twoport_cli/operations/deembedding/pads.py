@@ -27,6 +27,7 @@ from ..sweep.frequencies import on_one_grid
 
 # |Zs Yp| of a line is sin^2 of its length, and is the relative error that it leaves: 30 degrees.
 _LUMPED = 0.25
+_TOLERATED_ERROR = 0.05
 
 
 @follows_known()
@@ -82,7 +83,7 @@ def _fitted(dummy: Network, measured: Network, name: str) -> Network:
 
 
 def _inside(roles: list[str], wave: str, measured: Network, *given: Network) -> list[Array]:
-    """S, its loss of digits, and the largest entries of the normalised Yp, Zs and Zs Yp."""
+    """S, its loss of digits, the largest of the normalised Yp, Zs and Zs Yp, and Zs's diagonal."""
     dummies, ohms = dict(zip(roles, given, strict=True)), np.abs(compact(measured.z0)) ** 0.5
     pads = leads = Solution(np.zeros_like(measured.matrix), np.ones(1))
     if "open" in dummies:
@@ -97,7 +98,8 @@ def _inside(roles: list[str], wave: str, measured: Network, *given: Network) -> 
     unit = ohms[:, :, None] * ohms[:, None, :]
     y, z = pads.matrix * unit, leads.matrix / unit
     sizes = (np.abs(each).max(axis=(1, 2)) for each in (y, z, product(z, y)))
-    return [matrix, np.maximum(loss, np.maximum(pads.loss, leads.loss)), *sizes]
+    loss = np.maximum(loss, np.maximum(pads.loss, leads.loss))
+    return [matrix, loss, *sizes, np.diagonal(leads.matrix, axis1=1, axis2=2)]
 
 
 def _states(network: Network) -> tuple[Tracked, Tracked]:
@@ -117,7 +119,7 @@ def _scattering(voltage: Tracked, current: Tracked, like: Network, wave: str) ->
     return divide(outgoing, incident, 1 / waves.units[:, : like.ports])
 
 
-def _check_model(frequency_hz: Real, pads: Real, leads: Real, both: Real) -> None:
+def _check_model(frequency_hz: Real, pads: Real, leads: Real, both: Real, ohms: Array) -> None:
     for name, other, size in (("open", "a short", pads), ("short", "an open", leads)):
         if (size > 3).all():
             warn(f"the {name} looks like {other} throughout; check that the files are in place")
@@ -128,6 +130,27 @@ def _check_model(frequency_hz: Real, pads: Real, leads: Real, both: Real) -> Non
             f"{describe_points(frequency_hz, distributed)}: |Zs Yp| exceeds {_LUMPED}, "
             "and a line would leave that share of error. --thru removes lines"
         )
+    elif (error := np.fmin(2 * _drift(frequency_hz, ohms), 2 * both)).max() > _TOLERATED_ERROR:
+        warn(
+            "the leads' inductance changes with frequency, as it does if some of the open's "
+            "capacitance lies behind them. The device's impedances may be off by about "
+            f"{error.max():.0%}, and by over {_TOLERATED_ERROR:.0%} at "
+            f"{describe_points(frequency_hz, error > _TOLERATED_ERROR)}"
+        )
+
+
+def _drift(frequency_hz: Real, leads: Array) -> Real:
+    """(F,): the share by which the inductance of leads Zs (F, N) has changed since 0 Hz.
+
+    A capacitance C behind a lead changes it by w^2 L C, and the device's impedances by twice that.
+    Three quarters of it come in the last octave. The skin effect's part shows as a rise in R.
+    """
+    lower = np.searchsorted(frequency_hz, frequency_hz / 2)
+    skin = np.sqrt(2) * (leads - leads[lower]).real.clip(0)
+    with np.errstate(all="ignore"):
+        henries = leads.imag / frequency_hz[:, None]
+        change = np.abs(henries[lower] / henries - 1) - skin / np.abs(leads.imag)
+    return np.asarray(np.nan_to_num(change, posinf=0).clip(0).max(axis=1) * 4 / 3)
 
 
 def _noise(device: NoiseWaves, dummies: dict[str, NoiseWaves]) -> NoiseWaves:
