@@ -3,7 +3,6 @@
 from .analysis.judging.comparison import Difference as Difference
 from .analysis.judging.limits import Finding as Finding
 from .analysis.time_domain.responses import TimeResponse as TimeResponse
-from .api.building import deembed as deembed
 from .api.building import merge as merge
 from .api.circuits import Transfer as Transfer
 from .api.circuits import circuit_sensitivity as circuit_sensitivity
@@ -13,6 +12,8 @@ from .api.circuits import read_circuit as read_circuit
 from .api.connecting import cascade as cascade
 from .api.connecting import combine as combine
 from .api.conversion import convert as convert
+from .api.deembedding import deembed as deembed
+from .api.deembedding import split_thru as split_thru
 from .api.files import list_networks as list_networks
 from .api.files import read as read
 from .api.files import write as write

@@ -11,10 +11,10 @@ from twoport_cli import (
     cascade,
     convert,
     deembed,
+    split_thru,
     write,
 )
 from twoport_cli.core.ports.sides import in_a_row
-from twoport_cli.operations.deembedding.thru import split_thru
 
 HARMONICS = np.arange(1, 401) * 50e6
 
@@ -74,9 +74,8 @@ def launch():
 
 def test_a_2x_thru_splits_into_its_halves():
     left, right = split_thru(cascade([*launch(), *reversed(launch())]))
-    inner = slice(10, -40)  # the time-domain cut rings at the ends of the sweep
     for found, parts in ((left, launch()), (right, launch()[::-1])):
-        np.testing.assert_allclose(found.matrix[inner], cascade(parts).matrix[inner], atol=5e-3)
+        np.testing.assert_allclose(found.matrix, cascade(parts).matrix, atol=5e-3)
 
 
 @pytest.mark.parametrize("pairs", [1, 2])

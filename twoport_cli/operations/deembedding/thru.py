@@ -1,83 +1,143 @@
-"""Both fixtures from a 2x-thru, by scikit-rf's IEEE 370 code."""
+"""Both fixtures from a 2x-thru, and how far the device between them can be trusted."""
 
 from __future__ import annotations
 
-import warnings
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.arrays import Array, Complex, Real
+from ...core.arrays import Array, Real
 from ...core.dependence import hand_on
 from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
 from ...core.network import Network
-from ...core.phase import phase_turns
 from ...core.ports.grouping import choose_sides
 from ...core.ports.sides import in_a_row
 from ...core.sets import S
 from ...core.units import Band, format_frequency
 from ...errors import TwoportError, warn
 from ..ports.rearranging import renumber
-from ..sweep.frequencies import points_in, resample, same_grid
-from ..sweep.interpolants import interpolate
+from ..sweep.frequencies import points_in, resample, same_grid, select_band
 from . import thru_checks
+from .thru_halves import scattering, split_mode
 
 _OHMS = 50.0
 _FEWEST_POINTS = 10
 _HIGHEST_START = 0.1  # of the last frequency
-_MOST_POINTS = 10_000  # scikit-rf splits no more, unless they are harmonics, and then slowly
-_THINNED_POINTS = 2_000
 _CONVERSION = 0.02
+_LEAST_TRANSMISSION = 1e-9
 _OTHER_FIXTURE = 0.2  # a larger echo is no tolerance of manufacture
-# The waves D1, D2, C1 and C2 from those of the two ports of side 1 and the two of side 2.
-_TO_MODES = np.array([[1, -1, 0, 0], [0, 0, 1, -1], [1, 1, 0, 0], [0, 0, 1, 1]]) / np.sqrt(2)
+_TOLERATED_ERROR = 0.05
+_NOISE = "the fixtures pass too little above the noise"
+_GAIN = "the halves come out with gain, as they do if a fixture resonates"
+# The waves D and C from those of the two ports of a side.
+_TO_MODES = np.array([[1, -1], [1, 1]]) / np.sqrt(2)
 
 
-def split_thru(
-    thru: Network, *, measured: Network | None = None, band: Band | None = None
-) -> tuple[Network, Network]:
-    """The left and right halves of a two-port or differential four-port 2x-thru.
+@dataclass(frozen=True)
+class Split:
+    """The two fixtures, each as it sits in the chain, and what is uncertain about them.
 
-    The method (IEEE 370 NZC) cuts the reflections in the time domain at half the delay, so it needs
-    an even sweep that starts near 0 Hz. Given the `measured` fixture-device-fixture over the same
-    range, the halves take their impedance profile from that instead (IEEE 370 ZC).
-    A comment on the halves says up to which frequency they hold, and a warning too if that is
-    inside the sweep, or inside the `band` that will be used.
+    doubts: (K, F, N, 2, 2), for the first K `causes` and each port in the order of `_in_modes`, the
+    wave-transfer matrix that stays at the device if other halves are the true ones, less 1.
+    floors: (2, F, N), errors of unknown phase at the device, for the last two `causes`.
+    """
+
+    left: Network
+    right: Network
+    causes: tuple[str, ...]
+    doubts: Array
+    floors: Real
+    is_corrected: bool
+
+    def valid_range(self, device: Network) -> str:
+        """A comment on how far the de-embedded device holds; warns if that is not to its end."""
+        return self._judged(device.frequency_hz, _in_modes(device, self.left.ports // 2)[None])
+
+    def halves(self, band: Band | None = None) -> tuple[Network, Network]:
+        """The fixtures, with a comment on how far they hold for a line, an open and a short."""
+        left, right = (select_band(n, band) if band else n for n in (self.left, self.right))
+        frequency, one = left.frequency_hz, np.eye(left.ports)
+        devices = np.array([1j * np.roll(one, len(one) // 2, axis=0), one, -one])[:, None]
+        comments = (self._judged(frequency, devices.repeat(len(frequency), axis=1)),)
+        return replace(left, comments=comments), replace(right, comments=comments)
+
+    def _judged(self, frequency: Real, devices: Array) -> str:
+        errors = np.max([self._errors(frequency, each) for each in devices], axis=0)
+        fails = ~(np.linalg.norm(errors, axis=0) <= _TOLERATED_ERROR)
+        if not fails.any():
+            return f"The split of the 2x-thru holds up to {format_frequency(frequency[-1])}"
+        point = int(fails.argmax())
+        last = format_frequency(frequency[point - 1]) if point else ""
+        holds = f"holds up to {last}" if last else "holds nowhere"
+        way_out = f". --freq :{last.replace(' ', '')} leaves the rest out" if last else ""
+        cause = self.causes[errors[:, point].argmax()]
+        warn(
+            f"the split {holds}, and its estimated error in S passes {_TOLERATED_ERROR:g} at "
+            f"{format_frequency(frequency[point])}: {cause}{way_out}"
+        )
+        return f"The split of the 2x-thru {holds}"
+
+    def _errors(self, frequency: Real, device: Array) -> Real:
+        """(K + 2, F): the largest change in S (F, n, n) by each cause, relative where it has gain.
+
+        To first order, a matrix 1 + [[A, B], [C, D]] at the ports adds A S + B - S C S - S D.
+        """
+        known, n = self.left.frequency_hz, device.shape[1]
+        nearest = np.searchsorted((known[1:] + known[:-1]) / 2, frequency)
+        x = np.nan_to_num(device)
+        changes = []
+        for doubt in self.doubts:
+            (a, b), (c, d) = doubt[nearest, :n].transpose(2, 3, 0, 1)[..., None]
+            changes.append(a * x + b * np.eye(n) - x @ (c * x) - x * d.transpose(0, 2, 1))
+        changes += [floor[nearest, :n, None] * (1 + np.abs(x)) for floor in self.floors]
+        scale = np.abs(x).max(axis=0).clip(1)
+        return np.array([(np.abs(change) / scale).max(axis=(1, 2)) for change in changes])
+
+
+def split_thru(thru: Network, measured: Network | None = None) -> Split:
+    """The halves of a two-port or differential four-port 2x-thru, one mode at a time.
+
+    The reflections are cut in the time domain, so the sweep must be even and start near 0 Hz. Given
+    the `measured` device with its fixtures, the halves take their impedance profile from that.
     """
     sides = choose_sides(thru)
     _check_suitable(thru, len(sides[0]))
-    frequency, whole = thru.frequency_hz, _in_modes(thru)
+    frequency, width = thru.frequency_hz, len(sides[0])
+    hand_on(thru)
+    whole = _in_modes(thru, width)
+    modes = _each_mode(whole, whole)
+    if not all(np.abs(s[:, 1, 0] + s[:, 0, 1]).min() > _LEAST_TRANSMISSION for s in modes):
+        raise TwoportError("this network transmits nothing at some frequency, unlike a 2x-thru")
     _warn_of_conversion(whole)
-    modes = _each_mode(whole)
-    for s in modes:
-        thru_checks.warn_of_construction(frequency, s, thru_checks.thru_delay(frequency, s))
-    if measured is None:
-        splits = [_plain_split(frequency, s) for s in modes]
-    else:
-        seen = _each_mode(_in_modes(_on_grid_of(thru, measured)))
-        splits = [_corrected_split(frequency, s, m) for s, m in zip(modes, seen, strict=True)]
-    limits = [
-        limit
-        for s, (_, error) in zip(modes, splits, strict=True)
-        for limit in thru_checks.limits_of(s, error)
-    ]
-    advice = ""
-    if limits and measured is not None and not _mismatch(frequency, modes, seen):
-        advice = ". The fixtures reflect like the 2x-thru's, so try without --impedance-corrected"
-    comment = _valid_range(frequency, min(limits, default=None), band, advice)
+    seen: list[Array | None] = [None] * width
+    if measured is not None:
+        hand_on(measured)
+        seen = [*_each_mode(_in_modes(_on_grid_of(thru, measured), width), whole)]
+    splits = []
+    for s, other in zip(modes, seen, strict=True):
+        delay = thru_checks.thru_delay(frequency, s)
+        thru_checks.warn_of_construction(frequency, s, delay, other is not None)
+        splits.append(split_mode(frequency, s, delay, other))
+    best = np.stack([each.best for each in splits], axis=2)  # frequency, end, mode
+    others = np.stack([[halves for _, halves in each.others] for each in splits], axis=3)
+    doubts = np.linalg.solve(others, best[None]) - np.eye(2)
+    s = scattering(best)
     order = (np.argsort(sides[0] + sides[1]) + 1).tolist()
+    layout = in_a_row(width, thru.ports)
     left, right = (
-        Network(
-            frequency,
-            _single_ended([halves[n] for halves, _ in splits]),
-            np.array(_OHMS, complex),
-            sides=in_a_row(len(sides[0]), thru.ports),
-            comments=(comment,),
+        renumber(
+            Network(frequency, _single_ended(half), np.array(_OHMS, complex), sides=layout), order
         )
-        for n in range(2)
+        for half in (s[:, 0], s[:, 1, :, ::-1, ::-1])
     )
-    return renumber(left, order), renumber(right, order)
+    # What is wrong at an outer port is seen through the half, there and back.
+    round_trip = np.abs(np.tile(np.stack([mode[:, 1, 0] for mode in modes], axis=1), 2))
+    gain = (np.abs(s) ** 2).sum(axis=-1).max(axis=-1).reshape(round_trip.shape) - 1
+    floors = np.array([2 * thru_checks.noise_of(whole) / round_trip, gain.clip(0) / round_trip])
+    causes = (*(cause for cause, _ in splits[0].others), _NOISE, _GAIN)
+    doubts = doubts.reshape(len(doubts), len(s), -1, 2, 2)
+    return Split(left, right, causes, doubts, floors, measured is not None)
 
 
 def warn_if_fixtures_differ(thru: Network, measured: Network) -> None:
@@ -89,10 +149,16 @@ def warn_if_fixtures_differ(thru: Network, measured: Network) -> None:
     shared = points_in(thru.frequency_hz, Band(*measured.frequency_hz[[0, -1]]))
     frequency = thru.frequency_hz[shared]
     comparable = len(shared) >= _FEWEST_POINTS and same_grid(frequency, measured.frequency_hz)
-    if not comparable or measured.ports != thru.ports or measured.missing().any():
+    if not comparable or not _fits(thru, measured) or measured.missing().any():
         return
-    modes, seen = (_each_mode(_in_modes(network)) for network in (thru, measured))
-    if mismatch := _mismatch(thru.frequency_hz, modes, seen, shared):
+    whole, seen = (_in_modes(network, thru.ports // 2) for network in (thru, measured))
+    mismatch = max(
+        thru_checks.launch_mismatch(
+            frequency, s[shared], other, thru_checks.thru_delay(thru.frequency_hz, s)
+        )
+        for s, other in zip(_each_mode(whole, whole), _each_mode(seen, whole[shared]), strict=True)
+    )
+    if mismatch:
         way_out = (
             "--impedance-corrected allows for it"
             if mismatch < _OTHER_FIXTURE
@@ -104,13 +170,8 @@ def warn_if_fixtures_differ(thru: Network, measured: Network) -> None:
         )
 
 
-def _mismatch(
-    hertz: Real, modes: list[Array], seen: list[Array], at: Array | slice = slice(None)
-) -> float:
-    return max(
-        thru_checks.launch_mismatch(hertz[at], s[at], other, thru_checks.thru_delay(hertz, s))
-        for s, other in zip(modes, seen, strict=True)
-    )
+def _fits(thru: Network, measured: Network) -> bool:
+    return measured.ports in (thru.ports, thru.ports // 2) and not measured.mixed_mode
 
 
 def _check_suitable(thru: Network, side: int) -> None:
@@ -134,10 +195,10 @@ def _check_suitable(thru: Network, side: int) -> None:
 
 
 def _on_grid_of(thru: Network, measured: Network) -> Network:
-    if measured.ports != thru.ports or measured.mixed_mode:
+    if not _fits(thru, measured):
         raise TwoportError(
             "the impedance-corrected split needs a single-ended measurement with the "
-            f"{thru.ports} ports of the 2x-thru"
+            f"{thru.ports} ports of the 2x-thru, or those of one side"
         )
     require_complete(measured)
     if same_grid(thru.frequency_hz, measured.frequency_hz):
@@ -150,137 +211,35 @@ def _on_grid_of(thru: Network, measured: Network) -> Network:
         ) from None
 
 
-def _in_modes(network: Network) -> Array:
-    """S at 50 ohms with side 1 first; of a four-port, in the order D1, D2, C1, C2."""
-    sides = choose_sides(network)
-    network = convert(replace(network, noise=None), S, sides=sides, z0=_OHMS, wave="power")
-    hand_on(network)
+def _in_modes(network: Network, width: int) -> Array:
+    """S at 50 ohms with side 1 first. With a `width` of two ports a side, as D1, C1, D2, C2."""
+    sides = choose_sides(network) if network.ports > width else in_a_row(width, width)
+    network = convert(replace(network, noise=None), S, z0=_OHMS, wave="power", singular="nan")
     s = renumber(network, sides[0] + sides[1]).matrix
-    return s if network.ports == 2 else np.asarray(_TO_MODES @ s @ _TO_MODES.T)
+    if width == 1:
+        return s
+    change = np.kron(np.eye(network.ports // 2), _TO_MODES)
+    return np.asarray(change @ s @ change.T)
 
 
-def _each_mode(s: Array) -> list[Array]:
-    return [s[:, n : n + 2, n : n + 2] for n in range(0, s.shape[1], 2)]
+def _each_mode(s: Array, thru: Array) -> list[Array]:
+    """S (F, 2, 2) of each mode. A side that was not measured is taken from the thru."""
+    whole, width = np.array(thru), thru.shape[1] // 2
+    whole[:, : s.shape[1], : s.shape[1]] = s
+    return [whole[:, n::width, n::width] for n in range(width)]
 
 
-def _single_ended(modes: list[Array]) -> Array:
-    if len(modes) == 1:
-        return modes[0]
-    zero = np.zeros_like(modes[0])
-    return np.asarray(_TO_MODES.T @ np.block([[modes[0], zero], [zero, modes[1]]]) @ _TO_MODES)
+def _single_ended(modes: Array) -> Array:
+    """S of the ports, side 1 first, from that of the modes (F, modes, 2, 2)."""
+    if modes.shape[1] == 1:
+        return modes[:, 0]
+    return np.asarray(np.einsum("mp,fmij,mq->fipjq", _TO_MODES, modes, _TO_MODES).reshape(-1, 4, 4))
 
 
 def _warn_of_conversion(s: Array) -> None:
-    conversion = max(np.abs(part).max(initial=0) for part in (s[:, :2, 2:], s[:, 2:, :2]))
-    if conversion > _CONVERSION:
+    conversion = max(np.abs(part).max() for part in (s[:, ::2, 1::2], s[:, 1::2, ::2]))
+    if s.shape[1] == 4 and conversion > _CONVERSION:
         warn(
             f"the 2x-thru converts up to {conversion:.2g} between its differential and common "
             "modes. IEEE 370 splits each mode alone, so that stays in the result"
         )
-
-
-def _valid_range(
-    frequency: Real, limit: thru_checks.Limit | None, band: Band | None, advice: str
-) -> str:
-    if limit is None:
-        return f"The split of the 2x-thru holds up to {format_frequency(frequency[-1])}"
-    start = format_frequency(frequency[limit.point])
-    last = format_frequency(frequency[limit.point - 1]) if limit.point else ""
-    holds = f"holds up to {last}" if last else "holds nowhere"
-    if band is None or points_in(frequency, band).max(initial=-1) >= limit.point:
-        way_out = f". --freq :{last.replace(' ', '')} leaves the rest out" if last else ""
-        warn(
-            f"the split {holds}, and cannot be trusted from {start}: {limit.cause}{way_out}{advice}"
-        )
-    return f"The split of the 2x-thru {holds}"
-
-
-def _plain_split(frequency: Real, s: Array) -> tuple[Complex, Real]:
-    """The halves (2, F, 2, 2), and an estimate (F,) of the error that they leave in a device.
-
-    The cut rings where the sweep ends. A second split, of a sweep continued past its end, does not.
-    """
-    if len(s) > _MOST_POINTS and len(harmonics := _harmonics(frequency, s)) < len(s) - 1:
-        halves, error = _plain_split(harmonics, _moved(frequency, s, harmonics))
-        return _moved_back(harmonics, halves, frequency), np.interp(frequency, harmonics, error)
-    halves = _by_scikit_rf(frequency, s)
-    more = min(max(len(s) // 4, 16), 400)
-    beyond = frequency[-1] + (frequency[-1] - frequency[-2]) * np.arange(1, more + 1)
-    other = _by_scikit_rf(np.append(frequency, beyond), thru_checks.continued(s, more))
-    # Half of that sum matches the true error on synthetic fixtures.
-    return halves, _effect(halves, other[:, : len(s)]) / 2
-
-
-def _corrected_split(frequency: Real, s: Array, measured: Array) -> tuple[Complex, Real]:
-    """The same for the corrected split.
-
-    Its error is what it leaves of the 2x-thru itself, and whatever the measurement changes beyond
-    a mismatch of the fixtures: a device leaks into them if it reflects right at their end, or
-    rings for longer than 1 / step.
-    """
-    harmonics = _harmonics(frequency, s)  # the method works on no other points
-    thru, seen = (_moved(frequency, each, harmonics) for each in (s, measured))
-    halves, own = (_by_scikit_rf(harmonics, thru, each) for each in (seen, thru))
-    left, right = own
-    bounces = 1 - left[:, 1, 1] * right[:, 0, 0]
-    through = left[:, 1, 0] * right[:, 1, 0] / bounces
-    echo = left[:, 0, 0] + left[:, 1, 0] * left[:, 0, 1] * right[:, 0, 0] / bounces
-    miss = np.maximum(np.abs(through - thru[:, 1, 0]), np.abs(echo - thru[:, 0, 0]))
-    level = np.abs(thru[:, 1, 0])
-    delay = thru_checks.thru_delay(frequency, s)
-    meant = own
-    if thru_checks.launch_mismatch(harmonics, thru, seen, delay):
-        meant = _by_scikit_rf(
-            harmonics, thru, thru_checks.without_device(harmonics, thru, seen, delay)
-        )
-    error = miss / level + _effect(halves, meant)
-    return _moved_back(harmonics, halves, frequency), np.interp(frequency, harmonics, error)
-
-
-def _effect(halves: Array, others: Array) -> Real:
-    """About how much a device's S would change if the other halves were removed; (F,)."""
-    change = np.abs(np.diagonal(halves - others, axis1=2, axis2=3))
-    # An error at the outer port is seen through the half, there and back.
-    outer = np.maximum(change[0, :, 0], change[1, :, 1]) / np.abs(halves[0, :, 1, 0]) ** 2
-    return np.asarray(outer + np.maximum(change[0, :, 1], change[1, :, 0]))
-
-
-def _harmonics(frequency: Real, s: Array) -> Real:
-    """Multiples of one step up to the end of the sweep, no finer than the 2x-thru needs."""
-    top, step = frequency[-1], max(frequency[0], np.diff(frequency).mean())
-    enough = max(_THINNED_POINTS, int(16 * thru_checks.thru_delay(frequency, s) * top))
-    count = min(int(top / step + 1e-6), enough)
-    return np.arange(1.0, count + 1) * float(top / count)
-
-
-def _moved_back(harmonics: Real, halves: Array, frequency: Real) -> Complex:
-    at_zero = (4 * halves[:, :1] - halves[:, 1:2]).real / 3  # the real part is even in frequency
-    from_zero = np.concatenate([at_zero, halves], axis=1)
-    return np.array([_moved(np.append(0, harmonics), half, frequency) for half in from_zero])
-
-
-def _moved(known: Real, s: Array, at: Real) -> Complex:
-    traces = s.reshape(len(s), -1)
-    turns = phase_turns(known, traces).radians
-    return interpolate(known, traces, turns, at).value.reshape(-1, 2, 2)
-
-
-def _by_scikit_rf(frequency: Real, thru: Array, measured: Array | None = None) -> Complex:
-    """The halves of one mode (2, F, 2, 2), each as it sits in the chain."""
-    import skrf
-    from skrf.calibration import deembedding
-
-    grid = skrf.Frequency.from_f(np.array(frequency), unit="Hz")
-    given = [np.array(s) for s in (thru, measured) if s is not None]
-    peers = [skrf.Network(frequency=grid, s=s, z0=_OHMS) for s in given]
-    plain, corrected = deembedding.IEEEP370_SE_NZC_2xThru, deembedding.IEEEP370_SE_ZC_2xThru
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about resampling; our own checks show what matters
-            model = (plain if measured is None else corrected)(*peers, z0=_OHMS)
-            halves = np.array([model.s_side1.s, model.s_side2.s[:, ::-1, ::-1]])
-    except (ArithmeticError, LookupError, ValueError):
-        halves = np.array(np.nan)
-    if not np.isfinite(halves).all():
-        raise TwoportError("IEEE 370 cannot split this network; check that it is a 2x-thru")
-    return halves

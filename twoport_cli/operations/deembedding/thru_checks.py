@@ -5,27 +5,16 @@ The functions take one mode at a time: S (F, 2, 2) on an even sweep.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ...core.arrays import Array, Complex, Real
+from ...core.arrays import Array, Real
 from ...core.phase import from_zero_hz, phase_turns
 from ...core.units import format_frequency
 from ...errors import TwoportError, warn
 
 _QUARTER_TURN = np.pi / 2
 _FEWEST_CYCLES = 2
-_TOLERATED_ERROR = 0.05
 _MEASURED = 0.02
-_PREDICTION_ORDER = 24
-
-
-class Limit(NamedTuple):
-    """The split cannot be trusted from this point of the sweep on."""
-
-    point: int
-    cause: str
 
 
 def thru_delay(frequency_hz: Real, s: Array) -> float:
@@ -63,7 +52,7 @@ def thru_delay(frequency_hz: Real, s: Array) -> float:
     return delay
 
 
-def warn_of_construction(frequency_hz: Real, s: Array, delay: float) -> None:
+def warn_of_construction(frequency_hz: Real, s: Array, delay: float, corrected: bool) -> None:
     """The halves must be reciprocal, and long enough for their echoes to come apart in time."""
     if (difference := np.abs(s[:, 0, 1] - s[:, 1, 0]).max()) > 2.5 * _MEASURED:
         warn(
@@ -71,7 +60,7 @@ def warn_of_construction(frequency_hz: Real, s: Array, delay: float) -> None:
             "reciprocal one. Check the calibration, and that both directions were measured"
         )
     cycles = delay * frequency_hz[-1]
-    if cycles < _FEWEST_CYCLES and _reflection(s).max() > _MEASURED:
+    if cycles < _FEWEST_CYCLES and (corrected or _reflection(s).max() > _MEASURED):
         warn(
             f"the 2x-thru is only {cycles:.2g} wavelengths long at the top of the sweep, and IEEE "
             f"370 needs {_FEWEST_CYCLES} to tell the reflections of its halves apart. Sweep "
@@ -79,35 +68,10 @@ def warn_of_construction(frequency_hz: Real, s: Array, delay: float) -> None:
         )
 
 
-def limits_of(s: Array, error: Real) -> list[Limit]:
-    """Where the launch, or the estimated `error` (F,) of the de-embedded S, ends the valid band."""
-    tests = {
-        "the 2x-thru reflects more than it transmits there": _reflection(s) >= np.abs(s[:, 1, 0]),
-        f"its estimated error in S passes {_TOLERATED_ERROR:g} there": ~(error <= _TOLERATED_ERROR),
-    }
-    return [Limit(int(fails.argmax()), cause) for cause, fails in tests.items() if fails.any()]
-
-
-def continued(s: Array, points: int) -> Complex:
-    """S with `points` more steps, each entry by linear prediction from the top of the sweep.
-
-    A sum of echoes obeys x[n] = sum c[k] x[n - k]. Burg's method finds a c that cannot grow.
-    """
-    traces = s.reshape(len(s), -1)
-    order = min(_PREDICTION_ORDER, len(s) // 3)
-    longer = np.concatenate([traces, np.zeros((points, traces.shape[1]))])
-    ahead, behind = traces[len(s) // 2 + 1 :], traces[len(s) // 2 : -1]
-    weights = np.ones((1, traces.shape[1]), complex)
-    floor = 1e-12 * (np.abs(ahead) ** 2).sum(axis=0) + 1e-300
-    for _ in range(order):
-        power = (np.abs(ahead) ** 2 + np.abs(behind) ** 2).sum(axis=0)
-        k = -2 * (ahead * behind.conj()).sum(axis=0) / (power + floor)
-        weights = np.pad(weights, ((0, 1), (0, 0)))
-        weights = weights + k * weights[::-1].conj()
-        ahead, behind = (ahead + k * behind)[1:], (behind + k.conj() * ahead)[:-1]
-    for n in range(len(s), len(longer)):
-        longer[n] = -(weights[:0:-1] * longer[n - order : n]).sum(axis=0)
-    return longer.reshape(-1, 2, 2)
+def noise_of(s: Array) -> float:
+    """The rms noise of an entry, from how the departure from reciprocity jumps between points."""
+    n = s.shape[1] // 2
+    return float(np.median(np.abs(np.diff(s[:, n, 0] - s[:, 0, n]))) / (2 * np.log(2) ** 0.5))
 
 
 def launch_mismatch(frequency_hz: Real, thru: Array, measured: Array, delay: float) -> float:
@@ -124,21 +88,6 @@ def launch_mismatch(frequency_hz: Real, thru: Array, measured: Array, delay: flo
     inside = echoes[(seconds >= 0) & (seconds < 0.9 * delay - blur)].max(initial=0)
     before = echoes[(seconds < -blur) & (seconds > -blur - delay)].max(initial=0)
     return float(inside) if inside > max(_MEASURED, 3 * before) else 0.0
-
-
-def without_device(harmonics_hz: Real, thru: Array, measured: Array, delay: float) -> Complex:
-    """The thru (F, 2, 2), with the measurement's echoes from before the device in place of its own.
-
-    The difference of the reflections is gated in time, under a window that is then undone.
-    """
-    window = np.kaiser(2 * len(thru) + 1, 6)[len(thru) + 1 :, None]
-    difference = np.diagonal(measured - thru, axis1=1, axis2=2) * window
-    echoes = np.fft.irfft(np.pad(difference, ((1, 0), (0, 0))), 2 * len(thru) + 1, axis=0)
-    seconds, blur = np.fft.fftfreq(len(echoes), harmonics_hz[0]), 1.2 / harmonics_hz[-1]
-    # The missing point at 0 Hz offsets all times alike, and nothing comes before time 0.
-    echoes -= echoes[(seconds < -blur) & (seconds > -blur - delay)].mean(axis=0)
-    echoes[(seconds < -blur) | (seconds > delay - blur)] = 0
-    return np.asarray(thru + (np.fft.rfft(echoes, axis=0)[1:] / window)[:, :, None] * np.eye(2))
 
 
 def _reflection(s: Array) -> Real:
