@@ -1,4 +1,4 @@
-"""A device from measurements: with its fixtures removed, or merged from several sweeps."""
+"""A device merged from several sweeps."""
 
 from __future__ import annotations
 
@@ -6,46 +6,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..core.network import Network
-from ..core.noise import STANDARD_KELVIN
 from ..core.ports.through_paths import noting_paths
 from ..core.units import Band
 from ..errors import UsageError
-from ..operations.deembedding.methods import ROLES, Deembedding, check_roles
 from ..operations.merging import ports as merging
 from ..operations.merging.bands import merge_bands
 from ..operations.merging.traces import are_traces, merge_traces
 from ..operations.steps import as_ports
 from ..operations.sweep.frequencies import select_band
-
-__all__ = ["Deembedding", "check_roles", "deembed", "merge", "merge_sweeps"]
-
-
-def deembed(
-    measured: Network,
-    *,
-    left: Network | None = None,
-    right: Network | None = None,
-    thru: Network | None = None,
-    impedance_corrected: bool = False,
-    open: Network | None = None,
-    short: Network | None = None,
-    interpolate: bool = False,
-    singular: str = "error",
-    temperature: float = STANDARD_KELVIN,
-) -> Network:
-    """The device inside a measurement, as S.
-
-    left, right: the fixtures, each oriented as it sits in cascade([left, device, right]).
-    thru: a 2x-thru to split into both, by IEEE 370; `impedance_corrected` takes its other method.
-    open, short: the dummies of pads and leads.
-    temperature: kelvin, of what is removed, if the measurement has noise data.
-    """
-    networks = zip(ROLES, (left, right, thru, open, short), strict=True)
-    given = {role: network for role, network in networks if network is not None}
-    check_roles(given, impedance_corrected)
-    names = [f"the {role} network" for role in given]
-    method = Deembedding(given, names, interpolate, singular, temperature)
-    return method.prepared(impedance_corrected).device(measured)
 
 
 def merge(

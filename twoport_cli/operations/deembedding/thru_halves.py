@@ -203,7 +203,7 @@ def _changes(
         section = _transfer(outward, inward, np.sqrt(1 + outward * inward) * np.exp(turn))
         return section, whole[0].real / np.abs(reach[0])
 
-    # The stretch next to the device is unseen, and may differ as much as the profile before it does.
+    # The stretch next to the device is unseen. It may vary as the profile before it does.
     profile = gating.echoes(continued, end, blur).cumsum(axis=0)
     profile = profile[(gating.seconds >= 0) & (gating.seconds <= max(end, 0))]
     scatter = 1.5 * np.median(np.abs(profile - np.median(profile, axis=0)), axis=0)
