@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..analysis.judging.limits import DEFAULT_TOLERANCE, Finding, judge, survey
 from ..analysis.judging.lots import Lot, Unit
 from ..analysis.judging.properties import quality
+from ..analysis.language.setup import BARE, Setup
 from ..analysis.language.specs import Limit, Spec, as_spec, parse_limit
-from ..analysis.metrics.terminated import Termination
 from ..core.network import Network
 from ..core.sets import ParameterSet
 from ..errors import UsageError, warn
-from .metrics import Ohms, as_list, as_termination, warn_of_unused_ends
+from .metrics import Ohms, as_list, as_setup, warn_of_unused_ends
 
 if TYPE_CHECKING:
     from ..views.plots.traces import NamedTraces, Request, Traces
@@ -34,6 +34,8 @@ def check(
     tol: float = DEFAULT_TOLERANCE,
     source: Ohms = None,
     load: Ohms = None,
+    length: float | str | None = None,
+    cutoff: float | str | None = None,
 ) -> list[Finding]:
     """A finding for each limit, such as "bandwidth(S21)>50MHz", or property, such as "passive".
 
@@ -47,12 +49,11 @@ def check(
         *(() if spec is None else as_spec(spec).limits),
     ]
     parsed = tuple(parse_limit(each) if isinstance(each, str) else each for each in wanted)
-    Plan(Spec(parsed, ()), tol, as_termination(source), as_termination(load)).warn_of_unused()
+    setup = as_setup(source, load, length, cutoff)
+    Plan(Spec(parsed, ()), tol, setup).warn_of_unused()
     if not wanted:
         return survey(network, tol)
-    return judge(
-        network, wanted, tolerance=tol, source=as_termination(source), load=as_termination(load)
-    )
+    return judge(network, wanted, tolerance=tol, setup=setup)
 
 
 def report(
@@ -80,8 +81,7 @@ class Plan(NamedTuple):
 
     spec: Spec
     tolerance: float
-    source: Termination = None
-    load: Termination = None
+    setup: Setup = BARE
     plots: bool = False  # whether to keep the traces that a page needs
     overlaid: bool = False
     to: ParameterSet | None = None
@@ -91,7 +91,7 @@ class Plan(NamedTuple):
         return [limit.figure.quantity.name for limit in self.spec.limits if limit.figure]
 
     def warn_of_unused(self) -> None:
-        warn_of_unused_ends(self.quantities, self.source, self.load)
+        warn_of_unused_ends(self.quantities, self.setup.source, self.setup.load)
         if self.tolerance != DEFAULT_TOLERANCE and 0 < len(self.quantities) == len(
             self.spec.limits
         ):
@@ -127,8 +127,7 @@ class Plan(NamedTuple):
             limits=self.spec.limits,
             to=self.to,
             overlaid=self.overlaid,
-            source=self.source,
-            load=self.load,
+            setup=self.setup,
             tolerance=self.tolerance,
         )
 
@@ -143,5 +142,5 @@ def _examine(plan: Plan, request: Request | None, network: Network) -> Examined:
         return Unit("", survey(network, tolerance), quality=quality(network)), traces
     if traces:
         return Unit("", traces.findings), traces
-    found = judge(network, limits, tolerance=tolerance, source=plan.source, load=plan.load)
+    found = judge(network, limits, tolerance=tolerance, setup=plan.setup)
     return Unit("", found), None

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..analysis.language.figures import parse_figures, summarise
+from ..analysis.language.setup import Setup
 from ..analysis.metrics.catalogue import warn_of_unused_ends
 from ..analysis.metrics.tabulation import tabulate
 from ..analysis.metrics.terminated import Termination
 from ..core.network import Network
-from ..core.units import as_band, parse_load
+from ..core.prefixes import parse_length
+from ..core.units import as_band, parse_frequency, parse_load
 from ..errors import UsageError
 
 __all__ = ["metrics", "summarise", "summary", "tabulate", "warn_of_unused_ends"]
@@ -28,6 +30,8 @@ def metrics(
     freq: str | float | tuple[float, float] | None = None,
     source: Ohms = None,
     load: Ohms = None,
+    length: float | str | None = None,
+    cutoff: float | str | None = None,
 ) -> dict[str, Any]:
     """`frequency_hz`, then each metric, such as "vswr,group-delay", in SI units or dB.
 
@@ -39,14 +43,19 @@ def metrics(
         network,
         ",".join(as_list(names)),
         band=band,
-        source=as_termination(source),
-        load=as_termination(load),
+        setup=as_setup(source, load, length, cutoff),
     )
     return {"frequency_hz": found.frequency_hz, **found.values}
 
 
 def summary(
-    network: Network, figures: str | Sequence[str], *, source: Ohms = None, load: Ohms = None
+    network: Network,
+    figures: str | Sequence[str],
+    *,
+    source: Ohms = None,
+    load: Ohms = None,
+    length: float | str | None = None,
+    cutoff: float | str | None = None,
 ) -> dict[str, float]:
     """Each figure, such as "bandwidth(S21)" or "vswr@1GHz", in SI units or dB.
 
@@ -55,12 +64,18 @@ def summary(
     parsed = [figure for text in as_list(figures) for figure in parse_figures(text)]
     names = [figure.quantity.name for figure in parsed]
     warn_of_unused_ends(names, as_termination(source), as_termination(load))
-    found = summarise(network, parsed, source=as_termination(source), load=as_termination(load))
+    found = summarise(network, parsed, as_setup(source, load, length, cutoff))
     return {figure.text: each.value for figure, each in zip(parsed, found, strict=True)}
 
 
 def as_list(texts: str | Sequence[str]) -> list[str]:
     return [texts] if isinstance(texts, str) else list(texts)
+
+
+def as_setup(source: Ohms, load: Ohms, length: Any = None, cutoff: Any = None) -> Setup:
+    metres = parse_length(length) if isinstance(length, str) else length
+    hertz = parse_frequency(cutoff) if isinstance(cutoff, str) else cutoff
+    return Setup(as_termination(source), as_termination(load), metres, hertz)
 
 
 def as_termination(ohms: Ohms) -> Termination:

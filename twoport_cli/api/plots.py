@@ -62,7 +62,7 @@ def overlay(
     batch: Callable[[Callable[[Network], Traces]], Iterable[Traces]],
 ) -> list[Panel]:
     """The panels of named networks, in the set of the first. `batch` runs a function on each."""
-    warn_of_unused_ends(quantities_of(request), request.source, request.load)
+    warn_of_unused_ends(quantities_of(request), request.setup.source, request.setup.load)
     request = request._replace(to=first.set, overlaid=len(names) > 1)
     traces = batch(partial(traces_of, request=request))
     return panels_of(list(zip(names, traces, strict=True)), request)

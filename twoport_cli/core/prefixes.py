@@ -10,6 +10,9 @@ from .units import parse_frequency, shift_decimal
 
 NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 
+METRES = {"km": 1e3, "m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "\u00b5m": 1e-6, "nm": 1e-9}
+METRES |= {"\u03bcm": 1e-6, "ft": 0.3048, "in": 0.0254, "inch": 0.0254, "mil": 25.4e-6}
+
 _PRINTED = {-15: "f", -12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 # Only m and M differ by case. The two Greek letters are the micro sign and mu.
 _TYPED = {prefix.lower(): power for power, prefix in _PRINTED.items() if power != 6}
@@ -32,6 +35,14 @@ def parse_value(text: str, unit: str) -> float:
     example = _EXAMPLES.get(unit, f"1.5{unit}")
     what = f"a value in {unit}" if unit else "a plain number"
     raise UsageError(f"{quoted(text)} is not {what}; write it like {example}")
+
+
+def parse_length(text: str) -> float:
+    """Metres from `10mm`, `1.5m`, `2in` or `500mil`. A length always has its unit."""
+    match = re.fullmatch(rf"({NUMBER})\s*(\S+)", text.strip())
+    if match and match[2] in METRES and 0 < float(match[1]) < math.inf:
+        return float(f"{float(match[1]) * METRES[match[2]]:.15g}")
+    raise UsageError(f"{quoted(text)} is not a length above 0; write it like 10mm, 1.5m or 2in")
 
 
 def power_of(suffix: str, unit: str) -> int | None:

@@ -9,6 +9,7 @@ from support.networks import constant, line, seeded, two_by_two
 from twoport_cli import Network, TwoportWarning, UsageError, convert, summary, write
 from twoport_cli.analysis.judging.lots import spread
 from twoport_cli.analysis.language.figures import summarise
+from twoport_cli.analysis.language.setup import Setup
 
 pytestmark = pytest.mark.filterwarnings("error::twoport_cli.TwoportWarning")
 FINE = np.linspace(400e6, 700e6, 1201)
@@ -35,7 +36,7 @@ def one_port(frequency, ohms):
 
 
 def value(network, figure, **ends):
-    return summarise(network, [figure], **ends)[0].value
+    return summarise(network, [figure], Setup(**ends))[0].value
 
 
 def db(ratio):

@@ -16,8 +16,8 @@ from ...errors import NotApplicableError, TwoportError, UsageError, quoted, warn
 from ..language.band_edges import BeyondSweepError
 from ..language.figures import Figure, defined_values, figure_value, trace_of
 from ..language.quantities import Quantities, is_covered, is_in_sweep
+from ..language.setup import BARE, Setup
 from ..language.specs import Bound, Limit, parse_limit
-from ..metrics.terminated import Termination
 from .properties import CHECKS, Verdict
 
 DEFAULT_TOLERANCE = 0.01
@@ -60,15 +60,14 @@ def judge(
     limits: Sequence[str | Limit],
     *,
     tolerance: float = DEFAULT_TOLERANCE,
-    source: Termination = None,
-    load: Termination = None,
+    setup: Setup = BARE,
 ) -> list[Finding]:
     """A finding for each limit, such as "bandwidth(S21)>50MHz", or property, such as "passive".
 
-    tolerance: the error in S that properties allow. source, load: ohms, for metrics.
+    tolerance: the error in S that properties allow.
     """
     parsed = [parse_limit(limit) if isinstance(limit, str) else limit for limit in limits]
-    return judge_quantities(Quantities(network, source, load), parsed, tolerance)
+    return judge_quantities(Quantities(network, setup), parsed, tolerance)
 
 
 @judging()

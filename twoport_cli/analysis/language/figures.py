@@ -15,7 +15,6 @@ from ...core.network import Network
 from ...core.prefixes import parse_value
 from ...core.units import Band, describe_points, format_frequency, parse_band
 from ...errors import TwoportError, UsageError, listing, quoted, unknown_name, warn
-from ..metrics.terminated import Termination
 from .band_edges import BeyondSweepError, band_edges, first_resonance
 from .quantities import (
     EVERYWHERE,
@@ -27,6 +26,7 @@ from .quantities import (
     metric_named,
     parse_quantity,
 )
+from .setup import BARE, Setup
 
 DEFINITIONS = {
     "Q@FREQUENCY": "The value there, interpolated.",
@@ -136,15 +136,13 @@ def _level(function: str, text: str) -> float:
 def summarise(
     network: Network,
     figures: Sequence[str | Figure],
-    *,
-    source: Termination = None,
-    load: Termination = None,
+    setup: Setup = BARE,
 ) -> list[Value]:
     """Figures such as "bandwidth(S21)" or "vswr@1GHz", in SI units or dB.
 
-    One that has no value is NaN, with a warning. source, load: ohms, for metrics.
+    One that has no value is NaN, with a warning.
     """
-    quantities, values = Quantities(network, source, load), []
+    quantities, values = Quantities(network, setup), []
     for each in figures:
         figure = parse_figure(each) if isinstance(each, str) else each
         try:

@@ -34,8 +34,9 @@ from ...errors import (
 from ...operations.ports.mixed_mode import with_modes_for
 from ...operations.sweep.frequencies import points_in, resample
 from ..metrics.catalogue import METRICS, Metric, tell_of_undefined, values_of
-from ..metrics.terminated import Terminated, Termination
+from ..metrics.terminated import Terminated
 from .marker_values import NODES, smooth_value
+from .setup import BARE, Setup
 
 EVERYWHERE = Band(0, math.inf)
 PARTS = ("db", "mag", "phase", "re", "im")
@@ -178,17 +179,16 @@ def _outer_step(hertz: list[float]) -> float:
 class Quantities:
     """The quantities of one network, each worked out once, and only where it is wanted.
 
-    source, load: the terminations that metrics see. singular: the policy for entries.
+    singular: the policy for entries.
     """
 
     def __init__(
         self,
         network: Network,
-        source: Termination = None,
-        load: Termination = None,
+        setup: Setup = BARE,
         singular: str = "error",
     ) -> None:
-        self.network, self._source, self._load, self._singular = network, source, load, singular
+        self.network, self.setup, self._singular = network, setup, singular
         self._traces: dict[tuple[str, Band | float], Trace] = {}
         self._terminated: dict[tuple[int, int], Terminated] = {}
         self._entries: dict[str, Trace] = {}
@@ -231,7 +231,7 @@ class Quantities:
         near = self.network_for(name).take(slice(max(above - reach, 0), above + reach))
         point = resample(near, np.array([hertz]))
         point = point if metric else convert(point, self._set_of(name))
-        return Quantities(point, self._source, self._load).over(name)
+        return Quantities(point, self.setup).over(name)
 
     @cached_property
     def _aliased_steps(self) -> Array:
@@ -258,7 +258,7 @@ class Quantities:
     def terminated(self, points: slice) -> Terminated:
         if (key := (points.start, points.stop)) not in self._terminated:
             network = self._sided if key == (0, self.network.points) else self._sided.take(points)
-            self._terminated[key] = Terminated(network, self._source, self._load)
+            self._terminated[key] = self.setup.around(network)
         return self._terminated[key]
 
     def warn_of_holes(self, what: str, band: Band) -> None:

@@ -15,8 +15,8 @@ from ...core.units import Band, parse_band
 from ...errors import NotApplicableError, warn
 from ...operations.sweep.frequencies import points_in, select_band
 from ..language.quantities import Quantities, neighbourhood
+from ..language.setup import BARE, Setup
 from .catalogue import Metric, evaluate, parse_metrics, warn_of_unused_ends
-from .terminated import Termination
 
 
 class Tabulated(NamedTuple):
@@ -32,22 +32,21 @@ def tabulate(
     metrics: str | Sequence[Metric],
     *,
     band: str | Band | None = None,
-    source: Termination = None,
-    load: Termination = None,
+    setup: Setup = BARE,
 ) -> Tabulated:
-    """Metrics such as "vswr,group-delay", in SI units or dB. source, load: ohms.
+    """Metrics such as "vswr,group-delay", in SI units or dB.
 
     band: such as "1GHz:2GHz"; a slope there still uses the points around it.
     A metric without a value is NaN, with a warning, unless none of them has one.
     """
     wanted = parse_metrics(metrics) if isinstance(metrics, str) else metrics
-    warn_of_unused_ends([metric.name for metric in wanted], source, load)
+    warn_of_unused_ends([metric.name for metric in wanted], setup.source, setup.load)
     points = slice(0, network.points)
     if band := parse_band(band) if isinstance(band, str) else band:
         select_band(replace(network, noise=None), band)  # for its errors and warnings
         inside = points_in(network.frequency_hz, band)
         points = slice(int(inside[0]), int(inside[-1]) + 1)
-    quantities, frequency = Quantities(network, source, load), network.frequency_hz[points]
+    quantities, frequency = Quantities(network, setup), network.frequency_hz[points]
     values: dict[str, Any] = {}
     for metric in wanted:
         wide = points if metric.is_list else neighbourhood(network, metric, points)

@@ -17,11 +17,11 @@ from ...views.tables.verdicts import check_sections
 from ..batch import each_result, with_one_layout
 from ..exit_codes import CHECK_FAILED, FAILED
 from ..options.judging import (
-    Ends,
     RecordingCommand,
     Requirements,
-    end_options,
+    SetupOptions,
     requirement_options,
+    setup_options,
     typed_options,
 )
 from ..options.parameters import TOLERANCE, files_argument
@@ -54,7 +54,7 @@ _TITLE = "Test report"
     default=DEFAULT_TOLERANCE,
     help=f"Allowed error in S; limits get none. Default: {DEFAULT_TOLERANCE}.",
 )
-@end_options
+@setup_options
 @click.option("--title", metavar="TEXT", default=_TITLE, help="The heading of an HTML page.")
 @page_options
 @input_options
@@ -62,7 +62,7 @@ def check(
     files: tuple[str, ...],
     requirements: Requirements,
     tol: float,
-    ends: Ends,
+    given_setup: SetupOptions,
     title: str,
     inputs: Inputs,
     reporting: Reporting,
@@ -80,8 +80,7 @@ def check(
     plan = Plan(
         Spec(limits, spec.comments),
         tol,
-        ends["source"],
-        ends["load"],
+        given_setup.read(inputs),
         chosen == "html",
         len(files) > 1,
     )

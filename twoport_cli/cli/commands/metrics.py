@@ -17,7 +17,7 @@ from ...operations.steps import Steps
 from ...views.records.encoding import swept_csv, swept_json
 from ...views.tables.grid import Column
 from ...views.tables.sweeps import Swept, swept_columns
-from ..options.judging import Ends, end_options
+from ..options.judging import SetupOptions, setup_options
 from ..options.parameters import FILE, Parsed, command
 from ..options.reading import display_name
 from ..options.reporting import Reporting, Section, report_options
@@ -43,7 +43,7 @@ _ENDLESS = "of an endless chain of this network, not of the network alone"
 )
 @click.argument("file", type=FILE)
 @click.argument("wanted", metavar="NAME[,NAME...]", type=Parsed("NAME", parse_metrics, METRICS))
-@end_options
+@setup_options
 @report_options
 @unit_option
 @digits_option
@@ -51,7 +51,7 @@ _ENDLESS = "of an endless chain of this network, not of the network alone"
 def metrics(
     file: str,
     wanted: tuple[Metric, ...],
-    ends: Ends,
+    given_setup: SetupOptions,
     unit: str | None,
     digits: int | None,
     inputs: Inputs,
@@ -72,7 +72,7 @@ def metrics(
     reaches = any(metric.reach != "point" for metric in wanted) and not _sees_sweep(inputs.steps)
     network, band = _uncut(file, inputs) if reaches else (inputs.for_each(1)[0].load(file), None)
     with messages.about(display_name(file)):
-        tabulated = tabulate(network, wanted, band=band, **ends)
+        tabulated = tabulate(network, wanted, band=band, setup=given_setup.read(inputs))
     values, frequency = tabulated.values, tabulated.frequency_hz
     bands: list[BandEdges] = values.pop(own_rows, [])
     swept = [Swept(name, METRICS[name].unit, value) for name, value in values.items()]
@@ -87,7 +87,7 @@ def metrics(
         facts += [
             (end.title(), ", ".join(map(format_load, z)))
             for end in ("source", "load")
-            if (z := ends[end])
+            if (z := getattr(given_setup, end))
         ]
         sections: list[Section] = [
             (facts, swept_columns(frequency, swept, unit, digits) if swept else [])

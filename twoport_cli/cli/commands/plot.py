@@ -18,7 +18,7 @@ from ...views.plots.traces import KINDS, Request, Traces
 from ..batch import on_network, run_each, with_one_layout
 from ..exit_codes import FAILED
 from ..options.drawing import draw, drawing_options
-from ..options.judging import Ends, Requirements, end_options, requirement_options
+from ..options.judging import Requirements, SetupOptions, requirement_options, setup_options
 from ..options.parameters import NAMES, Parsed, command, files_argument, one_of
 from ..options.reading import display_name
 from ..options.steps import Inputs, input_options
@@ -79,7 +79,7 @@ def _ends_of(text: str) -> tuple[str, str]:
     help="Mark a frequency, and give the values there. Repeatable.",
 )
 @requirement_options
-@end_options
+@setup_options
 @click.option("--title", metavar="TEXT", help="Default: the file's name.")
 @unit_option
 @drawing_options
@@ -94,7 +94,7 @@ def plot(
     ylim: tuple[tuple[str, str], ...],
     marker: tuple[tuple[float, ...], ...],
     requirements: Requirements,
-    ends: Ends,
+    given_setup: SetupOptions,
     title: str | None,
     unit: str | None,
     destination: Destination,
@@ -122,7 +122,7 @@ def plot(
         ylim,
         unit,
         singular=inputs.steps.singular,
-        **ends,
+        setup=given_setup.read(inputs),
     )
 
     each = with_one_layout(inputs, files, quantities_of(request)).for_each(len(files))

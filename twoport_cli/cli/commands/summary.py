@@ -13,7 +13,7 @@ from ...views.records.findings import summary_record
 from ...views.tables.verdicts import summary_columns
 from ..batch import each_result, with_one_layout
 from ..exit_codes import FAILED
-from ..options.judging import Ends, end_options
+from ..options.judging import SetupOptions, setup_options
 from ..options.parameters import Parsed, command, files_argument
 from ..options.reporting import Reporting, report_options
 from ..options.steps import Inputs, input_options
@@ -39,14 +39,14 @@ from ..terminal import messages
     required=True,
     help="A figure from the list below; quote it for the shell. Repeatable.",
 )
-@end_options
+@setup_options
 @report_options
 @digits_option
 @input_options
 def summary(
     files: tuple[str, ...],
     measures: tuple[tuple[Figure, ...], ...],
-    ends: Ends,
+    given_setup: SetupOptions,
     digits: int | None,
     inputs: Inputs,
     reporting: Reporting,
@@ -62,9 +62,10 @@ def summary(
     figures = list({figure.text: figure for group in measures for figure in group}.values())
     as_table = reporting.chosen_format in ("table", "markdown")
     names = [figure.quantity.name for figure in figures]
-    warn_of_unused_ends(names, **ends)
+    setup = given_setup.read(inputs)
+    warn_of_unused_ends(names, setup.source, setup.load)
     inputs = with_one_layout(inputs, files, names)
-    outcomes = each_result(partial(summarise, figures=figures, **ends), files, inputs)
+    outcomes = each_result(partial(summarise, figures=figures, setup=setup), files, inputs)
     good = [(outcome.name, outcome.value) for outcome in outcomes if outcome.value]
     if not good:
         return FAILED

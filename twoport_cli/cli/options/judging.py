@@ -4,32 +4,56 @@ from __future__ import annotations
 
 import shlex
 import sys
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import click
 
+from ...analysis.language.setup import Setup
 from ...analysis.language.specs import Limit, Spec, parse_limit, parse_spec, spec_text
+from ...core.prefixes import parse_length
 from ...core.units import parse_load
 from ...errors import TwoportError
 from .parameters import FILE, Command, Parsed, bundle
 from .reading import display_name
+from .steps import Inputs
 
 _LOADS = Parsed(
     "Z[,Z...]", lambda text: tuple(map(parse_load, text.split(","))), ("open", "short", "match")
 )
 
 
-Ends = dict[str, Any]  # the keywords `source` and `load`
-end_options = bundle(
-    "ends",
-    dict,
+class SetupOptions(NamedTuple):
+    source: Any = None
+    load: Any = None
+    length: float | None = None
+
+    def read(self, inputs: Inputs) -> Setup:
+        return Setup(self.source, self.load, self.length, _one_cutoff(inputs))
+
+
+setup_options = bundle(
+    "given_setup",
+    SetupOptions,
     click.option(
         "--source",
         type=_LOADS,
         help="For metrics, the impedance at side 1: 30+5j, open or short. Default: the references.",
     ),
     click.option("--load", type=_LOADS, help="The same at side 2; one value, or one per port."),
+    click.option(
+        "--length",
+        type=Parsed("LENGTH", parse_length),
+        help="From side 1 to side 2, such as 10mm, 1.5m, 2in or 500mil; for values per metre.",
+    ),
 )
+
+
+def _one_cutoff(inputs: Inputs) -> float | None:
+    """That of the step --cutoff, if it gives the whole guide one."""
+    given = getattr(inputs.steps, "cutoff", None)
+    values = set(given.values()) if isinstance(given, Mapping) else {given}
+    return values.pop() if len(values) == 1 else None
 
 
 class Requirements(NamedTuple):

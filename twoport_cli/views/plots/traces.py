@@ -16,8 +16,8 @@ from ...analysis.language.quantities import (
     is_in_sweep,
     metric_named,
 )
+from ...analysis.language.setup import BARE, Setup
 from ...analysis.language.specs import Limit
-from ...analysis.metrics.terminated import Termination
 from ...core.arrays import Array
 from ...core.engine.conversion import convert
 from ...core.entries import Entry, all_entries
@@ -45,8 +45,7 @@ class Request(NamedTuple):
     unit: str | None = None
     to: ParameterSet | None = None
     overlaid: bool = False
-    source: Termination = None
-    load: Termination = None
+    setup: Setup = BARE
     singular: str = "error"
     tolerance: float = DEFAULT_TOLERANCE
 
@@ -79,7 +78,7 @@ def traces_of(network: Network, request: Request) -> Traces:
         phases = network.known.phase_only if not request.kind else ()
         entries = _default_entries(network, request)
         wanted = tuple(Quantity(e.name, "phase" * ((e.row, e.column) in phases)) for e in entries)
-    judged = Quantities(network, request.source, request.load, request.singular)
+    judged = Quantities(network, request.setup, request.singular)
     findings = judge_quantities(judged, request.limits, request.tolerance)
     for hertz in request.markers:
         if not is_in_sweep(network, hertz):
