@@ -132,7 +132,8 @@ def test_an_option_without_effect_says_so(twoport, line, option):
 def test_an_end_is_called_unused_just_where_no_value_moves(end, recwarn):
     network = tp.read("spiral-pi.s2p")
     warnings.simplefilter("always")
-    for name in METRICS.keys() - {"bands", "efficiency"}:  # with several modes, that one moves
+    of_lines = {name for name, row in METRICS.items() if row.uses} | {"z-even", "z-odd"}
+    for name in METRICS.keys() - of_lines - {"bands", "efficiency"}:  # that moves with more modes
         plain = tp.metrics(network, name)[name]
         recwarn.clear()
         ended = tp.metrics(network, name, **{end: 20 + 5j})[name]

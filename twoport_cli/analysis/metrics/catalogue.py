@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,27 +15,16 @@ from ...core.entries import set_of_entry
 from ...core.network import Network
 from ...core.units import describe_points
 from ...errors import NotApplicableError, UsageError, unknown_name, warn
-from ..modes import periodic
+from ..modes.catalogue import MODE_METRICS
 from . import delays, equivalents, gains, losses, noise_figure
 from .loaded import LOADED_FUNCTIONS, loaded
+from .metric import Metric as Metric
 from .terminated import Terminated, Termination
 
 _NO_POWER = "a source or load without resistance (such as a mode below cut-off) carries no power"
 _ABOVE_ONE = f"the reflection is above 1, or {_NO_POWER}"
 _NO_PHASE = f"an entry is zero and has no phase, or {_NO_POWER}"
 _NO_MATCH = "only a two-port with loss and mu > 1 has a best load"
-
-
-class Metric(NamedTuple):
-    name: str
-    unit: str
-    definition: str
-    function: Callable[[Terminated], Any]
-    why_undefined: str = "it is infinite or undetermined"
-    is_list: bool = False  # it gives rows of its own, not a value at each frequency
-    # What a value depends on: its own "point", its "neighbours" too, or the whole "sweep".
-    reach: Literal["point", "neighbours", "sweep"] = "point"
-    repeats: bool = False  # side 2 meets side 1, so their references are taken to be alike
 
 
 def _loaded(name: str) -> Metric:
@@ -144,52 +133,11 @@ METRICS = {
             noise_figure.NO_NOISE,
             reach="sweep",
         ),
-        Metric(
-            "image-in",
-            "ohm",
-            "Image impedance of side 1, sqrt(Zopen Zshort).",
-            partial(periodic.image, side=1),
-        ),
-        Metric("image-out", "ohm", "Image impedance of side 2.", partial(periodic.image, side=2)),
-        Metric(
-            "attenuation",
-            "Np",
-            "Re g per cell of each Bloch mode of an endless chain of the network, where "
-            "cosh g = (A + D) / (2 sqrt(AD - BC)).",
-            periodic.attenuation,
-            reach="sweep",
-            repeats=True,
-        ),
-        Metric(
-            "phase-constant",
-            "rad",
-            "|Im g| per cell, from 0 to pi.",
-            periodic.phase_constant,
-            "the cell transmits nothing",
-            reach="sweep",
-            repeats=True,
-        ),
-        Metric(
-            "pass-band",
-            "",
-            "1 where a Bloch mode travels along that chain, 0 where it is turned back.",
-            periodic.pass_band,
-            reach="sweep",
-            repeats=True,
-        ),
-        Metric(
-            "bands",
-            "Hz",
-            "The pass and stop bands of an endless chain of the network, as a list. They are not "
-            "those of the network alone.",
-            periodic.bands,
-            is_list=True,
-            reach="sweep",
-            repeats=True,
-        ),
+        *MODE_METRICS,
     )
 }
-
+# Names that stand for several metrics.
+GROUPS = {"rlgc": ("r-line", "l-line", "g-line", "c-line")}
 
 _ITS_OWN = {"k", "max-gain", "optimal-load", "max-efficiency", "nf-min", "image-in", "image-out"}
 _ITS_OWN |= {name for name, metric in METRICS.items() if metric.repeats}
@@ -212,12 +160,13 @@ def warn_of_unused_ends(quantities: Iterable[str], source: Termination, load: Te
 
 
 def parse_metrics(text: str) -> tuple[Metric, ...]:
-    names = dict.fromkeys(name.strip().lower().replace("_", "-") for name in text.split(","))
+    typed = (name.strip().lower().replace("_", "-") for name in text.split(","))
+    names = dict.fromkeys(name for each in typed for name in GROUPS.get(each, (each,)))
     if unknown := [name for name in names if name not in METRICS]:
         if unknown[0][-1:].isdigit() and set_of_entry(unknown[0], 2):
             entry = unknown[0].capitalize()
             raise UsageError(f"{entry} is an entry, not a metric; see convert --entries {entry}")
-        raise unknown_name("metric", unknown[0], METRICS)
+        raise unknown_name("metric", unknown[0], [*METRICS, *GROUPS])
     return tuple(METRICS[name] for name in names)
 
 

@@ -27,9 +27,9 @@ def follow(
     twinned = np.empty(gamma.shape, bool)
     for block in blocks(points, modes**2):
         own, other = gamma[block, :, None], gamma[block, None, :]
-        alike = (_distance(own, other) < resolution).sum(axis=2) > 1
+        alike = (distance(own, other) < resolution).sum(axis=2) > 1
         # A mode may also meet one that runs the other way, its own twin among them.
-        twinned[block] = alike | (_distance(own, -other) < resolution).any(axis=2)
+        twinned[block] = alike | (distance(own, -other) < resolution).any(axis=2)
     count = twinned.sum(axis=1)
     anchors = np.flatnonzero(count <= np.sort(count)[(points - 1) // 2])
     parent = anchors[(np.searchsorted(anchors, np.arange(points)) - 1).clip(0)]
@@ -37,8 +37,8 @@ def follow(
     for block in blocks(points, modes**2):
         before = parent[block]
         overlap = np.abs(pattern[before].conj() @ pattern[block].transpose(0, 2, 1)) ** 2
-        distance = _distance(gamma[before, :, None], gamma[block, None, :])
-        link[block] = _assigned(overlap - _TIE_BREAK * distance / (1 + distance))
+        apart = distance(gamma[before, :, None], gamma[block, None, :])
+        link[block] = assigned(overlap - _TIE_BREAK * apart / (1 + apart))
         found = np.take_along_axis(overlap, link[block, :, None], axis=2)[:, :, 0]
         distinct = ~twinned[before] & ~np.take_along_axis(twinned[block], link[block], axis=1)
         distinct &= np.exp(-gamma[before].real) > 10 * resolution  # else it is lost in the noise
@@ -51,12 +51,12 @@ def follow(
     return link[:, first[root]], unsure
 
 
-def _distance(first: Array, second: Array) -> Array:
+def distance(first: Array, second: Array) -> Array:
     """Between exponents, for which a whole cycle makes no difference."""
     return np.asarray(np.abs(first.real - second.real) + np.abs(wrapped(first.imag - second.imag)))
 
 
-def _assigned(merit: Array) -> Array:
+def assigned(merit: Array) -> Array:
     """For each row of (F, M, M) a column of its own, with the highest total merit; (F, M)."""
     best = merit.argmax(axis=2)
     contested = np.flatnonzero((np.sort(best, axis=1) != np.arange(best.shape[1])).any(axis=1))

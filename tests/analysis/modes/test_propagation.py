@@ -1,0 +1,173 @@
+import warnings
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from support.networks import constant, two_by_two
+from support.responses import across, cable, in_series, metric, scattering, side_by_side
+
+from twoport_cli import Network, TwoportWarning, convert
+
+pytestmark = pytest.mark.filterwarnings("error")
+LIGHT = 299_792_458
+WIDE = np.linspace(0.05e9, 5e9, 100)
+
+
+def left_handed(f):
+    s = 2j * np.pi * f
+    arm = in_series(1 / (s * 8e-12))
+    return scattering(arm, across(1 / (s * 10e-9)), arm)
+
+
+def matched(f, gamma):
+    return Network(f, two_by_two(0, np.exp(-gamma), np.exp(-gamma), 0))
+
+
+def right_or_told(network, expected, within=1e-6):
+    """Whether beta came without a warning, in which case it must be right."""
+    with warnings.catch_warnings(record=True, action="always") as said:
+        found = metric(network, "beta")
+    if not said:
+        assert_allclose(found, expected, atol=within)
+    return not said
+
+
+@pytest.mark.parametrize("nepers", [0, 0.02, 0.8])
+@pytest.mark.parametrize("ohms", [50, 20])
+@pytest.mark.parametrize(
+    "f", [WIDE, np.linspace(0, 5e9, 51), np.linspace(4e9, 5e9, 21), np.geomspace(1e3, 5e9, 200)]
+)
+def test_the_beta_of_a_line_is_not_folded(f, ohms, nepers):
+    network = Network(f, scattering(cable(f, 1e-9, ohms, nepers)))
+    for name in ("beta", "beta-rev"):
+        assert_allclose(metric(network, name), 2 * np.pi * f * 1e-9, atol=1e-7)
+    assert_allclose(metric(network, "alpha", length=0.2), 5 * nepers * np.sqrt(f / 1e9), atol=1e-6)
+
+
+@pytest.mark.parametrize("start", [0.05e9, 0.3e9, 0.42e9, 1e9])
+def test_a_left_handed_cell_has_a_negative_beta(start):
+    f = np.arange(start, 2e9, 1e7)
+    beta = metric(Network(f, left_handed(f)), "beta")
+    assert_allclose(beta, -np.arccos((1 - 1 / (80e-21 * (2 * np.pi * f) ** 2)).clip(-1)), atol=1e-7)
+    assert beta[f == 1e9] == pytest.approx(-0.818426, abs=1e-6)
+
+
+def test_one_frequency_cannot_count_turns():
+    oblique = Network([3e9], two_by_two(0, *np.exp(-1j * np.radians([[48], [60]])), 0))
+    for name, radians in (("beta", 1.0472), ("beta-rev", 0.8378)):
+        with pytest.warns(TwoportWarning, match="whole turns"):
+            assert metric(oblique, name) == pytest.approx(radians, abs=1e-4)
+
+
+def test_several_modes_that_are_not_reciprocal():
+    delays = np.array([[1.0, 0.7], [0.4, 1.3]]) * 1e-9
+    gamma = 2j * np.pi * WIDE[:, None, None] * delays[::-1] + [[0.1, 0.3], [0, 0.2]]
+    cells = [two_by_two(0, *np.exp(-gamma[:, n, ::-1].T), 0) for n in (0, 1)]
+    network = side_by_side(WIDE, cells)
+    for way, suffix in enumerate(("", "-rev")):
+        found = metric(network, "alpha" + suffix) + 1j * metric(network, "beta" + suffix)
+        assert_allclose(found, gamma[:, :, way], atol=1e-9)
+
+
+def test_an_amplifier_without_feedback_has_a_growing_mode():
+    network = constant([[0.2, 0], [3, 0.5]])
+    assert_allclose(metric(network, "alpha"), -np.log(3 / 0.9))
+    assert np.isposinf(metric(network, "alpha-rev")).all()
+
+
+@pytest.mark.parametrize("band", [(5, 12), (8.2, 12.4), (11, 12)])
+@pytest.mark.parametrize("length", [0.01, 0.1, 0.17])
+def test_the_beta_of_a_guide(band, length):
+    f = np.linspace(*band, 201) * 1e9
+    gamma = 2 * np.pi / LIGHT * np.sqrt(6.557e9**2 - f**2 + 0j)
+    assert_allclose(
+        metric(matched(f, gamma * length), "beta", length=length), gamma.imag, atol=1e-6
+    )
+
+
+def test_a_wrong_branch_is_never_silent():
+    """Lines, dispersive laminates, guides and Bragg cells, in sweeps of all kinds, with noise."""
+    random, quiet, trials = np.random.default_rng(1), 0, 400
+    for trial in range(trials):
+        start, delay = 10 ** random.uniform(8, 10.3), 10 ** random.uniform(-10.5, -8.3)
+        f = np.linspace(start, start * (1 + 10 ** random.uniform(-1.5, 1)), random.integers(2, 150))
+        phase, noise = 2 * np.pi * f * delay, random.choice([0, 1e-4, 3e-3])
+        gamma = [
+            phase * (0.002 + 1j),
+            1j * phase * (1j * f / 1e9) ** -0.006,
+            phase * np.sqrt((random.uniform(0.3, 1.2) * start / f) ** 2 - 1 + 0j),
+            1j * phase * (1 + 0.05 * f**2 / (f**2 + 2e10**2)),
+        ][trial % 4]
+        if np.diff(gamma.imag).max() > 5.5 or gamma.real.max() > 3:
+            trials -= 1  # a step of a whole turn leaves no trace
+            continue
+        z = random.choice([1, 0.6])
+        chain = two_by_two(np.cosh(gamma), 50 * z * np.sinh(gamma), np.sinh(gamma) / (50 * z), 0)
+        chain[:, 1, 1] = chain[:, 0, 0]
+        network = side_by_side(f, [scattering(chain)], np.eye(1), noise)
+        quiet += right_or_told(network, gamma.imag, 0.5)
+    assert quiet > 0.6 * trials
+
+
+@pytest.mark.parametrize("start", np.arange(0.1, 4, 0.3) * 1e9)
+def test_a_bragg_cell_is_right_or_told(start):
+    f = np.linspace(start, 5e9, 300)
+    angle = 2 * np.pi * f * 0.25e-9
+    folded = np.arccos((np.cos(angle) ** 2 - 5 / 3 * np.sin(angle) ** 2).clip(-1, 1))
+    zone = np.floor(2 * angle / np.pi)
+    expected = np.where(zone % 2, (zone + 1) * np.pi - folded, zone * np.pi + folded)
+    network = Network(f, scattering(*(cable(f, 0.25e-9, ohms, 0) for ohms in (30, 90))))
+    assert right_or_told(network, expected) or start > 0.3e9
+
+
+def test_beta_drops_by_pi_at_a_transmission_zero():
+    s = 2j * np.pi * WIDE
+    arm = in_series(s * 3e-9)
+    cell = scattering(arm, across(1 / (s * 2.7e-9 + 1 / (s * 2.4e-12))), arm)
+    assert_allclose(metric(Network(WIDE, cell), "beta")[[35, -1]], [np.pi, 0], atol=1e-9)
+
+
+def test_a_coarse_sweep_is_told():
+    f = np.arange(1, 20) * 0.7e9
+    with pytest.warns(TwoportWarning, match="too coarse"):
+        metric(matched(f, 2j * np.pi * f * 1e-9), "beta")
+
+
+@pytest.mark.parametrize("modes", [1, 3])
+def test_decay_down_to_1e_minus_20(modes):
+    gamma = np.array([0.1, 20, np.log(1e20)])[-modes:] + 0.4j
+    cells = [scattering(cable(WIDE[19:20], 0.4 / (2e9 * np.pi), 70, g.real)) for g in gamma]
+    network = side_by_side(WIDE[19:20], cells, np.eye(modes))
+    for name in ("alpha", "alpha-rev"):
+        assert_allclose(metric(network, name).ravel(), gamma.real, rtol=1e-10)
+    assert_allclose(metric(network, "bloch-z").reshape(modes, modes), 70 * np.eye(modes), atol=1e-8)
+
+
+def test_the_bloch_impedance_of_an_asymmetric_cell():
+    s = np.array([2j * np.pi * 1e9])
+    cell = Network([1e9], scattering(in_series(s * 10e-9), across(s * 4e-12)))
+    for network in (cell, convert(cell, z0=[20 + 9j, 80 - 30j], wave="pseudo")):
+        assert metric(network, "bloch-z") == pytest.approx(38.898 + 31.416j, abs=1e-3)
+        assert metric(network, "bloch-z-rev") == pytest.approx(38.898 - 31.416j, abs=1e-3)
+
+
+def test_a_half_wave_has_no_bloch_impedance():
+    with pytest.warns(TwoportWarning, match="half waves"):
+        ohms = metric(Network(WIDE, scattering(cable(WIDE, 1e-9, 75, 0))), "bloch-z")
+    assert np.isnan(ohms[9::10]).all()
+    assert_allclose(np.delete(ohms, np.s_[9::10]), 75)
+
+
+def test_a_swing_of_the_bloch_impedance_is_told():
+    f = np.linspace(0.1e9, 2e9, 400)
+    launch = across(2j * np.pi * f * 30e-15)
+    with pytest.warns(TwoportWarning, match="swings"):
+        metric(Network(f, scattering(launch, cable(f, 1e-9, 55, 0.005), launch)), "bloch-z")
+
+
+def test_mode_voltages_keep_their_columns():
+    mixing = np.array([[0.8, 0.6], [-0.6, 0.8]])
+    cells = [scattering(cable(WIDE, *line)) for line in ((0.5e-9, 40), (0.93e-9, 70))]
+    network = convert(side_by_side(WIDE, cells, mixing), z0=[30, 60 + 5j, 45, 70])
+    assert_allclose(metric(network, "mode-voltage") - mixing, 0, atol=1e-9)
+    assert_allclose(metric(network, "beta"), 2 * np.pi * WIDE[:, None] * [0.5e-9, 0.93e-9])

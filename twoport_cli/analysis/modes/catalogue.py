@@ -1,0 +1,121 @@
+"""The rows of the metrics of periodic cells, lines and materials."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ..metrics.metric import Metric
+from . import lines, periodic, propagation
+
+_BLOCKED = "the cell transmits nothing"
+_HALF_WAVES = (
+    "near 0 Hz and whole half waves the data do not show the impedance, and their errors must "
+    "leave it within 3%"
+)
+_BOTH = ("length", "cutoff")
+_chained = partial(Metric, reach="sweep", repeats=True)
+_alpha = partial(_chained, per_length=True, uses=("length",))
+_beta = partial(_chained, why_undefined=_BLOCKED, per_length=True, uses=_BOTH)
+_impedance = partial(_chained, why_undefined=_HALF_WAVES)
+
+MODE_METRICS = (
+    Metric(
+        "image-in",
+        "ohm",
+        "Image impedance of side 1, sqrt(Zopen Zshort).",
+        partial(periodic.image, side=1),
+    ),
+    Metric("image-out", "ohm", "Image impedance of side 2.", partial(periodic.image, side=2)),
+    _chained(
+        "attenuation",
+        "Np",
+        "Re g per cell of each Bloch mode of an endless chain of the network, where "
+        "cosh g = (A + D) / (2 sqrt(AD - BC)).",
+        periodic.attenuation,
+    ),
+    _chained(
+        "phase-constant", "rad", "|Im g| per cell, from 0 to pi.", periodic.phase_constant, _BLOCKED
+    ),
+    _chained(
+        "pass-band",
+        "",
+        "1 where a Bloch mode travels along that chain, 0 where it is turned back.",
+        periodic.pass_band,
+    ),
+    _chained(
+        "bands",
+        "Hz",
+        "The pass and stop bands of an endless chain of the network, as a list. They are not "
+        "those of the network alone.",
+        periodic.bands,
+        is_list=True,
+    ),
+    _alpha(
+        "alpha",
+        "Np",
+        "Re g of each mode that decays or carries power toward side 2; per metre with --length.",
+        propagation.alpha,
+    ),
+    _beta("beta", "rad", "Im g of that mode, signed and not folded.", propagation.beta),
+    _alpha("alpha-rev", "Np", "Re g toward side 1.", partial(propagation.alpha, reverse=True)),
+    _beta("beta-rev", "rad", "Im g toward side 1.", partial(propagation.beta, reverse=True)),
+    _impedance(
+        "bloch-z",
+        "ohm",
+        "Bloch impedance V1/I1 of the modes toward side 2; of a line, its own impedance.",
+        propagation.bloch_impedance,
+    ),
+    _impedance(
+        "bloch-z-rev",
+        "ohm",
+        "Bloch impedance -V1/I1 of the modes toward side 1.",
+        partial(propagation.bloch_impedance, reverse=True),
+    ),
+    _chained(
+        "mode-voltage",
+        "",
+        "The voltages of each mode at side 1, as a column of length 1.",
+        propagation.mode_voltage,
+        "modes with the same g have no voltages of their own, as any mixture is a mode too",
+    ),
+    *(
+        _impedance(
+            f"z-{name}",
+            "ohm",
+            f"{name.capitalize()}-mode impedance of a pair of like lines.",
+            partial(lines.pair_impedance, sign=sign),
+        )
+        for name, sign in (("even", 1), ("odd", -1))
+    ),
+    _chained(
+        "eps-eff",
+        "",
+        "Effective permittivity, the real part of -(g c / (w length))^2.",
+        propagation.effective_permittivity,
+        f"the frequency is 0 Hz, or {_BLOCKED}",
+        uses=_BOTH,
+    ),
+    *(
+        _impedance(
+            f"{letter}-line",
+            unit,
+            definition,
+            partial(lines.per_metre, letter=letter),
+            uses=("length",),
+        )
+        for letter, unit, definition in (
+            ("r", "ohm/m", "Resistance matrix of a uniform line; rlgc gives all four matrices."),
+            ("l", "H/m", "Its inductance matrix."),
+            ("g", "S/m", "Its conductance matrix."),
+            ("c", "F/m", "Its capacitance matrix, in Maxwell's form: mutual terms are negative."),
+        )
+    ),
+    _impedance(
+        "permittivity",
+        "",
+        "Relative permittivity of a sample that fills a line, or with --cutoff a TE guide.",
+        lines.permittivity,
+        uses=_BOTH,
+    ),
+    _impedance("permeability", "", "Its relative permeability.", lines.permeability, uses=_BOTH),
+)

@@ -1,0 +1,93 @@
+"""The network as one cell of an endless chain: the one decomposition that all metrics share."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Complex, Real, compact, submatrix
+from ...core.engine.conversion import power_scattering
+from ...core.units import describe_points
+from ...errors import NotApplicableError, warn
+from ..metrics.terminated import Terminated
+from .bloch import RECIPROCAL, Modes, bloch_modes
+from .passing import advance, margins, without_slivers
+from .tracking import follow
+
+
+class Cell(NamedTuple):
+    s: Complex  # (F, 2M, 2M), with side 1 first
+    root_ohms: Real  # (F or 1, M): the roots of the real references, which both sides share
+    nonreciprocity: Real  # (F,): the largest |Sij - Sji|
+    noise: float  # its median, or 0 if that is too large to be noise
+
+
+class Chain(NamedTuple):
+    """Each mode keeps its column. The last three are (F, M); margins are above 0 in a stop band."""
+
+    modes: Modes
+    gamma: Complex  # without the sign that noise may give to the alpha of a passing mode
+    lossless_margin: Real  # |cosh g| - 1, which is smooth across an edge
+    margin: Real  # with the rules for lossy cells
+
+
+def equal_sides(terminated: Terminated) -> int:
+    first, second = terminated.ports(1), terminated.ports(2)
+    if len(first) != len(second):
+        raise NotApplicableError(
+            f"cells of a chain need equal sides, not {len(first)} and {len(second)} ports"
+        )
+    return len(first)
+
+
+def cell_of(terminated: Terminated) -> Cell:
+    equal_sides(terminated)
+    network, first, second = terminated.network, terminated.ports(1), terminated.ports(2)
+    if modes := network.layout.modes:
+        kinds = [" ".join(modes[p].kind for p in side) for side in (first, second)]
+        if kinds[0] != kinds[1]:
+            raise NotApplicableError(f"in a chain, modes {kinds[1]} would meet modes {kinds[0]}")
+    z0 = np.abs(compact(network.z0)).astype(complex)
+    z0[:, second] = z0[:, first]
+    s = submatrix(power_scattering(network, z0).matrix, first + second, first + second)
+    worst = np.abs(s - s.transpose(0, 2, 1)).max(axis=(1, 2))
+    noise = float(np.median(worst))
+    return Cell(s, np.sqrt(z0[:, first].real), worst, noise if noise <= RECIPROCAL else 0)
+
+
+def chain_of(terminated: Terminated) -> Chain:
+    frequency, cell = terminated.network.frequency_hz, terminated.once(cell_of)
+    modes = bloch_modes(cell.s)
+    if modes.gamma.shape[1] > 1:
+        modes = _followed(frequency, modes, cell.noise)
+    gamma = _decaying(modes.gamma)
+    radians = advance(frequency, gamma, cell.noise)
+    lossless, margin = margins(gamma, modes.power_factor, radians, cell.noise)
+    return Chain(modes, gamma, lossless, without_slivers(gamma, margin))
+
+
+def _decaying(gamma: Complex) -> Complex:
+    return np.asarray(np.abs(gamma.real) + 1j * gamma.imag)
+
+
+def _followed(frequency: Real, modes: Modes, noise: float) -> Modes:
+    """At the lowest frequency, passing modes come first, by |beta|; then the others, by alpha."""
+    gamma = _decaying(modes.gamma)
+    # Until the modes are followed they have no slope, so a little loss is let pass at 0 Hz.
+    radians = advance(frequency[:1], gamma) + 0.1
+    stopped = margins(gamma, modes.power_factor, radians, noise)[1] > 0
+    alone = np.lexsort((np.abs(gamma.imag), np.where(stopped, gamma.real, 0)))
+    order, unsure = follow(gamma, modes.pattern, alone, max(5 * noise, 1e-6))
+    if unsure.any():
+        warn(
+            "the Bloch modes change too fast to be followed at "
+            f"{describe_points(frequency, unsure)}, so their columns may be exchanged from there "
+            "on. That needs a finer sweep"
+        )
+    if modes.blurred.any():
+        warn(
+            "the most strongly decaying Bloch modes are lost in rounding at "
+            f"{describe_points(frequency, modes.blurred)}; a shorter cell would show them"
+        )
+    return modes.in_order(order)

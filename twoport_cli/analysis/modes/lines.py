@@ -1,0 +1,158 @@
+"""The network as a uniform line: its telegrapher's matrices, or the material that fills it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, Complex, Real
+from ...core.engine.solves import solve
+from ...errors import NotApplicableError, warn
+from ..metrics.terminated import Terminated
+from .bloch import RECIPROCAL
+from .chain import cell_of, chain_of
+from .half_waves import NO_VALUE, ROUNDING, TOLERANCE, impedance_error, spikes
+from .propagation import LIGHT, chain_impedance, continued, length_of, mode_columns
+
+_SYMMETRIC = 0.1  # in S; generous, so that measured lines qualify
+_AGREEING = 0.95  # of the points; a holder resonates at a few
+_HIDDEN = 6  # errors that both ends share may be so many times those that show
+_EXACT = 1e-6
+
+
+class _Line(NamedTuple):
+    gamma: Complex  # (F, M) over the whole length, unfolded
+    impedance: Complex  # (F, M, M): characteristic, in ohms
+    impedance_error: Real  # (F,), relative
+    gamma_error: Real  # (F,), relative
+
+
+def _uniform(terminated: Terminated) -> tuple[Complex, Real]:
+    """The characteristic impedance and its error. A line is alike from both ends, but for noise."""
+    cell = terminated.once(cell_of)
+    m = cell.s.shape[1] // 2
+    if np.median(cell.nonreciprocity) > RECIPROCAL:
+        raise NotApplicableError("the network is not reciprocal, so it is no uniform line")
+    unlike = np.abs(cell.s - np.roll(cell.s, m, axis=(1, 2))).max(axis=(1, 2))
+    if (typical := np.median(unlike)) > _SYMMETRIC:
+        raise NotApplicableError(
+            f"the two ends differ by {typical:.2g} in S, so this is no uniform line. Remove its "
+            "leads with deembed or --delay, or ask for beta and bloch-z"
+        )
+    noise = np.maximum(np.maximum(unlike, cell.nonreciprocity), max(typical, cell.noise))
+    impedance = (chain_impedance(terminated, False) + chain_impedance(terminated, True)) / 2
+    return impedance, impedance_error(terminated.once(chain_of).modes, noise)
+
+
+def _line(terminated: Terminated, cutoff_hz: float) -> _Line:
+    impedance, error = terminated.once(_uniform)
+    gamma = continued(terminated, terminated.once(chain_of).modes.gamma, cutoff_hz)
+    s, m = terminated.once(cell_of).s, gamma.shape[1]
+    through = s[:, m:, :m]
+    noise = np.abs(through - s[:, :m, m:].transpose(0, 2, 1)).max(axis=(1, 2))
+    noise = np.max([np.append(noise[0], noise[:-1]), noise, np.append(noise[1:], 0)], axis=0)
+    noise += 1e-15 * np.abs(through).max(axis=(1, 2))
+    # The slope of the logarithm between two modes: steep if they differ by whole turns.
+    apart = gamma[:, :, None] - gamma[:, None] + ROUNDING
+    slope = np.abs(apart / np.expm1(apart) * np.exp(gamma)[:, :, None]).max(axis=(1, 2))
+    return _Line(gamma, impedance, error, noise * slope / np.abs(gamma).max(axis=1))
+
+
+def _without_spikes(terminated: Terminated, gamma: Complex, sound: Array, values: Array) -> Array:
+    values = np.where(sound[:, None, None], values, NO_VALUE)
+    has_turned = np.abs(gamma.imag) > np.pi / 2
+    values[spikes(terminated.network.frequency_hz, gamma, has_turned, values)] = NO_VALUE
+    return values
+
+
+def _telegrapher(terminated: Terminated) -> tuple[Complex, Complex]:
+    """R + jwL = P Zc and G + jwC = inv(Zc) P, each (F, M, M), with P = V diag(gamma) inv(V).
+
+    The modes' voltages V may be any basis of those that share a gamma.
+    """
+    length = length_of(terminated)
+    line, voltages = _line(terminated, 0), mode_columns(terminated)
+    propagation = voltages * line.gamma[:, None] / length @ solve(voltages, None)
+    series, shunt = propagation @ line.impedance, solve(line.impedance, propagation)
+    sound, omega = line.impedance_error + line.gamma_error < TOLERANCE, terminated.omega[:, :, None]
+    # Per radian a second, these are nearly constant wherever a line has half waves.
+    kept = np.isfinite(_without_spikes(terminated, line.gamma, sound, series / omega))
+    kept[omega[:, 0, 0] == 0] = sound[omega[:, 0, 0] == 0, None, None]
+    series, shunt = (np.where(kept, each, NO_VALUE) for each in (series, shunt))
+    if (rows := kept[:, 0, 0] & (omega[:, 0, 0] > 0)).any():
+        stored = np.hstack(
+            [(each.imag / omega)[rows].diagonal(0, 1, 2) for each in (series, shunt)]
+        )
+        low, high = np.quantile(stored, [0.1, 0.9], axis=0)
+        index = line.gamma.imag[rows] * LIGHT / (length * terminated.omega[rows])
+        if (2 * low < high).any() or (low <= 0).any():
+            warn(
+                "L or C is negative or changes more than twofold, so this is hardly a uniform TEM "
+                "line. Each value is that of a line with the same matrix at that frequency"
+            )
+        elif np.median(index, axis=0).min() < 0.9:
+            warn("this line is faster than light: --length is too long, or the sweep too coarse")
+    return series, shunt
+
+
+def per_metre(terminated: Terminated, letter: str) -> Real:
+    """The matrix "r", "l", "g" or "c", (F, M, M), in SI units per metre."""
+    matrix = terminated.once(_telegrapher)[letter in "gc"]
+    omega = np.where(terminated.omega > 0, terminated.omega, np.nan)[:, :, None]
+    return matrix.real if letter in "rg" else matrix.imag / omega
+
+
+def pair_impedance(terminated: Terminated, sign: int) -> Complex:
+    """Zc11 + Zc12 (even) or Zc11 - Zc12 (odd) of two like lines, (F,), in ohms."""
+    if len(terminated.ports(1)) != 2 or terminated.network.layout.modes:
+        raise NotApplicableError("it needs two single-ended lines; see bloch-z for others")
+    impedance, error = terminated.once(_uniform)
+    first, second = impedance[:, 0, 0], impedance[:, 1, 1]
+    if np.median(np.nan_to_num(np.abs(first / second - 1))) > _SYMMETRIC:
+        raise NotApplicableError("the two lines differ, so their modes are not even and odd")
+    gamma = terminated.once(chain_of).modes.gamma
+    has_turned = np.maximum.accumulate(np.abs(np.nan_to_num(gamma.imag))) > np.pi / 2
+    ohms = (first + second + sign * (impedance[:, 0, 1] + impedance[:, 1, 0])) / 2
+    ohms = np.where(error < TOLERANCE, ohms, NO_VALUE)
+    ohms[spikes(terminated.network.frequency_hz, gamma, has_turned, ohms)] = NO_VALUE
+    return ohms
+
+
+def _material(terminated: Terminated) -> tuple[Complex, Complex]:
+    """mu = z gamma / gamma0 and eps = (kc^2 - gamma^2) / (k^2 mu), each (F,), as x' - j x''.
+
+    z is the impedance over the reference, and gamma0 = sqrt(kc^2 - k^2) that of the empty guide.
+    Only z is ill-conditioned, so a sample that shows mu = 1 gets its eps from gamma alone.
+    """
+    length = length_of(terminated)
+    if len(terminated.ports(1)) != 1:
+        raise NotApplicableError("it needs one mode a side; pick one with --ports")
+    cutoff_hz = terminated.cutoff or 0
+    line, k = _line(terminated, cutoff_hz), terminated.omega[:, 0] / LIGHT
+    gamma, kc = line.gamma[:, 0] / length, 2 * np.pi * cutoff_hz / LIGHT
+    z = line.impedance[:, 0, 0] / terminated.network.z0[:, terminated.ports(1)[0]]
+    mu = z * gamma / np.sqrt(kc**2 - k**2 + 0j)
+    error = line.impedance_error + line.gamma_error
+    is_one = ~(np.abs(mu - 1) > _HIDDEN * error) & (line.gamma_error < TOLERANCE) & (k > 0)
+    sound, best = error < TOLERANCE, np.quantile(np.nan_to_num(error, nan=1, posinf=1), 0.25)
+    mu = _without_spikes(terminated, line.gamma, sound, mu[:, None, None])[:, 0, 0]
+    shown = mu[np.isfinite(mu)]
+    # Noise averages out, so the middle value must be closer to 1 than a single one.
+    middle = complex(np.median(shown.real), np.median(shown.imag)) if shown.size else np.inf
+    if abs(middle - 1) <= best < TOLERANCE and is_one[sound].mean() >= _AGREEING:
+        mu[is_one] = 1
+        if best > _EXACT:
+            warn(
+                f"the permeability is 1 within the errors of the data ({100 * best:.1g}%), and is "
+                "taken as exactly 1. The permittivity then holds at half waves too"
+            )
+    return (kc**2 - gamma**2) / (k**2 * mu), mu
+
+
+def permittivity(terminated: Terminated) -> Complex:
+    return terminated.once(_material)[0]
+
+
+def permeability(terminated: Terminated) -> Complex:
+    return terminated.once(_material)[1]

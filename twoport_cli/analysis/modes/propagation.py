@@ -1,0 +1,103 @@
+"""Signed propagation constants, Bloch impedances and mode voltages, of any cell."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.arrays import Array, Complex, Real
+from ...core.engine.solves import solve
+from ...core.units import describe_points
+from ...errors import UsageError, warn
+from ..metrics.terminated import Terminated
+from .branch import unfolded
+from .chain import cell_of, chain_of
+from .half_waves import NO_VALUE, ROUNDING, TOLERANCE, impedance_error, spikes
+from .tracking import distance
+
+LIGHT = 299_792_458.0  # m/s
+_TRANSPARENT = 0.1  # a reflection
+
+
+def length_of(terminated: Terminated) -> float:
+    if terminated.length is None:
+        raise UsageError("this metric needs the length from side 1 to side 2, as in --length 10mm")
+    return terminated.length
+
+
+def continued(terminated: Terminated, gamma: Complex, cutoff_hz: float | None) -> Complex:
+    """Exponents (F, M) of the chain's modes, unfolded. A cut-off of 0 Hz says that they are TEM."""
+    length, passes = terminated.length, terminated.once(chain_of).margin <= 0
+    cutoff = cutoff_hz and (length and 2 * np.pi * cutoff_hz / LIGHT * length)
+    return unfolded(terminated.network.frequency_hz, gamma, passes, cutoff)
+
+
+def _forward(terminated: Terminated) -> Complex:
+    return continued(terminated, terminated.once(chain_of).modes.forward, terminated.cutoff)
+
+
+def _reverse(terminated: Terminated) -> Complex:
+    return continued(terminated, terminated.once(chain_of).modes.reverse, terminated.cutoff)
+
+
+def alpha(terminated: Terminated, reverse: bool = False) -> Real:
+    """(F, M) in nepers per cell, or per metre; negative where a mode grows."""
+    modes = terminated.once(chain_of).modes
+    return (modes.reverse if reverse else modes.forward).real / (terminated.length or 1) + 0.0
+
+
+def beta(terminated: Terminated, reverse: bool = False) -> Real:
+    """(F, M) in radians per cell, or per metre."""
+    return terminated.once(_reverse if reverse else _forward).imag / (terminated.length or 1)
+
+
+def effective_permittivity(terminated: Terminated) -> Real:
+    """Re -(gamma c / w)^2, (F, M)."""
+    length = length_of(terminated)
+    index = terminated.once(_forward) * LIGHT / (length * terminated.omega)
+    return np.where(np.isfinite(index), -(index**2).real, np.nan)
+
+
+def chain_impedance(terminated: Terminated, reverse: bool) -> Complex:
+    """sqrt(R) inv(1 - G) (1 + G) sqrt(R) in ohms, (F, M, M), of the chain's reflection G."""
+    reflection = terminated.once(chain_of).modes.reflection[:, int(reverse)]
+    root, one = terminated.once(cell_of).root_ohms, np.eye(reflection.shape[1])
+    return np.asarray(solve(one - reflection, one + reflection) * root[:, :, None] * root[:, None])
+
+
+def bloch_impedance(terminated: Terminated, reverse: bool = False) -> Complex:
+    """V = Z I for the modes of one direction, with I counted in that direction; (F, M, M)."""
+    cell, modes = terminated.once(cell_of), terminated.once(chain_of).modes
+    frequency, m = terminated.network.frequency_hz, modes.gamma.shape[1]
+    sound = impedance_error(modes, cell.noise) < TOLERANCE
+    impedance = np.where(sound[:, None, None], chain_impedance(terminated, reverse), NO_VALUE)
+    # A cell may truly have a narrow gap here, but so has a line whose ends are slightly wrong.
+    has_turned = np.maximum.accumulate(np.abs(np.nan_to_num(modes.gamma.imag))) > np.pi / 2
+    peaks = spikes(frequency, modes.gamma, has_turned, impedance, 3 * TOLERANCE)
+    peaks &= np.abs(cell.s[:, :m, :m]).max(axis=(1, 2)) < _TRANSPARENT
+    if peaks.any():
+        warn(
+            f"the Bloch impedance swings at {describe_points(frequency, peaks)}, near whole half "
+            "waves. Small errors in the data do that, so it is not the impedance of a line there"
+        )
+    return impedance
+
+
+def mode_columns(terminated: Terminated) -> Complex:
+    """The forward modes' voltages at side 1, sqrt(R) (1 + G) a, as the columns of (F, M, M)."""
+    modes, root = terminated.once(chain_of).modes, terminated.once(cell_of).root_ohms
+    waves = modes.pattern.transpose(0, 2, 1)
+    return np.asarray(root[:, :, None] * (waves + modes.reflection[:, 0] @ waves))
+
+
+def mode_voltage(terminated: Terminated) -> Array:
+    """Unit columns (F, M, M), whose first large entry is positive; NaN for modes that coincide."""
+    voltages, modes = mode_columns(terminated), terminated.once(chain_of).modes
+    size, m = np.abs(voltages), voltages.shape[1]
+    leading = (size >= 0.9 * size.max(axis=1, keepdims=True)).argmax(axis=1, keepdims=True)
+    turn = np.exp(-1j * np.angle(np.take_along_axis(voltages, leading, axis=1)))
+    own = modes.forward[:, :, None]
+    apart = np.fmin(distance(own, modes.forward[:, None]), distance(own, -modes.reverse[:, None]))
+    resolution = (terminated.once(cell_of).noise + ROUNDING) / TOLERANCE
+    coincide = (~(apart > resolution) & ~np.eye(m, dtype=bool)).sum(axis=2) > 0
+    unit = voltages * turn / np.linalg.norm(voltages, axis=1, keepdims=True)
+    return np.where(coincide[:, None], NO_VALUE, unit)
