@@ -86,7 +86,7 @@ def unknown_name(what: str, name: str, known: Iterable[str]) -> UsageError:
 def missing_extra(package: str, extra: str) -> TwoportError:
     return TwoportError(
         f"this needs {package}, which comes with the '{extra}' extra. Run: pip install "
-        f"'twoport-cli[{extra}]' (in a checkout: pip install '.[{extra}]')"
+        f'"twoport-cli[{extra}]" (in a checkout: pip install ".[{extra}]")'
     )
 
 

@@ -158,3 +158,15 @@ def test_pads_come_off_a_lot_and_a_bad_file_stops_no_other(twoport):
     assert "filter.s2p: the frequency grids differ" in twoport(line, code=1).err
     for name, z in devices.items():
         assert_close(read(f"out/{name}.s2p").matrix[0], z, 1e-10)
+
+
+def test_merge_takes_the_columns_of_each_file(twoport, folder):
+    for name, value in (("gain.csv", -20), ("phase.csv", 90)):
+        (folder / name).write_text(f"Frequency, Formatted Data, Formatted Data\n1e9, {value}, 0\n")
+    columns = "--in-columns freq_hz,S21_db,- --in-columns freq_hz,S21_deg,-"
+    (row,) = twoport(f"merge gain.csv phase.csv {columns}").rows
+    assert (float(row["S21_re"]), float(row["S21_im"])) == pytest.approx((0, 0.1))
+    said = twoport(f"merge gain.csv phase.csv gain.csv {columns}", code=2).err
+    assert "--in-columns once, or once for each of the 3 files" in said
+    rows = twoport(f"info gain.csv phase.csv {columns} -f json").json
+    assert [bool(row.get("phase_only")) for row in rows] == [False, True]

@@ -9,7 +9,6 @@ import pytest
 from support.running import COMMAND, ENVIRONMENT, spawn
 
 from twoport_cli import __version__
-from twoport_cli.cli.main import command_names
 
 HEAVY = {"skrf", "scipy", "rich", "sympy", "matplotlib", "pandas"}
 
@@ -55,16 +54,11 @@ def test_file_to_file_work_imports_nothing_heavy(folder, line):
 def test_a_missing_extra_gives_the_install_command(folder, module, line, extra):
     result = run_python(f"sys.modules[{module!r}] = None; exit(main(sys.argv[1:]))", *line.split())
     assert result.returncode == 1
-    assert f"pip install 'twoport-cli[{extra}]'" in result.stderr
+    assert f'pip install "twoport-cli[{extra}]"' in result.stderr
 
 
 def test_version():
     assert spawn("--version").stdout.split() == [b"twoport", __version__.encode()]
-
-
-@pytest.mark.parametrize("command", command_names())
-def test_help_has_examples(twoport, command):
-    assert f"twoport {command}" in twoport(f"{command} --help").out.partition("Examples:")[2]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ HOSTILE = "[bold]x[/] \x1b[2J\x9b\u202e | <b>\n9 9 9\r# GHz Z"
 
 def test_a_table_states_what_it_shows(twoport):
     text = twoport("convert coupled-line.s4p -s odd-even --to abcd --freq 1G -f table").out
-    for fact in ("V1,I1 = V2,-I2", "1,3:2,4", "50 ohm", "V/I in ohm", "1 GHz", "┼", "-I2[4]"):
+    for fact in ("V1,I1 = V2,-I2", "1,3:2,4", "50 ohm", "V/I in ohm", "1 GHz", "-+-", "-I2[4]"):
         assert fact in text
 
 

@@ -11,11 +11,13 @@ from support.running import ENVIRONMENT
 
 import twoport_cli
 from twoport_cli.analysis.metrics.catalogue import METRICS
+from twoport_cli.cli.terminal.streams import ASCII_SIGNS
 from twoport_cli.core.sets import SETS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # `bash` blocks install things or change the user's shell, so they are left out.
 BLOCK = re.compile(r"^```(console|sh|make|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PIPED = str.maketrans(ASCII_SIGNS)
 RUNNERS = {
     "sh": ["bash", "-e", "-o", "pipefail", "-c"],
     "python": [sys.executable, "-W", "error::UserWarning", "-c"],
@@ -48,7 +50,9 @@ def test_examples_run_and_print_what_is_shown(page, tmp_path):
     for kind, block in BLOCK.findall(page.read_text("utf-8")):
         if kind == "console":
             line, _, shown = block.removeprefix("$ ").partition("\n")
-            assert run(["bash", "-c", line], folder).stdout.rstrip() == shown.rstrip()
+            # The pages show tables as a terminal does, and this is a pipe.
+            printed = run(["bash", "-c", line], folder).stdout
+            assert printed.rstrip().translate(PIPED) == shown.rstrip().translate(PIPED)
         elif kind == "make":
             (folder / "Makefile").write_text(block)
             assert run(["make"], folder).returncode == 0

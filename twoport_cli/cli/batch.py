@@ -48,9 +48,15 @@ def surveyed(reading: Reading, paths: Sequence[str], pairs: bool = False) -> Rea
     if len(paths) < 2 or not (reading.all_sides == ("auto",) or (pairs and not reading.all_sides)):
         return reading
     reading = reading.rereading(paths)
-    whole = replace(reading, freq=None)
-    large = [path for path in paths if not path.lower().endswith((".s1p", ".s2p"))]
-    with closing(_outcomes([(partial(_evidence, whole, path), path) for path in large])) as found:
+    # The columns of a table can be told to it only if they are given for just these files.
+    columns = reading.all_columns if len(reading.all_columns) in (1, len(paths)) else ()
+    whole = replace(reading, freq=None, all_sides=(), all_columns=columns).for_each(len(paths))
+    large: list[tuple[Callable[[], Evidence | None], str]] = [
+        (partial(_evidence, own, path), path)
+        for own, path in zip(whole, paths, strict=True)
+        if not path.lower().endswith((".s1p", ".s2p"))
+    ]
+    with closing(_outcomes(large)) as found:
         return replace(reading, shared_paths=agree_on_paths(outcome.value for outcome in found))
 
 

@@ -13,6 +13,7 @@ import click
 
 from .. import __version__
 from .exit_codes import MEANINGS
+from .help import option_groups
 from .main import twoport
 from .options.parameters import Command
 
@@ -67,7 +68,7 @@ def _page(ctx: click.Context) -> Iterator[str]:
     for number, paragraph in enumerate(inspect.cleandoc(command.help or "").split("\n\n")):
         yield from [".PP"] * bool(number) + _prose(paragraph)
     yield from _list("Commands", ((str(child.info_name), _summary(child)) for child in children))
-    for title, rows in command.option_groups(ctx).items():
+    for title, rows in option_groups(ctx).items():
         yield from _list(title, rows)
     for title, rows in command.definitions.items():
         yield from _list(title, rows)

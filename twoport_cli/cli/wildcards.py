@@ -4,28 +4,24 @@ from __future__ import annotations
 
 import glob
 import os
-from collections.abc import Sequence
-
-_OUTPUT_OPTIONS = ("-o", "--output", "-d", "--directory")
 
 
-def expand_wildcards(arguments: Sequence[str]) -> list[str]:
-    """Expand `~`, variables and patterns, as a Unix shell does.
+def expand_wildcards(arguments: list[str]) -> list[str]:
+    """Nothing yet: each command expands its own files."""
+    return arguments
 
-    A name that exists stays as it is, and so does an output's: as a pattern, `dut[1].s1p` would
-    stand for `dut1.s1p`.
+
+def expand_name(typed: str) -> str:
+    """Expand `~` and variables, as a Unix shell does. A name that exists stays as it is."""
+    return typed if os.path.lexists(typed) else os.path.expandvars(os.path.expanduser(typed))
+
+
+def expand_pattern(typed: str) -> list[str]:
+    """The files that an input stands for; the name itself if it exists, or if nothing matches.
+
+    `run[1]/*.s2p` means the folder of that name, if there is one.
     """
-    expanded = []
-    for previous, argument in zip(["", *arguments], arguments, strict=False):
-        name = argument
-        if not os.path.lexists(name):
-            name = os.path.expandvars(os.path.expanduser(name))
-        is_pattern = not os.path.lexists(name) and previous not in _OUTPUT_OPTIONS
-        expanded += (_matches(name) if is_pattern else []) or [name]
-    return expanded
-
-
-def _matches(pattern: str) -> list[str]:
-    """`run[1]/*.s2p` means the folder of that name, if there is one."""
-    literal = "".join("[[]" if char == "[" else char for char in pattern)
-    return sorted(glob.glob(literal, recursive=True) or glob.glob(pattern, recursive=True))
+    if os.path.lexists(name := expand_name(typed)):
+        return [name]
+    literal = name.replace("[", "[[]")
+    return sorted(glob.glob(literal, recursive=True) or glob.glob(name, recursive=True)) or [name]

@@ -36,7 +36,7 @@ def parse_equation(text: str) -> tuple[tuple[Variable, ...], tuple[Variable, ...
     wanted = 2 if outputs[0].variable.side else 1
     for half in (outputs, inputs):
         if len(half) != wanted:
-            cause = "each half needs two variables, as in 'V1,I2=I1,V2', or one, as in 'V=I'"
+            cause = 'each half needs two variables, as in "V1,I2=I1,V2", or one, as in "V=I"'
             raise pointing_at(text, half[0].start, half[-1].end, cause)
     return tuple(term.variable for term in outputs), tuple(term.variable for term in inputs)
 

@@ -115,7 +115,7 @@ def parse_set(text: str | ParameterSet) -> ParameterSet:
     if found := SET_NAMES.get(text.strip().lower()):
         return found
     problem = unknown_name("parameter set", text, SET_NAMES)
-    raise UsageError(f"{problem}, or type an equation such as 'V1,b2=-I1,a2'")
+    raise UsageError(f'{problem}, or type an equation such as "V1,b2=-I1,a2"')
 
 
 def set_with(outputs: tuple[Variable, ...], inputs: tuple[Variable, ...]) -> ParameterSet:

@@ -99,3 +99,12 @@ def test_damage_gives_our_own_error(name):
     assert refused > 10
     with pytest.raises(ReadError, match="cut off"):
         from_text(content[:-3])
+
+
+@pytest.mark.parametrize("name", ["npz", "mat"])
+def test_small_integers_count_as_complex_numbers(name):
+    """17 million of them pack into a few kilobytes, and would take 279 MB."""
+    points = 17_000
+    matrix = np.zeros((points, 32, 32), np.int8)
+    with pytest.raises(ReadError, match=r"as complex numbers, .* limit of 256 MiB"):
+        from_text(saved(name, compressed=True, frequency_hz=np.arange(points), matrix=matrix))

@@ -47,7 +47,7 @@ def _target(text: str) -> ParameterSet | str:
         twoport formula s s --connect cascade --networks 3
         twoport formula abcd abcd --flip
         twoport formula s t-ab --modes 2
-        twoport formula s 'V1,b2=-I1,a2' --wave pseudo -o rule.py
+        twoport formula s "V1,b2=-I1,a2" --wave pseudo -o rule.py
     """,
 )
 @click.argument("source", metavar="FROM", type=SET)

@@ -73,7 +73,8 @@ def merge(
 
     Files without PORTS are bands of the same ports, and every point is kept. At a frequency that
     several have, --duplicates chooses; the default is their mean. Files that hold single traces,
-    such as a magnitude and its phase, or S11 and S21, complete each other.
+    such as a magnitude and its phase, or S11 and S21, complete each other. Give --in-columns once
+    for all files, or once for each, in their order.
     """
     ports, files = zip(*map(_split, sweeps), strict=True)
     if any(ports) and not all(ports):
@@ -83,9 +84,13 @@ def merge(
     paths = [*files, *load_files(idle)]
     check_single_stdin(paths)
     writing.protect(paths)
-    (reading,) = reading.for_each(1)
-    whole = replace(reading, freq=None, sides=None if any(ports) else reading.sides)
-    networks = [load_ungrouped(path, whole) for path in files]
+    each = replace(reading, freq=None, all_sides=()).for_each(len(files))
+    (reading,) = replace(reading, all_columns=()).for_each(1)
+    sides = None if any(ports) else reading.sides
+    networks = [
+        load_ungrouped(path, replace(own, sides=sides))
+        for path, own in zip(files, each, strict=True)
+    ]
     merged = merge_sweeps(
         networks,
         ports if any(ports) else None,

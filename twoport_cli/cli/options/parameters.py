@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-import textwrap
+import os
 from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any
@@ -16,19 +16,15 @@ from ..terminal import messages
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
-_HEADINGS = {
-    **dict.fromkeys(("inputs", "steps"), "Steps"),
-    **dict.fromkeys(("writing", "given", "reporting", "destination"), "Output"),
-    "reading": "Reading",
-    "general": "General",
-}
-_EVERYDAY = {"--output", "--format", "--sides", "--freq"}
-_GENERAL = {"--jobs", "--quiet", "--help"}
-_FEW_OPTIONS = 12
+SHELL_EXPANDS = os.name != "nt"
+_STRAY_QUOTE = (
+    "A single quote has reached twoport, as it does in cmd.exe: use double quotes. If there was a "
+    "> between the quotes, cmd.exe has also made a file named after what followed it."
+)
 
 
 class Command(click.Command):
-    """A command whose help and manual page end in definitions and examples."""
+    """A command with examples and definitions, from which its help and manual page are made."""
 
     def __init__(
         self,
@@ -38,11 +34,39 @@ class Command(click.Command):
         **kwargs: Any,
     ) -> None:
         super().__init__(*args, **kwargs)
-        self.examples = textwrap.dedent(examples).strip().splitlines()
+        self.examples = [line.strip() for line in examples.strip().splitlines()]
         self.definitions = definitions or {}
+        self._short_help_option = click.Option(
+            ["-h"],
+            is_flag=True,
+            is_eager=True,
+            expose_value=False,
+            callback=self._show_short_help,
+            help="Show the essentials, on one screen.",
+        )
+
+    def get_help_option_names(self, ctx: click.Context) -> list[str]:
+        return ["--help"]
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        return [*super().get_params(ctx), self._short_help_option]
+
+    def get_help(self, ctx: click.Context) -> str:
+        from ..help import full_help
+
+        return full_help(ctx, self.examples, self.definitions)
+
+    def _show_short_help(self, ctx: click.Context, _: click.Parameter, asked: bool) -> None:
+        if asked and not ctx.resilient_parsing:
+            from ..help import short_help
+
+            click.echo(short_help(ctx, self.examples, self.definitions))
+            ctx.exit()
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         args, given = (args, []) if isinstance(self, click.Group) else self._spelled_out(args)
+        if any(_opens_a_quote(word) for word in args):
+            messages.hint_on_error(_STRAY_QUOTE)
         try:
             rest = super().parse_args(ctx, args)
         except click.NoSuchOption as error:
@@ -58,49 +82,48 @@ class Command(click.Command):
         return rest
 
     def _spelled_out(self, args: list[str]) -> tuple[list[str], list[click.Option]]:
-        """The arguments with long option names, and the options among them.
+        """The arguments, with long option names and expanded files, and the options among them.
 
         Click tries a short name as a long one first, and loads difflib to prepare an error for it.
         """
         options = {n: p for p in self.params if isinstance(p, click.Option) for n in p.opts}
-        words, spelled, given = iter(args), [], []
+        arguments = [p for p in self.params if isinstance(p, click.Argument)]
+        places = [p for p in arguments for _ in range(abs(p.nargs))]  # the last takes the rest
+        words, spelled, given = iter(args), list[str](), []
+        takes_options = True
         for word in words:
-            option = options.get(word.partition("=")[0])
+            option = options.get(word.partition("=")[0]) if takes_options else None
             given += [option] if option else []
             if option and word in options:
-                spelled += [option.opts[-1], *islice(words, not option.is_flag)]
+                values = islice(words, not option.is_flag)
+                spelled += [option.opts[-1], *(v for w in values for v in _expanded(w, option))]
+            elif takes_options and word.startswith("-") and word != "-":
+                spelled.append(word)
+                takes_options = word != "--"
             else:
-                spelled += [word, *words] if word == "--" else [word]
+                meant = _expanded(word, places[0]) if places else [word]
+                spelled += meant
+                places = places[len(meant) :] or places[-1:]
         return spelled, given
 
-    def option_groups(self, ctx: click.Context) -> dict[str, list[tuple[str, str]]]:
-        """The help of each option under its heading; the command's own and everyday ones first."""
-        options = [p for p in self.get_params(ctx) if isinstance(p, click.Option)]
-        bundles = {getattr(option, "bundle", "") for option in options}
-        everyday = _EVERYDAY | ({"--to"} if "writing" in bundles else set())
-        groups: dict[str, list[tuple[str, str]]] = {h: [] for h in ("Options", *_HEADINGS.values())}
-        for option in options:
-            heading = _HEADINGS.get(getattr(option, "bundle", ""), "Options")
-            if len(options) < _FEW_OPTIONS or everyday.intersection(option.opts):
-                heading = "Options"
-            elif _GENERAL.intersection(option.opts):
-                heading = _HEADINGS["general"]
-            if record := option.get_help_record(ctx):
-                groups[heading].append(record)
-        return {heading: rows for heading, rows in groups.items() if rows}
 
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for heading, rows in self.option_groups(ctx).items():
-            with formatter.section(heading):
-                formatter.write_dl(rows, col_max=24)
+def _opens_a_quote(word: str) -> bool:
+    value = word.partition("=")[2] if word.startswith("--") else word
+    return value.startswith("'") and not os.path.lexists(value)
 
-    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for title, rows in self.definitions.items():
-            with formatter.section(title):
-                formatter.write_dl(rows)
-        with formatter.section("Examples"):
-            for line in self.examples:
-                formatter.write(f"  {line}\n")
+
+def _expanded(word: str, parameter: click.Parameter) -> list[str]:
+    """What a Unix shell makes of a file's name. Other values, such as "R*", stay as typed."""
+    if SHELL_EXPANDS or not isinstance(parameter.type, click.Path):
+        return [word]
+    from ..wildcards import expand_name, expand_pattern
+
+    # As a pattern, the output dut[1].s1p would stand for dut1.s1p.
+    is_output = parameter.name in ("output", "directory")
+    names = [expand_name(word)] if is_output else expand_pattern(word)
+    if names[1:] and isinstance(parameter, click.Option):
+        raise UsageError(f"{parameter.opts[-1]} takes one file, but {quoted(word)} matches several")
+    return names
 
 
 def command(examples: str, **more: Any) -> Callable[[Callable[..., Any]], Command]:
@@ -109,10 +132,6 @@ def command(examples: str, **more: Any) -> Callable[[Callable[..., Any]], Comman
 
 class Group(Command, click.Group):
     command_class = Command
-
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        self.format_commands(ctx, formatter)
-        super().format_options(ctx, formatter)
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]

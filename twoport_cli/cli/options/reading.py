@@ -6,7 +6,7 @@ import io
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import IO
+from typing import IO, TypeVar
 
 import click
 
@@ -27,6 +27,7 @@ from ...operations.sweep.frequencies import on_one_grid, select_band
 from ..terminal import messages
 from .parameters import Parsed, bundle, one_of, quiet
 
+T = TypeVar("T")
 SWEEP = Parsed("START:STOP:N[:log]", parse_sweep)
 SIDES = Parsed("SIDES", parse_sides, NAMED_SIDES)
 
@@ -34,6 +35,7 @@ SIDES = Parsed("SIDES", parse_sides, NAMED_SIDES)
 @dataclass(frozen=True, eq=False, repr=False)
 class Reading(ReadOptions):
     all_sides: tuple[str | Sides, ...] = ()
+    all_columns: tuple[str, ...] = ()
     freq: Band | None = None
     noise_margin: bool = True  # --freq keeps the noise points just outside it, to interpolate from
     shared_paths: SharedPaths | None = None  # what the files of the call show together
@@ -45,13 +47,20 @@ class Reading(ReadOptions):
         return replace(self, piped=sys.stdin.buffer.read()) if is_unread else self
 
     def for_each(self, count: int) -> list[Reading]:
-        """The options for each of several files: --sides is given once, or once per file."""
-        if len(self.all_sides) <= 1:
-            return [replace(self, sides=next(iter(self.all_sides), None))] * count
-        if len(self.all_sides) != count:
-            each = f", or once for each of the {counted(count, 'file')}" * (count > 1)
-            raise UsageError(f"give --sides once{each}")
-        return [replace(self, sides=sides) for sides in self.all_sides]
+        """The options for each of several files. --sides and --in-columns may differ by file."""
+        sides = _for_each("--sides", self.all_sides, count)
+        pairs = list(zip(sides, _for_each("--in-columns", self.all_columns, count), strict=True))
+        made = {pair: replace(self, sides=pair[0], in_columns=pair[1]) for pair in set(pairs)}
+        return [made[pair] for pair in pairs]
+
+
+def _for_each(option: str, given: Sequence[T], count: int) -> Sequence[T | None]:
+    if len(given) <= 1:
+        return [next(iter(given), None)] * count
+    if len(given) != count:
+        each = f", or once for each of the {counted(count, 'file')}" * (count > 1)
+        raise UsageError(f"give {option} once{each}")
+    return given
 
 
 _jobs_option = click.option(
@@ -97,13 +106,15 @@ reading_options = bundle(
     click.option(
         "--in-mixed-mode",
         type=Parsed("ORDER", lambda text: format_modes(parse_modes(text))),
-        help="The input's true mixed-mode order, such as 'D1,2 C1,2 D3,4 C3,4'.",
+        help='The true mixed-mode order of the input, such as "D1,2 C1,2 D3,4 C3,4".',
     ),
     click.option(
         "--in-columns",
+        "all_columns",
         metavar="NAMES",
+        multiple=True,
         help="Names for a table's columns, such as freq_hz,S11_re,S11_im or freq_hz,S21_db,- "
-        "where - skips a column.",
+        "where - skips a column. Give it once, or once for each file.",
     ),
     click.option("--in-encoding", metavar="NAME", help="The input's code page, such as cp1251."),
     click.option(

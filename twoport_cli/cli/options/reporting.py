@@ -55,7 +55,8 @@ class Reporting(Destination):
                 continue
             parts += [facts_text(facts, self.width, self.colour)] if facts else []
             parts += [table_text(columns, self.width, self.colour)] if columns else []
-        self.send_text("\n".join(parts))
+        send = self.send if self.chosen_format == "markdown" else self.send_table
+        send(["\n".join(parts).encode()])
 
 
 def _options(formats: dict[str, str]) -> bundle:

@@ -53,7 +53,8 @@ class Writing(Destination):
         into_pipe = not (self.options.format or self.path or self.options.touchstone_version)
         if into_pipe and network.missing().any():
             messages.note("writing CSV, as Touchstone cannot hold NaN")
-        self.send(encode(self.as_asked(network), self.options, self.path))
+        send = self.send_table if self.options.format == "table" else self.send
+        send(encode(self.as_asked(network), self.options, self.path))
 
     def as_asked(self, network: Network) -> Network:
         """--entries Sdd21 asks for mixed mode."""

@@ -7,7 +7,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TextIO
 
@@ -23,6 +23,7 @@ _REDRAW_SECONDS = 0.1
 class _State:
     def __init__(self) -> None:
         self.quiet, self.subject = False, ""
+        self.hint = ""  # follows the first error
         self.said: set[str] = set()
         self.said_of_files: set[str] = set()  # not to be said again of their result
         self.bar: Any = None
@@ -38,6 +39,23 @@ def be_quiet() -> None:
 
 def wants_colour(stream: TextIO) -> bool:
     return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+
+
+def abandon(stream: TextIO) -> None:
+    """Send the rest to nowhere: Python flushes again at exit, and would report the failure."""
+    with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def _replace_closed_streams() -> None:
+    """After <&-, >&- or 2>&-: input is empty, output fails when written, and messages are lost."""
+    for name, mode, access in (
+        ("stdin", "r", os.O_RDONLY),
+        ("stdout", "w", os.O_RDONLY),
+        ("stderr", "w", os.O_WRONLY),
+    ):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, access), mode))
 
 
 def describe(error: BaseException) -> str:
@@ -57,7 +75,12 @@ def describe(error: BaseException) -> str:
 
 
 def error(message: str) -> None:
-    _say("error", "red", message)
+    hint, _state.hint = _state.hint, ""
+    _say("error", "red", message + hint)
+
+
+def hint_on_error(hint: str) -> None:
+    _state.hint = f"\n{hint}"
 
 
 class _Note(str):
@@ -83,7 +106,10 @@ def _say(kind: str, colour: str, message: str) -> None:
     text = "\n".join(map(printable, message.split("\n")))
     if _state.bar:
         _state.bar.stop()
-    click.echo(f"twoport: {label} {text}", err=True, color=coloured)
+    try:
+        click.echo(f"twoport: {label} {text}", err=True, color=coloured)
+    except OSError:  # a message that nobody can read must not cost a result
+        abandon(sys.stderr)
     if _state.bar:
         _state.bar.start()
 
@@ -135,6 +161,7 @@ def about(name: str) -> Iterator[None]:
 def session() -> Iterator[None]:
     global _state
     _state = _State()
+    _replace_closed_streams()
     on_terminal = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
     token = progress.listener.set(_show_progress if on_terminal else None)
     try:

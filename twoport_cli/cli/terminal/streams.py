@@ -15,6 +15,7 @@ from . import messages
 
 _WIDTH_OFF_TERMINAL = 100
 PICTURE_FORMATS = ("png", "svg", "pdf")
+ASCII_SIGNS = {"─": "-", "│": "|", "┼": "+", "∠": "@"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +64,16 @@ class Destination:
     def send_text(self, text: str) -> None:
         self.send([text.encode()])
 
+    def send_table(self, pieces: Iterable[bytes]) -> None:
+        """In ASCII when redirected, as PowerShell reads a program's output in an old code page."""
+        self.send(pieces if self.path or self.is_terminal else map(_in_ascii, pieces))
+
+
+def _in_ascii(table: bytes) -> bytes:
+    for sign, plain in () if table.isascii() else ASCII_SIGNS.items():
+        table = table.replace(sign.encode(), plain.encode())
+    return table
+
 
 def identity(path: str) -> tuple[int, int] | None:
     """What tells one regular file from another, whatever links lead to it."""
@@ -84,9 +95,7 @@ def _to_standard_output(pieces: Iterable[bytes]) -> None:
         sys.stdout.buffer.writelines(pieces)
         sys.stdout.buffer.flush()
     except OSError as error:
-        # Python flushes again at exit, and would report the failure there.
-        with suppress(OSError, ValueError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        messages.abandon(sys.stdout)
         closed_on_windows = os.name == "nt" and error.errno == 22
         if not isinstance(error, BrokenPipeError) and not closed_on_windows:
             raise TwoportError(f"cannot write to standard output: {error.strerror}") from None

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from functools import cache
 from typing import Any, NoReturn, TypeVar
 
 from ...errors import TwoportError
@@ -34,8 +35,34 @@ class WorkerKilledError(TwoportError):
         self.pid = pid
 
 
+@cache
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may run on, as far as a container's quota lets it use them."""
+    present = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([present or 1, *cpu_quotas()])
+
+
+def cpu_quotas(root: str = "/") -> Iterator[int]:
+    """In whole cores, the quota of each Linux control group that holds this process."""
+
+    def text(*parts: str) -> str:
+        with suppress(OSError, ValueError), open(os.path.join(root, *parts)) as file:
+            return file.read()
+        return ""
+
+    for line in text("proc/self/cgroup").splitlines():
+        controllers, _, group = line.partition(":")[2].partition(":")
+        if controllers and "cpu" not in controllers.split(","):
+            continue
+        # Version 1 names its controllers, and version 2 does not.
+        files = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if controllers else ("cpu.max",)
+        names = group.rstrip("/").split("/")
+        for depth in range(len(names)):
+            folder = os.path.join("sys/fs/cgroup", controllers, *names[: depth + 1])
+            with suppress(ValueError, ZeroDivisionError):  # "max" and -1 mean no quota
+                quota, period = map(int, " ".join(text(folder, name) for name in files).split())
+                if quota > 0:
+                    yield -(-quota // period)
 
 
 def can_fork() -> bool:

@@ -34,7 +34,7 @@ def parse_modes(text: str) -> tuple[Mode, ...]:
         kind, *ports = filter(None, match.groups())
         modes.append(Mode(kind.upper(), tuple(map(int, ports))))
     if not modes:
-        raise UsageError("no mixed-mode descriptors; write them like 'D1,3 D2,4 C1,3 C2,4'")
+        raise UsageError('no mixed-mode descriptors; write them like "D1,3 D2,4 C1,3 C2,4"')
     return tuple(modes)
 
 

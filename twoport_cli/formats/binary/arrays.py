@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from ...core.network import Network, references
 from ...errors import UsageError
 from ..document import PART_KEYS, TEXT_KEYS, as_network, leading_keys, trailing_keys, written_matrix
 from ..options import WriteOptions
+from ..text.decoding import unpacked_limit
 from ..text.number_forms import to_complex
 from ..text.printing import round_digits
 from ..text.source import Source
@@ -41,6 +44,21 @@ def named_arrays(network: Network, options: WriteOptions) -> dict[str, Array]:
         keys["sides"] = [[*side, *[0] * (max(map(len, sides)) - len(side))] for side in sides]
     keys = {"frequency_hz": network.frequency_hz, "matrix": matrix, "z0": network.z0} | keys
     return {key: np.asarray(value) for key, value in keys.items() if value is not None}
+
+
+class Room:
+    """Counts a file's values before they are read: a packed byte grows to a complex number."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self._taken = source, 0
+
+    def take(self, shape: Sequence[int]) -> None:
+        self._taken += math.prod(shape) * np.dtype(complex).itemsize
+        if self._taken > (limit := unpacked_limit(self._source.size)):
+            raise self._source.error(
+                f"as complex numbers, the content is past the limit of {limit >> 20:,} MiB; if it "
+                "is genuine, save it without compression"
+            )
 
 
 def network_from(source: Source, arrays: dict[str, Array]) -> Network:

@@ -22,7 +22,7 @@ from ..options import WriteOptions
 from ..text.decoding import unpacked_limit
 from ..text.number_forms import to_complex
 from ..text.source import Source
-from .arrays import KEYS, named_arrays, network_from
+from .arrays import KEYS, Room, named_arrays, network_from
 
 _TITLE = b"MATLAB 5.0 MAT-file, written by twoport".ljust(116)  # without a date, to be repeatable
 _HEADER_BYTES, _MOST_BYTES = 128, 2**31 - 1024
@@ -85,22 +85,23 @@ def read_mat(source: Source) -> Network:
     if content.startswith(b"MATLAB 7.3"):
         raise source.error("this MAT-file is in version 7.3; save it again with -v7")
     structs: list[dict[str, Array]] = []
-    arrays, room = {}, unpacked_limit(source.size)
+    arrays, left, room = {}, unpacked_limit(source.size), Room(source)
     try:
         order = {b"IM": "<", b"MI": ">"}[content[_HEADER_BYTES - 2 : _HEADER_BYTES]]
         for kind, body in _elements(memoryview(content)[_HEADER_BYTES:], order):
             if kind == _COMPRESSED:
                 unpacker = zlib.decompressobj()
-                inner = unpacker.decompress(body, room + 1)
-                if (room := room - len(inner)) < 0:
+                inner = unpacker.decompress(body, left + 1)
+                if (left := left - len(inner)) < 0:
                     raise source.error("the content unpacks to too much; save it with -v6")
                 if not unpacker.eof:
                     raise ValueError
                 kind, body = next(_elements(memoryview(inner), order))
             if kind == _ARRAY and (name := _name(body, order)) in KEYS:
-                arrays[name] = _array(body, order)
+                arrays[name] = _array(body, order, room)
             elif kind == _ARRAY and "matrix" in (fields := _fields(body, order)):
-                structs.append({k: _array(v, order) for k, v in fields.items() if k in KEYS and v})
+                ours = {key: field for key, field in fields.items() if key in KEYS and field}
+                structs.append({key: _array(field, order, room) for key, field in ours.items()})
     except (ValueError, LookupError, StopIteration, struct.error, zlib.error):
         raise source.error("the MAT-file is cut off or damaged") from None
     if "matrix" not in arrays and len(structs) > 1:
@@ -139,7 +140,7 @@ def _name(body: memoryview, order: str) -> str:
     return [bytes(next(parts, (0, b""))[1]) for _ in range(3)][2].decode("latin-1")
 
 
-def _array(body: memoryview, order: str, in_cell: bool = False) -> Array:
+def _array(body: memoryview, order: str, room: Room, in_cell: bool = False) -> Array:
     """Numbers, text, or a cell array of text; anything else is an array of no use."""
     (_, flags), (_, dimensions), _, *parts = _elements(body, order)
     (word,) = struct.unpack_from(order + "I", flags)
@@ -149,11 +150,14 @@ def _array(body: memoryview, order: str, in_cell: bool = False) -> Array:
             np.frombuffer(data, order + _NUMBERS[kind]).reshape(shape, order="F")
             for kind, data in parts
         )
+        room.take(shape)
         return to_complex(real, imaginary[0], "ri") if word & _IS_COMPLEX else real
     if word & 0xFF == _CHAR:
         return np.array(_rows(*parts[0], shape, order) if math.prod(shape) else [""])
     if word & 0xFF == _CELL and not in_cell:
-        cells = [_array(data, order, True) if len(data) else np.array([""]) for _, data in parts]
+        cells = [
+            _array(data, order, room, True) if len(data) else np.array([""]) for _, data in parts
+        ]
         if all(cell.dtype.kind == "U" for cell in cells):
             return np.array(["\n".join(cell.tolist()) for cell in cells], str)
     return np.array(None)

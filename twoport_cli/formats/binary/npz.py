@@ -17,7 +17,7 @@ from ...errors import ReadError
 from ..options import WriteOptions
 from ..text.decoding import unpacked_limit
 from ..text.source import Source
-from .arrays import KEYS, named_arrays, network_from
+from .arrays import KEYS, Room, named_arrays, network_from
 
 
 def write_npz(network: Network, options: WriteOptions) -> Iterator[bytes]:
@@ -37,8 +37,9 @@ def read_npz(source: Source) -> Network:
             limit = unpacked_limit(source.size)
             if sum(member.file_size for member in members.values()) > limit:
                 raise source.error(f"the content is past the limit of {limit >> 20:,} MiB")
+            room = Room(source)
             arrays = {
-                k: _array(source, k, archive.open(m), m.file_size) for k, m in members.items()
+                k: _array(source, k, archive.open(m), m.file_size, room) for k, m in members.items()
             }
     except (ReadError, MemoryError):
         raise
@@ -47,7 +48,7 @@ def read_npz(source: Source) -> Network:
     return network_from(source, arrays)
 
 
-def _array(source: Source, key: str, stream: IO[bytes], size: int) -> Array:
+def _array(source: Source, key: str, stream: IO[bytes], size: int, room: Room) -> Array:
     """np.load would allocate whatever the header claims."""
     npy = np.lib.format
     read_header = (
@@ -57,6 +58,9 @@ def _array(source: Source, key: str, stream: IO[bytes], size: int) -> Array:
         shape, by_column, kind = read_header(stream)
     if kind.hasobject:
         raise source.error(f"'{key}' is pickled, which can run code; save it as a plain array")
+    if not 0 <= math.prod(shape) * kind.itemsize <= size:
+        raise ValueError
+    room.take(shape)
     values = np.frombuffer(stream.read(size), kind)
     if values.size != math.prod(shape):
         raise ValueError

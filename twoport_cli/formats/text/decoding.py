@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import io
 import os
 import stat
@@ -237,9 +238,16 @@ def _read_errors(name: str) -> Iterator[None]:
         yield
     except (EOFError, zlib.error):
         raise ReadError(name, "the gzip data are cut off or damaged") from None
-    except FileNotFoundError:
-        raise ReadError(name, "no such file") from None
-    except IsADirectoryError:
-        raise ReadError(name, "this is a folder; name the files in it") from None
     except OSError as error:
-        raise ReadError(name, f"cannot be read: {error.strerror or error}") from None
+        raise ReadError(name, why_unreadable(name, error)) from None
+
+
+def why_unreadable(path: str, error: OSError) -> str:
+    """Windows reports a folder as "Permission denied", and a pattern as "Invalid argument"."""
+    if error.errno in (errno.ENOENT, errno.EINVAL) and ("*" in path or "?" in path):
+        return "no file matches this pattern"
+    if os.path.isdir(path):
+        return "this is a folder; name the files in it"
+    if error.errno == errno.ENOENT:
+        return "no such file"
+    return f"cannot be read: {error.strerror or error}"

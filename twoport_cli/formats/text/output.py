@@ -14,6 +14,7 @@ from ...errors import TwoportError, printable
 
 # These name a descriptor that is already open, perhaps for appending, whatever file is behind it.
 _DESCRIPTOR = r"/dev/(stdout|stderr|fd/\d+)|/proc/\w+/fd/\d+"
+_HELD_OPEN = (5, 32)  # what Windows answers to a rename onto an open file
 _BUFFER_BYTES = 65_536  # a small file takes one system call
 
 
@@ -47,9 +48,17 @@ def write_file(path: str, pieces: Iterable[bytes]) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
-        missing = isinstance(error, FileNotFoundError)
-        cause = "its folder does not exist" if missing else error.strerror or error
-        raise TwoportError(f"cannot write {printable(path)}: {cause}") from None
+        raise TwoportError(f"cannot write {printable(path)}: {_cause(path, error)}") from None
+
+
+def _cause(path: str, error: OSError) -> str:
+    if isinstance(error, FileNotFoundError):
+        return "its folder does not exist"
+    if os.path.isdir(path):
+        return "this is a folder"
+    if getattr(error, "winerror", None) in _HELD_OPEN:
+        return "another program, such as Excel, seems to have it open; close it there"
+    return str(error.strerror or error)
 
 
 def _replace(path: str, content: Iterable[bytes], existing: os.stat_result | None) -> None:

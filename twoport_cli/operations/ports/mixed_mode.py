@@ -103,7 +103,7 @@ def _paired_by_side(network: Network) -> tuple[Network, tuple[Mode, ...]]:
     modes = tuple(Mode("D" if len(end) == 2 else "S", end) for end in ends)
     modes = completed(modes, network.ports)
     numbered = listing((f"{n} = {','.join(map(str, end))}" for n, end in enumerate(ends, 1)), 16)
-    note(f"the mixed-mode ports are {numbered} (--mixed-mode '{format_modes(modes)}')")
+    note(f'the mixed-mode ports are {numbered} (--mixed-mode "{format_modes(modes)}")')
     return network, modes
 
 
