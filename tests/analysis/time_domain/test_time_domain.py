@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import skrf
 from scipy.special import erfc
+from support import lossy
 from support.lines import SWEEPS, series_capacitor, stepped_line
 from support.networks import line, two_by_two
 from support.ngspice import gaussian_edge, needs_ngspice, simulate
@@ -97,10 +98,10 @@ def test_a_band_far_from_0_hz_gives_only_an_envelope():
 @pytest.mark.parametrize(
     ("network", "entry", "saying"),
     [
-        (series_capacitor(SWEEPS["from 300 kHz"], 1e-9), "S21", "not settled by 80 ns"),
+        (echoes(EVEN, (0.3, 2), (0.2, 80)), "S11", "not settled by 100 ns"),
         (echoes(EVEN, (0.3, -2)), "S11", "before time 0"),
         (stepped_line(np.arange(1, 101) * 50e6, delay=5e-9), "S11", "through and back takes 30 ns"),
-        (stepped_line(SWEEPS["logarithmic"][::2], delay=2e-9), "S11", "uneven"),
+        (stepped_line(SWEEPS["logarithmic"][::2], delay=2e-9), "S11", "aliases past 9.65 ns"),
         (echoes(EVEN, (1.5, 2)), "S11", "no impedance profile"),
     ],
 )
@@ -110,14 +111,18 @@ def test_what_the_method_assumes_is_tested(network, entry, saying):
     assert saying in " ".join(str(each.message) for each in caught)
 
 
-def test_a_gap_that_hides_the_response_is_refused():
-    with pytest.raises(TwoportError, match="estimating what lies below"):
+def test_a_gap_that_hides_the_response_is_told_or_refused():
+    with pytest.warns(TwoportWarning, match="estimating what lies below"):
         time_response(stepped_line(np.linspace(500e6, 10e9, 1901), delay=5e-9))
+    with pytest.raises(TwoportError, match="estimating what lies below"):
+        time_response(stepped_line(np.linspace(590e6, 10e9, 9411), (30, 90, 40), delay=25e-9))
 
 
-def test_time_stops_short_of_the_alias():
-    with pytest.warns(TwoportWarning, match="aliases past 100 ns"):
-        assert time_response(stepped_line(EVEN), until="1us").time_s[-1] == pytest.approx(90e-9)
+def test_time_stops_short_of_the_alias(twoport):
+    write(stepped_line(EVEN), "line.s2p")
+    result = twoport("time line.s2p --until 1us -f json")
+    assert result.json["time_s"][-1] == pytest.approx(90e-9)
+    assert "aliases past 100 ns, 1 / the step" in result.err
 
 
 def test_an_open_is_infinite_and_a_short_zero():
@@ -158,6 +163,12 @@ def test_direction_and_gain_of_an_amplifier():
         {"until": "2GHz"},
         {"window": "square"},
         {"response": "ramp"},
+        {"entries": "S21", "response": "peeled"},
+        {"entries": "S11,S21", "velocity": 0.66},
+        {"velocity": 66},
+        {"velocity": [0.66]},
+        {"markers": "2GHz"},
+        {"markers": {"at": 1}},
     ],
 )
 def test_wrong_requests(asked):
@@ -255,3 +266,67 @@ def test_an_arrival_that_only_the_fine_steps_show_is_told(frequency, response):
     with pytest.warns(TwoportWarning) as told:
         time_response(line(frequency, 25e-9), "S21", response)
     assert any("S21 arrives at 25 ns" in str(each.message) for each in told)
+
+
+@pytest.mark.parametrize("frequency", [np.arange(1, 601) * 1e7, np.linspace(4e6, 6e9, 601)])
+@pytest.mark.parametrize("farads", [22e-9, 1e-9])
+def test_a_blocking_capacitor_droops_at_its_own_pace(frequency, farads):
+    result = time_response(series_capacitor(frequency, farads), "S21", until="80ns")
+    assert at(result, [2, 79]) == pytest.approx(np.exp(-np.r_[2, 79] * 1e-11 / farads), abs=2e-3)
+
+
+def test_a_logarithmic_sweep_from_1_hz():
+    result = time_response(echoes(np.geomspace(1, 1e9, 451), (0.2, 0)), until="10ns")
+    assert at(result, [3, 9]) == pytest.approx(75, rel=1e-3)
+
+
+def test_the_resistance_of_a_line_below_the_sweep_is_told():
+    frequency = np.linspace(300e6, 6e9, 801)
+    with pytest.warns(TwoportWarning, match="estimating what lies below"):
+        time_response(Network(frequency, lossy.line(10e-9, 46, 0.02, 0.004)(frequency)))
+
+
+def test_an_aliased_echo_is_told_by_its_loss():
+    frequency = np.linspace(1e6, 300e6, 101)
+    cable = lossy.ended(lossy.line(1.008e-6, 50, 0.002, 1e-5, 0.002), 1)
+    with pytest.warns(TwoportWarning) as told:
+        result = time_response(Network(frequency, cable(frequency)), response="impulse")
+    assert any("loss of a far longer cable" in str(each.message) for each in told)
+    assert "a range of 33.1 m" in result.describe()
+
+
+@pytest.mark.parametrize("sweep", SWEEPS)
+def test_peeling_takes_out_multiple_reflections(sweep):
+    result = time_response(stepped_line(SWEEPS[sweep]), response="peeled")
+    assert at(result, [1, 3, 5, 7]) == pytest.approx([50, 75, 50, 50], rel=2e-3)
+
+
+@pytest.mark.parametrize(("end", "ohms"), [(1, np.inf), (-1, 0)])
+def test_peeling_stops_at_an_open_or_a_short(end, ohms):
+    part = lossy.ended(lambda f: stepped_line(f, (40, 70, 45)).matrix, end)
+    result = time_response(Network(EVEN, part(EVEN)), response="peeled", until="12ns")
+    assert at(result, [1, 3, 5]) == pytest.approx([40, 70, 45], rel=5e-3)
+    assert result.traces[0].values[-100:] == pytest.approx(ohms, abs=0.1)
+
+
+@pytest.mark.parametrize("ports", [1, 2])
+def test_peeling_is_told_where_loss_defeats_it(ports):
+    board = lossy.chain(*(lossy.line(1e-9, ohms) for ohms in (50, 75, 50)))(EVEN)
+    with pytest.warns(TwoportWarning, match="drifts, as loss"):
+        result = time_response(Network(EVEN, board[:, :ports, :ports]), response="peeled")
+    assert at(result, 5) > 51
+
+
+def test_a_velocity_gives_distances_and_markers_read_the_trace(twoport):
+    write(stepped_line(EVEN), "line.s2p")
+    rows = twoport("time line.s2p --velocity 0.5 -f csv").rows
+    assert list(rows[0]) == ["time_s", "S11", "distance_m"]
+    assert float(rows[-1]["distance_m"]) == pytest.approx(float(rows[-1]["time_s"]) * 74948114.5)
+    document = twoport("time line.s2p --velocity 0.5 --marker 1ns,3ns --marker 40ns -f json").json
+    assert [m["S11"] for m in document["markers"]] == pytest.approx([50, 75, 50], rel=1e-3)
+    drawn = twoport("time line.s2p --velocity 0.5 --marker 3ns").out
+    assert "Distance (m" in drawn and "marker 1 at 3 ns, 0.2248 m: S11 75" in drawn
+    assert "left out" in twoport("time line.s2p --marker 1us -f table").err
+    through = time_response(stepped_line(EVEN), "S21", velocity=1, markers=4e-9)
+    assert through.markers[0].distance_m == pytest.approx(1.19917)
+    assert through.markers[0].values == pytest.approx([0.96], abs=1e-3)

@@ -3,12 +3,12 @@
 from functools import cache
 
 import numpy as np
-from support.lossy import windowed_step
-from support.specimens import between
+from support.lossy import chain, ended, line, windowed_step
+from support.specimens import SWEEPS, between, noisy, sweep
 
 import twoport_cli as tp
 
-from . import Case, Method, Score, drawn, for_peer
+from . import Case, Method, Score, describe, drawn, for_peer
 
 LINES = ("trace", "stepped", "via", "blocked", "cable", "pair", "stepped", "low-pass", "shunted")
 
@@ -65,9 +65,39 @@ def draw_impedance(rng, n):
     return case(rng, *drawn(rng, n, (201, 401, 801), (3, 30), LINES), 0, "impedance")
 
 
+def draw_peeled(rng, n):
+    """Three to five sections, from lossless to a lossy board; every other one as a one-port."""
+    top, count, spacing = between(rng, 3e9, 20e9), rng.integers(3, 6), SWEEPS[n % len(SWEEPS)]
+    f = sweep(rng, spacing, top, 1601 if spacing == "log" else int(rng.choice([401, 801])))
+    delays = rng.uniform(3, 8, count) / top
+    sections = np.array([between(rng, 28, 90) for _ in delays])
+    loss = between(rng, 0.003, 1)
+    parts = zip(delays, sections, strict=True)
+    device = chain(*(line(t, z, 0.06 * loss, 0.015 * loss, 0.5 * loss) for t, z in parts))
+    data = tp.Network(f, noisy(rng, (ended(device, 0) if n % 2 else device)(f)))
+    ends = 2 * np.cumsum(delays)
+
+    def error(seconds, values):
+        return np.abs(np.interp(ends - delays, seconds, values) / sections - 1).max()
+
+    def peer():
+        one = for_peer(tp.Network(f, data.matrix[:, :1, :1])).extrapolate_to_dc(kind="cubic")
+        seconds, step = one.step_response(window=("kaiser", 6), pad=7 * len(one.f))
+        return error(seconds, ohms(step))
+
+    return Case(
+        f"{count} sections with {loss:.1%} of a board's loss, {spacing}, {describe(f)}",
+        lambda: tp.time(data, "S11", "peeled", until=ends[-1] - delays[-1] / 2),
+        lambda result, _: Score(error(result.time_s, result.traces[0].values)),
+        peer,
+    )
+
+
+PEELED = "The worst relative error in the middle of a section. scikit-rf's profile is not peeled."
 STEP = "The worst error as a share of the step, or of the output if larger; 2% shows in a plot."
 IMPEDANCE = "The worst relative error; 2% is 1 ohm in 50, a fifth of a board's usual tolerance."
 METHODS = [
     Method("step", 0.02, STEP, draw_step, count=110),
     Method("impedance", 0.02, IMPEDANCE, draw_impedance, count=90),
+    Method("peeled", 0.02, PEELED, draw_peeled, count=60),
 ]

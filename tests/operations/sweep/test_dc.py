@@ -2,13 +2,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support import lossy
 from support.lines import SWEEPS, series_capacitor, stepped_line
+from support.specimens import noisy
 
 from twoport_cli import Network, TwoportError, TwoportWarning, convert
 from twoport_cli.operations.sweep.dc import extend_to_dc
+from twoport_cli.operations.sweep.dc_circuit import BLOCKED, CONDUCTS, SHUNTED, circuit_at_dc
+
+pytestmark = pytest.mark.filterwarnings("error::twoport_cli.errors.TwoportWarning")
 
 
-def extended(network, saying="estimates?, blind"):
+def extended(network, saying=None):
+    if saying is None:
+        return extend_to_dc(network)
     with pytest.warns(TwoportWarning, match=saying):
         return extend_to_dc(network)
 
@@ -27,7 +34,7 @@ def test_new_points_follow_the_closed_form_and_the_given_ones_stay(sweep, noise,
 
 
 def test_a_harmonic_sweep_becomes_uniform_though_the_phase_turns_across_the_gap():
-    result = extended(stepped_line(np.arange(10, 1001) * 5e6, delay=4e-9), "10 points below 50 MHz")
+    result = extended(stepped_line(np.arange(10, 1001) * 5e6, delay=4e-9))
     assert np.array_equal(result.frequency_hz, np.arange(1001) * 5e6)
     assert np.abs(result.matrix - stepped_line(result.frequency_hz, delay=4e-9).matrix).max() < 5e-3
 
@@ -80,3 +87,65 @@ def test_a_sweep_from_0_hz_is_left_alone():
     given = replace(stepped_line(np.arange(10) * 1e8), comments=("kept",))
     assert extend_to_dc(given) is given
     extended(replace(given, matrix=given.matrix * 1j), "it is not real")
+
+
+def measured(part, frequency):
+    return Network(frequency, noisy(np.random.default_rng(1), part(frequency)))
+
+
+def on_a_board(part):
+    return lossy.chain(lossy.line(0.3e-9, 52), part, lossy.line(0.5e-9, 49))
+
+
+@pytest.mark.parametrize(
+    ("part", "state", "corner_hz"),
+    [
+        (lossy.via(1e-13, 1e-10, 2e-12), CONDUCTS, 0),
+        (lossy.series(lossy.capacitor(10e-9)), BLOCKED, 1 / (2 * np.pi * 100 * 10e-9)),
+        (lossy.shunt(lossy.coil(2e-6, 0.1)), SHUNTED, 25 / (2 * np.pi * 2e-6)),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*may be off by 0.0[2-9]")  # the resistance of the short
+def test_the_circuit_at_0_hz_is_decided_and_imposed(part, state, corner_hz):
+    given = measured(on_a_board(part), SWEEPS["harmonic"])
+    (path,) = circuit_at_dc(given.frequency_hz, given.matrix).paths
+    assert path[:2] == ((0, 1), state)
+    assert path.corner_hz == pytest.approx(corner_hz, rel=0.15)
+    assert extend_to_dc(given).matrix[0] == pytest.approx(
+        on_a_board(part)(np.zeros(1))[0], abs=0.02
+    )
+
+
+def test_each_line_of_a_bus_has_its_own_state():
+    frequency = SWEEPS["harmonic"]
+    matrix = np.zeros((len(frequency), 4, 4), complex)
+    matrix[:, ::2, ::2] = lossy.line(1e-9)(frequency)
+    matrix[:, 1::2, 1::2] = on_a_board(lossy.series(lossy.capacitor(4.7e-9)))(frequency)
+    said = circuit_at_dc(frequency, matrix).describe()
+    assert "path 1-3 conducts, and that path 2-4 is blocked" in said
+
+
+def test_a_capacitor_before_a_load_is_an_open():
+    load = lossy.ended(on_a_board(lossy.series(lossy.capacitor(4.7e-9))), 0)
+    assert extend_to_dc(measured(load, SWEEPS["harmonic"])).matrix[0] == pytest.approx(1)
+
+
+def test_one_bad_first_point_is_no_blocking_capacitor():
+    given = measured(lossy.line(2e-9), SWEEPS["harmonic"])
+    matrix = np.array(given.matrix)
+    matrix[0] *= np.exp(0.03j)
+    assert circuit_at_dc(given.frequency_hz, matrix).paths[0].state == CONDUCTS
+
+
+def test_a_long_cable_across_a_wide_gap_is_right_or_told_and_marked(recwarn):
+    cable, frequency = lossy.coax(14.5e-9, 52), np.arange(5, 805) * 1e7
+    result = extend_to_dc(measured(cable, frequency))
+    assert recwarn or np.abs(result.matrix[0] - cable(np.zeros(1))[0]).max() < 0.02
+    assert result.known.estimated_hz == ((-np.inf, 50e6),)
+
+
+def test_the_error_of_a_transistor_counts_against_its_gain():
+    frequency = np.arange(6, 66) * 5e6
+    x = 1j * frequency / 2e8
+    matrix = np.moveaxis([[0.6 - x, 0.03 * x], [-46 + 0 * x, 0.95 + 0.3 * x]] / (1 + x), -1, 0)
+    assert extend_to_dc(Network(frequency, matrix)).matrix[0, 1, 0] == pytest.approx(-46, rel=0.01)

@@ -168,3 +168,21 @@ def test_a_fine_segment_that_ends_inside_a_pass_band_is_told():
     butterworth = 1 / ((s + 1) * (s * s + 0.618 * s + 1) * (s * s + 1.618 * s + 1))
     with pytest.warns(TwoportWarning, match="still changes fast where the fine steps end"):
         resample(one_port(frequency, butterworth), np.array([1.004e9]))
+
+
+def test_the_aliased_phase_of_a_weak_path_is_told():
+    f = np.linspace(10e6, 6e9, 201)
+    path = 0.08 * np.exp(-2j * np.pi * f * 24e-9)
+    with pytest.warns(TwoportWarning, match="phase rises"):
+        resample(Network(f, two_by_two(0.01, path, path, 0)), np.linspace(10e6, 6e9, 401))
+
+
+def test_the_stated_error_covers_an_aliased_echo():
+    def mismatched(f):
+        return scattering(cable(f, 6e-9, 56))
+
+    f, at = np.arange(1, 102) * 50e6, np.arange(1.5, 101) * 50e6
+    with pytest.warns(TwoportWarning, match="off by up to") as told:
+        found = resample(Network(f, mismatched(f)), at).matrix
+    stated = float(str(told[0].message).split("up to ")[1].split(",")[0])
+    assert 0.02 < np.abs(found - mismatched(at)).max() < stated

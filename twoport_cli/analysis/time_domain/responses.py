@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+import numbers
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
@@ -15,23 +16,27 @@ from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
 from ...core.entries import Entry, pick_entries, set_of_entry
 from ...core.network import Network
-from ...core.phase import phase_turns
+from ...core.ports.shared_paths import sharing_paths
 from ...core.prefixes import format_value, parse_value
 from ...core.sets import S
 from ...core.units import format_frequency
-from ...errors import TwoportError, UsageError, quoted, unknown_name, warn
-from ...operations.ports.mixed_mode import with_modes_for
+from ...errors import TwoportError, UsageError, note, quoted, unknown_name, warn
+from ...operations.ports.mixed_mode import names_modes, with_modes_for
 from ...operations.ports.real_references import against_resistances
+from ...operations.steps import parse_velocity
 from ...operations.sweep.dc import NEAR_DC
+from .aliasing import check_aliasing
+from .profiles import impedance_profile, judge_loss, lost_power, peeled
 from .spectrum import Times
 from .transform import EDGE, USABLE, Transform
 from .windows import Window, choose_window
 
-RESPONSES = ("impedance", "step", "impulse", "envelope")
+RESPONSES = ("impedance", "step", "impulse", "envelope", "peeled")
+IN_OHMS = ("impedance", "peeled")
 _FEWEST_POINTS = 12
 _USUAL_ROWS = 20_000
-_MOST_REFLECTED = 1.3  # a mismatched line into an open gives up to 1.25
-_OPEN = 0.998  # a reflection that reads 1000 times the reference
+_LIGHT = 299_792_458.0  # m/s
+_USUAL_VELOCITY = 0.66  # of solid polyethylene
 
 
 class TimeTrace(NamedTuple):
@@ -40,10 +45,17 @@ class TimeTrace(NamedTuple):
     values: Real  # ohms for an impedance, which is infinite at an open; else plain ratios
 
 
+class TimeMarker(NamedTuple):
+    time_s: float
+    distance_m: float | None
+    values: list[float]  # one for each trace
+
+
 class TimeResponse(NamedTuple):
     """`time_s` is the instrument's: there and back for a reflection. The rise is 10% to 90%.
 
     Below `estimated_below_hz` the spectrum was estimated; that is 0 if none of it was.
+    `distance_m` needs a `velocity`. It is half the way travelled if `is_round_trip`.
     """
 
     time_s: Real
@@ -52,6 +64,28 @@ class TimeResponse(NamedTuple):
     window: str
     alias_s: float
     estimated_below_hz: float
+    velocity: float | None = None
+    is_round_trip: bool = True
+    markers: tuple[TimeMarker, ...] = ()
+
+    @property
+    def distance_m(self) -> Real | None:
+        return None if self.velocity is None else self.time_s * self.metres_per_second
+
+    @property
+    def metres_per_second(self) -> float:
+        return _LIGHT * (self.velocity or _USUAL_VELOCITY) / (1 + self.is_round_trip)
+
+    def marked(self, times_s: Sequence[float]) -> TimeResponse:
+        markers = [
+            TimeMarker(
+                t,
+                None if self.velocity is None else t * self.metres_per_second,
+                [float(np.interp(t, self.time_s, trace.values)) for trace in self.traces],
+            )
+            for t in times_s
+        ]
+        return self._replace(markers=tuple(markers))
 
     def describe_rise(self) -> str:
         return f"rise time {format_value(self.rise_s, 's', 3)}"
@@ -60,7 +94,9 @@ class TimeResponse(NamedTuple):
         below = format_frequency(self.estimated_below_hz, 4)
         return (
             f"{self.describe_rise()} (10% to 90%), {self.window} window, "
-            f"aliases past {format_value(self.alias_s, 's', 3)}"
+            f"aliases past {format_value(self.alias_s, 's', 3)} "
+            f"(a range of {format_value(self.alias_s * self.metres_per_second, 'm', 3)} at "
+            f"velocity {self.velocity or _USUAL_VELOCITY:g})"
         ) + (f"; estimated below {below}" if self.estimated_below_hz else "")
 
 
@@ -72,19 +108,31 @@ def time_response(
     rise: float | str | None = None,
     until: float | str | None = None,
     window: str = "kaiser",
+    velocity: float | None = None,
+    markers: Sequence[float | str] | float | str = (),
 ) -> TimeResponse:
     """Entries of S, such as "S11" or "Sdd21", in the time domain. By default the first.
 
     response: "step" or "impulse", to a stimulus of height 1; "impedance", which is
-        Z0 (1 + step) / (1 - step); or "envelope", which alone needs no data near 0 Hz. The default
-        is the impedance for a reflection and the step for a transmission.
+        Z0 (1 + step) / (1 - step); "peeled", the same without multiple reflections; or
+        "envelope", which alone needs no data near 0 Hz. The default is the
+        impedance for a reflection and the step for a transmission.
     rise: seconds, or text such as "50ps". By default the whole sweep is used.
     until: likewise. By default a little after the last thing to see.
     window: "kaiser", "hann", "hamming" or "rectangular".
+    velocity: as a share of the speed of light, such as 0.66. It gives the result `distance_m`.
+    markers: times, like `rise`, at which the result's `markers` give the values.
     """
-    return overlaid_responses([network], entries, response, rise=rise, until=until, window=window)[
-        0
-    ]
+    return overlaid_responses(
+        [network],
+        entries,
+        response,
+        rise=rise,
+        until=until,
+        window=window,
+        velocity=velocity,
+        markers=markers,
+    )[0]
 
 
 def overlaid_responses(
@@ -95,6 +143,8 @@ def overlaid_responses(
     rise: float | str | None = None,
     until: float | str | None = None,
     window: str = "kaiser",
+    velocity: float | None = None,
+    markers: Sequence[float | str] | float | str = (),
     about: Callable[[int], AbstractContextManager[object]] = nullcontext,
 ) -> list[TimeResponse]:
     """`time_response` of each, with one rise time and one time axis so that they compare.
@@ -104,14 +154,17 @@ def overlaid_responses(
     if response not in (None, *RESPONSES):
         raise unknown_name("response", str(response), RESPONSES)
     names = entries.replace(",", " ").split() if isinstance(entries, str) else list(entries or ())
+    networks = sharing_paths(networks) if names_modes(names) else networks
     rise_s, until_s = parse_duration(rise), parse_duration(until)
+    velocity = None if velocity is None else parse_velocity(velocity)
+    marked = parse_markers(markers)
     for n, network in enumerate(networks):
         with about(n):
             response = _possible_response(network, response)
     envelope = response == "envelope"
     bands = [np.ptp(n.frequency_hz) / 2 if envelope else n.frequency_hz[-1] for n in networks]
     rise_s = rise_s or choose_window(window, min(bands)).rise_s
-    transforms, references = [], []
+    transforms, scattering, round_trips = [], [], []
     for n, network in enumerate(networks):
         with about(n):
             network = _as_scattering(network, names, envelope)
@@ -119,31 +172,63 @@ def overlaid_responses(
             chosen = choose_window(window, float(bands[n]), rise_s)
             _check_band(network, chosen, envelope)
             transforms.append(Transform(network, picked, chosen, envelope))
-            _check_round_trips(network, picked, transforms[-1].alias_s)
-            _check_arrivals(network, picked, transforms[-1].alias_s)
-            references.append(network.z0[0].real)
-    times, results = _time_axis(transforms, until_s), []
+            check_aliasing(network, picked, transforms[-1].alias_s)
+            round_trips.append(_is_round_trip(network, picked, velocity))
+            scattering.append(network)
+    times, results = _time_axis(transforms, until_s, max(marked, default=0)), []
+    last = times.seconds[-1]
+    for t in (t for t in marked if t > last + times.step_s):
+        warn(
+            f"the marker {format_value(t, 's', 3)} is left out, as the response ends at "
+            f"{format_value(last, 's', 3)}"
+        )
     for n, transform in enumerate(transforms):
         with about(n):
-            transform.judge(times)
+            transform.judge(times, [_kind(e, response) in IN_OHMS for e in transform.entries])
             results.append(
                 TimeResponse(
                     _decimal(times),
-                    _traces(transform, times, response, references[n]),
+                    _traces(transform, times, response, scattering[n]),
                     transform.window.rise_s,
                     str(transform.window),
                     transform.alias_s,
                     0.0 if envelope else float(networks[n].frequency_hz[0]),
-                )
+                    velocity,
+                    round_trips[n],
+                ).marked([t for t in marked if t <= last + times.step_s])
             )
     return results
 
 
 def parse_duration(value: float | str | None) -> float | None:
     seconds = parse_value(value, "s") if isinstance(value, str) else value
-    if seconds is not None and not 0 < seconds < math.inf:
+    if seconds is not None and not (_is_number(seconds) and 0 < seconds < math.inf):
         raise UsageError(f"{quoted(str(value))} is not a time above 0, such as 50ps or 2ns")
     return seconds
+
+
+def parse_markers(markers: Sequence[float | str] | float | str) -> list[float]:
+    """One time, several, or text such as "1ns,2ns"."""
+    if isinstance(markers, str):
+        markers = markers.split(",")
+    listed = markers if isinstance(markers, Iterable) else [markers]
+    return [float(t) for t in map(parse_duration, listed) if t is not None]
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def _is_round_trip(network: Network, entries: Sequence[Entry], velocity: float | None) -> bool:
+    """Whether the waves return to where they went in, if as another mode."""
+    places = [set(m.ports) for m in network.mixed_mode or ()] or [{n} for n in range(network.ports)]
+    returns = [places[entry.row] == places[entry.column] for entry in entries]
+    if velocity and any(returns) and not all(returns):
+        raise UsageError(
+            "a reflection travels there and back and a transmission one way, so with --velocity "
+            "they need separate runs"
+        )
+    return any(returns)
 
 
 def _possible_response(network: Network, response: str | None) -> str | None:
@@ -182,11 +267,14 @@ def _as_scattering(network: Network, names: Sequence[str], envelope: bool) -> Ne
 
 def _entries(network: Network, names: Sequence[str], response: str | None) -> list[Entry]:
     first = f"S{network.mixed_mode[0].kind.lower() * 2}11" if network.mixed_mode else "S1_1"
+    if not names and (0, 0) in network.known.incomplete:
+        whole = (e for e in pick_entries(network, None) if e[1:3] not in network.known.incomplete)
+        first = next((entry.name for entry in whole), first)
     entries = list(dict.fromkeys(pick_entries(network, names or [first])))
     through = [entry.name for entry in entries if entry.row != entry.column]
-    if through and response == "impedance":
+    if through and response in IN_OHMS:
         raise UsageError(f"{through[0]} is not a reflection, so it has no impedance profile")
-    in_ohms = response in (None, "impedance") and any(
+    in_ohms = response in (None, *IN_OHMS) and any(
         entry.row == entry.column and entry.row + 1 in network.unknown_references
         for entry in entries
     )
@@ -203,47 +291,15 @@ def _check_band(network: Network, window: Window, envelope: bool) -> None:
         )
 
 
-def _check_round_trips(network: Network, entries: Sequence[Entry], alias_s: float) -> None:
-    """An aliased echo looks like an early one, but the transmission tells how long the path is."""
-    widest = np.flatnonzero(np.diff(network.frequency_hz) * alias_s > 0.9)
-    for entry in entries:
-        paths = network.matrix[:, :, entry.column]
-        turns = (paths[widest] * paths[widest + 1].conj()).mean(axis=0)
-        turns[entry.column] = 0
-        strongest = turns[np.abs(turns).argmax()]
-        share = np.angle(strongest) / (2 * np.pi) % 1
-        if entry.row == entry.column and abs(strongest) > 0.02 and 0.5 < share < USABLE:
-            warn(
-                f"the way through and back takes {format_value(2 * share * alias_s, 's', 3)} or "
-                f"more, but {entry.name} aliases past {format_value(alias_s, 's', 3)}, so echoes "
-                "from the far end show as early ones. Measure in finer steps"
-            )
-
-
-def _check_arrivals(network: Network, entries: Sequence[Entry], alias_s: float) -> None:
-    """The fine steps of an uneven sweep can show a delay that its widest step cannot hold."""
-    frequency = network.frequency_hz
-    values = network.matrix[:, [e.row for e in entries], [e.column for e in entries]]
-    widest = np.flatnonzero(np.diff(frequency) * alias_s > 0.9)
-    turns = phase_turns(frequency, values).radians[widest]
-    delays = np.median(-turns / (2 * np.pi * np.diff(frequency)[widest, None]), axis=0)
-    for entry, delay in zip(entries, delays.tolist(), strict=True):
-        if delay > USABLE * alias_s:
-            warn(
-                f"{entry.name} arrives at {format_value(delay, 's', 3)}, but the widest step of "
-                f"the sweep aliases past {format_value(alias_s, 's', 3)}, so it is missing or "
-                "shows too early. Leave the wide steps out with --freq, or measure in finer ones"
-            )
-
-
-def _time_axis(transforms: Sequence[Transform], until_s: float | None) -> Times:
+def _time_axis(transforms: Sequence[Transform], until_s: float | None, marked_s: float) -> Times:
     """From just before the edge, in round steps of about a tenth of its rise."""
     rise = transforms[0].window.rise_s
     alias = min(transform.alias_s for transform in transforms)
     if until_s is None:
-        until_s = 1.25 * max(transform.active_until() for transform in transforms) + 10 * rise
+        active = max(transform.active_until() for transform in transforms)
+        until_s = max(1.25 * active, marked_s) + 10 * rise
     elif until_s > USABLE * alias * (1 + 1e-9):
-        warn(
+        note(
             f"the response aliases past {format_value(alias, 's', 3)}, 1 / the step of the sweep, "
             f"so it is shown only until {format_value(USABLE * alias, 's', 3)}"
         )
@@ -261,26 +317,23 @@ def _decimal(times: Times) -> Real:
 
 
 def _traces(
-    transform: Transform, times: Times, response: str | None, references: Real
+    transform: Transform, times: Times, response: str | None, network: Network
 ) -> list[TimeTrace]:
     values = (
         transform.pulse(times) if response in ("impulse", "envelope") else transform.step(times)
     )
     traces = []
     for entry, column in zip(transform.entries, values.T, strict=True):
-        kind = response or ("impedance" if entry.row == entry.column else "step")
-        if kind == "impedance":
-            column = _impedance(entry.name, column, references[entry.row])
+        kind = _kind(entry, response)
+        if kind == "peeled":
+            column = peeled(column)
+            lost = lost_power(network, entry.column, max(times.seconds[-1], times.step_s))
+            judge_loss(entry.name, column, times.seconds, transform.window.rise_s, lost)
+        if kind in IN_OHMS:
+            column = impedance_profile(entry.name, column, network.z0[0, entry.row].real)
         traces.append(TimeTrace(entry.name, kind, column))
     return traces
 
 
-def _impedance(name: str, step: Real, reference: float) -> Real:
-    """Near an open the window's ripple decides the sign, so that is called infinite."""
-    if (peak := np.abs(step).max()) > _MOST_REFLECTED:
-        warn(
-            f"{name} reflects {peak:.3g} times the incident step, which no line does, so this is "
-            "no impedance profile; see --response step"
-        )
-    is_open = step >= _OPEN
-    return np.where(is_open, np.inf, reference * (1 + step) / np.where(is_open, 1, 1 - step))
+def _kind(entry: Entry, response: str | None) -> str:
+    return response or ("impedance" if entry.row == entry.column else "step")

@@ -10,12 +10,14 @@ import numpy as np
 from ...core.arrays import Array, Complex, Real
 from ...core.network import Network
 from ...errors import quietly
-from ...operations.sweep.dc import estimate_low_band
+from ...operations.sweep.dc_circuit import DcCircuit, low_band
+from ...operations.sweep.dc_model import LowBand
 from ...operations.sweep.frequencies import resample
 
 _EVEN = 0.02  # of a step; printing rounds frequencies by less
 _MOST_LINES_PER_STEP = 8
 _BLEND_STEPS, _BLEND_REACH = 8, 26
+_SLOW_STEPS, _SLOW_REACH = 12, 40
 
 
 class Times(NamedTuple):
@@ -80,29 +82,58 @@ class Lines(NamedTuple):
         return np.asarray(self.weighted(weights).total(times).real + ramp)
 
 
+class Tones(NamedTuple):
+    """`values` (K, entries, ...) at any frequencies, each times the hertz that it stands for."""
+
+    frequency_hz: Real
+    values: Complex
+
+    def weighted(self, weights: Array) -> Tones:
+        return self._replace(values=(self.values.T * weights).T)
+
+    def integral(self, seconds: Real) -> Real:
+        """The integral from time 0 of twice the real part of their sum; (times, entries, ...)."""
+        turns = np.outer(seconds, self.frequency_hz)
+        kernel = 2 * seconds[:, None] * np.sinc(turns) * np.exp(1j * np.pi * turns)
+        return np.asarray(np.tensordot(kernel, self.values, 1).real)
+
+
+class Estimates(NamedTuple):
+    """What the model of the lowest points adds to a low-pass spectrum.
+
+    slow: the spectrum near 0 Hz as a continuous one, whose tails do not fold back in time.
+    folded: the same as lines, which `slow` replaces.
+    errors: (K, entries, draws); see `LowBand.with_errors`.
+    """
+
+    slow: Tones
+    folded: Tones
+    errors: Tones
+    circuit: DcCircuit
+
+
 class Spectrum(NamedTuple):
     """lines: what the response sums. Below the sweep they are estimates.
     alias_s: 1 / the widest step of the sweep.
-    gap_doubt: (entries,) how far the estimates may be off.
     interpolation_error: estimated, for an uneven sweep.
     """
 
     lines: Lines
     alias_s: float
-    gap_doubt: Real
     interpolation_error: Lines | None
+    estimates: Estimates | None = None
 
 
 def band_pass(network: Network, rows: Array, columns: Array) -> Spectrum:
     """The entries of S over the sweep as it is."""
-    frequency, sure = network.frequency_hz, np.zeros(len(rows))
+    frequency = network.frequency_hz
     if step := _even_step(frequency):
         lines = Lines(frequency[0], step, network.matrix[:, rows, columns])
-        return Spectrum(lines, 1 / step, sure, None)
+        return Spectrum(lines, 1 / step, None)
     widest, step = _uneven_steps(frequency)
     grid = frequency[0] + step * np.arange(int((frequency[-1] - frequency[0]) / step + 1e-6) + 1)
     values, error = _interpolated(network, rows, columns, grid)
-    return Spectrum(Lines(grid[0], step, values), 1 / widest, sure, Lines(grid[0], step, error))
+    return Spectrum(Lines(grid[0], step, values), 1 / widest, Lines(grid[0], step, error))
 
 
 def low_pass(network: Network, rows: Array, columns: Array) -> Spectrum:
@@ -113,7 +144,7 @@ def low_pass(network: Network, rows: Array, columns: Array) -> Spectrum:
     u(f) + u(-f) = 1, so that it and its mirror image add up to the whole spectrum.
     """
     frequency, values = network.frequency_hz, network.matrix[:, rows, columns]
-    model, doubt = estimate_low_band(frequency, values)
+    model, circuit = low_band(frequency, network.matrix, rows, columns)
     if frequency[0] == 0 and not _even_step(frequency) and _even_step(frequency[1:]):
         frequency, values = frequency[1:], values[1:]
     error = None
@@ -121,21 +152,59 @@ def low_pass(network: Network, rows: Array, columns: Array) -> Spectrum:
         widest, first = step, frequency[0]
     else:
         widest, step = _uneven_steps(frequency)
-        first = math.ceil(frequency[0] / step - 1e-6) * step
+        first = math.ceil(frequency[0] / step * (1 - 1e-9)) * step
         grid = first + step * np.arange(int((frequency[-1] - first) / step + 1e-6) + 1)
         values, off = _interpolated(network, rows, columns, grid)
         error = Lines(first, step, off)
     missing = round(first / step)
-    if abs(first / step - missing) < 1e-5:
-        below = step * np.arange(missing)
-        lines = Lines(0.0, step, np.vstack([model.at(below), values]))
-        lines.values[0] /= 2
+    is_harmonic = abs(first / step - missing) < 1e-5 and (missing > 0 or first == 0)
+    count = missing if is_harmonic else missing + _BLEND_REACH
+    below = step * np.arange(count) if is_harmonic else first - step * np.arange(count, 0, -1)
+
+    def lowest(hertz: Real) -> Complex:
+        return _near_dc(network, rows, columns, model, hertz, error is not None)
+
+    estimated = lowest(below)
+    lines = Lines(below[0] if count else 0.0, step, np.vstack([estimated[..., 0], values]))
+    near = lines.frequency_hz[: _SLOW_REACH + _BLEND_REACH * (not is_harmonic)]
+    shares = np.ones(len(lines.values))
+    if is_harmonic:
+        shares[0] = 0.5
     else:
-        below = first - step * np.arange(missing + _BLEND_REACH, 0, -1)
-        lines = Lines(below[0], step, np.vstack([model.at(below), values]))
-        blended = lines.frequency_hz[: 2 * _BLEND_REACH + 1] / (_BLEND_STEPS * step)
-        lines.values[: len(blended)] *= np.array([[math.erfc(-x) / 2] for x in blended])
-    return Spectrum(lines, 1 / widest, doubt, error)
+        shares[: len(near)] = [math.erfc(-x) / 2 for x in near / (_BLEND_STEPS * step)]
+    nodes, widths = _quadrature(step, min(_SLOW_REACH * step, frequency[-1]))
+    slow, folded = (
+        Tones(hertz, lowest(hertz)).weighted(width * np.exp(-((hertz / step / _SLOW_STEPS) ** 2)))
+        for hertz, width in ((nodes, widths), (near, step * shares[: len(near)]))
+    )
+    gap = Tones(below, estimated).weighted(step * shares[:count])
+    errors = Tones(
+        np.concatenate([below, nodes, near]),
+        np.concatenate([gap.values, slow.values, -folded.values])[..., 1:],
+    )
+    slow, folded = (each._replace(values=each.values[..., 0]) for each in (slow, folded))
+    estimates = Estimates(slow, folded, errors, circuit)
+    return Spectrum(lines.weighted(shares), 1 / widest, error, estimates)
+
+
+def _near_dc(
+    network: Network, rows: Array, columns: Array, model: LowBand, hertz: Real, is_uneven: bool
+) -> Complex:
+    """The model and its errors. On a logarithmic sweep it ends early, and the data take over."""
+    values = model.with_errors(hertz)
+    beyond = hertz > model.groups[0].fit.terms.top_hz
+    if is_uneven and beyond.any():
+        values[beyond] = 0
+        values[beyond, :, 0] = _interpolated(network, rows, columns, hertz[beyond])[0]
+    return values
+
+
+def _quadrature(step: float, top: float) -> tuple[Real, Real]:
+    """Gauss's nodes and weights from 0 to `top`, on panels of a step that shrink toward 0 Hz."""
+    edges = np.r_[0, np.geomspace(1e-3, 0.5, 8) * step, np.linspace(step, top, round(top / step))]
+    nodes, weights = np.polynomial.legendre.leggauss(5)
+    half = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()
 
 
 def _even_step(frequency: Real) -> float | None:

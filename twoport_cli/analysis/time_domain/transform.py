@@ -11,8 +11,9 @@ from ...core.entries import Entry
 from ...core.network import Network
 from ...core.prefixes import format_value
 from ...core.units import format_frequency
-from ...errors import TwoportError, listing, warn
-from .spectrum import Lines, Times, band_pass, low_pass
+from ...errors import TwoportError, listing, note, warn
+from ...operations.sweep.dc import DOUBTFUL
+from .spectrum import Lines, Times, Tones, band_pass, low_pass
 from .windows import Window
 
 USABLE = 0.9  # of the alias time; the rest of the period stands for the time before 0
@@ -20,6 +21,8 @@ EDGE = 3  # rise times, in which a window's own ringing dies away
 _LAST_PART = 0.75  # of the alias time
 _VISIBLE, _FAINTEST = 0.01, 0.003  # of a response's height; of the incident step
 _HOPELESS = 0.2
+_ALONG_THE_LINE = 0.16  # of the power lost; a series resistance reflects up to half of that
+_READABLE = 0.6  # the reflection of 12 and of 200 ohms; past it, nobody reads a percentage
 
 
 class Transform:
@@ -45,6 +48,7 @@ class Transform:
                 f"{_time(self.alias_s)}; it needs a sweep in finer steps, or a shorter --rise"
             )
         self._has_wide_gap = self._first_hz * self.alias_s > 1.5
+        self._resistance = _skin_loss(network)[columns] * (rows == columns) * _ALONG_THE_LINE
         self._lines = self._windowed(self._spectrum.lines)
         self._offset = self._slope = np.zeros(len(entries))
         # Estimates below the sweep drift in about 1 / first frequency, so level off sooner.
@@ -52,6 +56,13 @@ class Transform:
         self._lead_s = min(lead, (1 - USABLE) * self.alias_s)
         period = Times.covering(-(1 - USABLE) * self.alias_s, USABLE * self.alias_s, rise / 1.5)
         self._seconds = period.seconds
+        self._coarse_s = np.linspace(self._seconds[0], self._seconds[-1], 200)
+        self._slow = self._unfolding = np.zeros((len(self._coarse_s), len(entries)))
+        self._assumed = ""
+        if estimates := self._spectrum.estimates:
+            self._assumed = estimates.circuit.describe(network.mixed_mode) * bool(self._first_hz)
+            self._slow = self._integral(estimates.slow, self._coarse_s)
+            self._unfolding = self._slow - self._integral(estimates.folded, self._coarse_s)
         self._whole = self.pulse(period) if envelope else self.step(period)
         self._scatter = np.zeros(len(entries))
         if not envelope:
@@ -59,7 +70,8 @@ class Transform:
             self._scatter = self._wander()
 
     def step(self, times: Times) -> Real:
-        return self._lines.integral(times) - self._offset - np.outer(times.seconds, self._slope)
+        unfolded = self._lines.integral(times) + self._at(times.seconds, self._unfolding)
+        return unfolded - self._offset - np.outer(times.seconds, self._slope)
 
     def pulse(self, times: Times) -> Real:
         return self._pulse(self._lines, times)
@@ -74,19 +86,65 @@ class Transform:
             active |= away > 3 * self._limits() + self._scatter
         return float(self._seconds[active.any(axis=1)].max(initial=0))
 
-    def judge(self, shown: Times) -> None:
-        """Warn of what makes the response doubtful at these times, or refuse it."""
+    def judge(self, shown: Times, in_ohms: Sequence[bool]) -> None:
+        """Warn of what makes the response doubtful at these times, or refuse it.
+
+        The error is a share of the step, or of the output if that is larger. For the entries that
+        are shown `in_ohms` it is a share of the impedance: dZ / Z = 2 d(step) / (1 - step^2).
+        """
         self._judge_settling()
-        if not self._is_envelope:
-            self._judge_gap(shown.seconds[-1])
+        seconds = shown.seconds[:: shown.length // 100 + 1]
+        gap, uneven = self._gap_error(seconds), np.zeros(len(self.entries))
+        is_hopeless = self._has_wide_gap and (gap > _HOPELESS * self._heights()).any()
+        if self._has_wide_gap and not self._is_envelope:
+            gap = np.hypot(gap, np.outer((self._first_hz * seconds).clip(0, 1), self._resistance))
         if self._spectrum.interpolation_error:
             lines = self._windowed(self._spectrum.interpolation_error)
             off = self._pulse(lines, shown) if self._is_envelope else lines.integral(shown)
-            if (found := self._exceeding(np.ptp(off, axis=0))) is not None:
-                warn(
-                    f"the sweep is uneven, and interpolating it may put {found} of the incident "
-                    "wave; measure in even steps, or finer ones"
-                )
+            uneven = np.ptp(off, axis=0)
+        level = np.abs([np.interp(seconds, self._seconds, each) for each in self._whole.T]).T
+        errors = np.hypot(gap, uneven) / self._heights()
+        shares = errors * np.where(in_ohms, 2 / (1 - level.clip(0, _READABLE) ** 2), 1)
+        if shares.max() <= DOUBTFUL:
+            if self._assumed:
+                most = max(float(shares.max()), DOUBTFUL / 2)
+                note(f"the estimates may put the response off by {most:.0%}; {self._assumed}")
+            return
+        if self._assumed:
+            note(self._assumed)
+        worst = int(shares.max(axis=0).argmax())
+        found = f"may put {self.entries[worst].name} off by {shares.max():.1%} of " + (
+            "the impedance" if in_ohms[worst] else "the incident wave"
+        )
+        if uneven[worst] > gap[:, worst].max():
+            warn(f"the sweep is uneven, and interpolating it {found}. Measure in even steps")
+            return
+        problem = (
+            f"the sweep starts at {format_frequency(self._first_hz, 4)}, and estimating what lies "
+            f"below {found} by {_time(shown.seconds[-1])}. Measure from a lower frequency, or use "
+            "a shorter --until or --response envelope"
+        )
+        if self._first_hz == 0:
+            problem = f"what lies between the lowest points {found}. Measure in finer steps"
+        elif is_hopeless:
+            raise TwoportError(problem)
+        warn(problem)
+
+    def _heights(self) -> Real:
+        return np.asarray(np.abs(self._whole).max(axis=0).clip(1))
+
+    def _gap_error(self, seconds: Real) -> Real:
+        """(times, entries): how far the estimates may move the step, once it is levelled."""
+        if not (estimates := self._spectrum.estimates):
+            return np.zeros((len(seconds), len(self.entries)))
+        moved = self._integral(estimates.errors, np.append(-0.9 * self._lead_s, seconds))
+        return np.asarray(np.linalg.norm(moved[1:] - moved[0], axis=-1))
+
+    def _integral(self, tones: Tones, seconds: Real) -> Real:
+        return tones.weighted(self.window.at(tones.frequency_hz)).integral(seconds)
+
+    def _at(self, seconds: Real, coarse: Real) -> Real:
+        return np.transpose([np.interp(seconds, self._coarse_s, each) for each in coarse.T])
 
     def _windowed(self, lines: Lines) -> Lines:
         return lines.weighted(self.window.at(lines.frequency_hz - self._centre_hz))
@@ -97,7 +155,12 @@ class Transform:
             return np.asarray(np.abs(lines.total(times)) / self.window.at(frequency).sum())
         cutoff = self.window.cutoff_hz
         area = 2 * cutoff * self.window.at((np.arange(500) + 0.5) / 500 * cutoff).mean()
-        return np.asarray((2 * lines.step_hz * lines.total(times).real - self._slope) / area)
+        slope = self._at(
+            times.seconds, np.asarray(np.gradient(self._unfolding, self._coarse_s, axis=0))
+        )
+        return np.asarray(
+            (2 * lines.step_hz * lines.total(times).real + slope - self._slope) / area
+        )
 
     def _before_the_edge(self) -> Array:
         until = -min(EDGE * self.window.rise_s, 0.7 * self._lead_s)
@@ -107,18 +170,19 @@ class Transform:
     def _level_off(self) -> None:
         """Nothing comes out before the step goes in, so the response is 0 there.
 
-        A tail longer than the period, as the skin effect gives, wraps round as a constant slope,
-        and so does an error at 0 Hz. It is taken out where it shows as one straight line through
-        the end of the period and the time before 0.
+        A long tail that the estimates lack wraps round as a constant slope, and so does an
+        error at 0 Hz. It is taken out where it shows as one straight line through the end of
+        the period and the time before 0.
         """
         before = self._before_the_edge()
         seconds, baseline = self._seconds[before], self._whole[before]
         last = self._seconds > _LAST_PART * self.alias_s
-        self._unsettled = np.ptp(self._whole[last], axis=0)
+        unexplained = self._whole[last] - self._at(self._seconds[last], self._slow)
+        self._unsettled = np.ptp(unexplained, axis=0)
         if len(seconds) > 3 and not self._has_wide_gap:
             slope, earlier = (
-                np.polyfit(self._seconds[part] / self.alias_s, self._whole[part], 1)[0]
-                for part in (before, last)
+                np.polyfit(self._seconds[part] / self.alias_s, values, 1)[0]
+                for part, values in ((before, baseline), (last, unexplained))
             )
             bent = np.ptp(baseline - np.outer(seconds / self.alias_s, slope), axis=0)
             is_straight = bent < 0.25 * np.abs(slope) * np.ptp(seconds) / self.alias_s
@@ -132,21 +196,7 @@ class Transform:
         """How far noise, and estimates across a wide gap, move a step that has settled."""
         jitter = np.median(np.abs(np.diff(self._whole, axis=0)), axis=0)
         noise = np.minimum(6 * np.sqrt(len(self._lines.values)) * jitter, _VISIBLE)
-        return np.asarray(noise + self._spectrum.gap_doubt * self._has_wide_gap)
-
-    def _judge_gap(self, until_s: float) -> None:
-        width = max(2 * self._first_hz - 1 / self.alias_s, self._first_hz)  # on both sides of 0 Hz
-        off = self._spectrum.gap_doubt * min(width * until_s, 1)
-        if (found := self._exceeding(off, 3 * _FAINTEST)) is None:
-            return
-        problem = (
-            f"the sweep starts at {format_frequency(self._first_hz, 4)}, and estimating what lies "
-            f"below may put {found} of the incident step by {_time(until_s)}. Measure from a lower "
-            "frequency, or use a shorter --until or --response envelope"
-        )
-        if off.max() > _HOPELESS:
-            raise TwoportError(problem)
-        warn(problem)
+        return np.asarray(noise + self._gap_error(self._coarse_s).max(axis=0) * self._has_wide_gap)
 
     def _judge_settling(self) -> None:
         if self._is_envelope:
@@ -168,19 +218,23 @@ class Transform:
                 f"much delay was removed, or an echo later than {alias} has aliased"
             )
 
-    def _limits(self, faintest: float = _FAINTEST) -> Real:
-        return np.asarray(np.maximum(_VISIBLE * np.ptp(self._whole, axis=0), faintest))
+    def _limits(self) -> Real:
+        return np.asarray(np.maximum(_VISIBLE * np.ptp(self._whole, axis=0), _FAINTEST))
 
     def _names(self, amounts: Real) -> str:
         exceeding = np.flatnonzero(amounts > self._limits() + self._scatter)
         return listing(self.entries[n].name for n in exceeding.tolist())
 
-    def _exceeding(self, amounts: Real, faintest: float = _FAINTEST) -> str | None:
-        excess = amounts / self._limits(faintest)
-        worst = int(excess.argmax())
-        return (
-            f"{self.entries[worst].name} off by {amounts[worst]:.1%}" if excess[worst] > 1 else None
-        )
+
+def _skin_loss(network: Network) -> Real:
+    """(ports,): the share of power lost at the first point, as far as it grows like a line's.
+
+    That resistance reflects all along the line, but mostly below the sweep, where no fit sees it.
+    """
+    frequency = network.frequency_hz
+    points = [0, min(np.searchsorted(frequency, 4 * frequency[0]), network.points - 1)]
+    first, later = 1 - (np.abs(network.matrix[points]) ** 2).sum(axis=1)
+    return np.asarray(np.minimum(first, later - first).clip(0) * (network.ports > 1))
 
 
 def _time(seconds: float) -> str:

@@ -6,12 +6,17 @@ import os
 
 import click
 
-from ...analysis.time_domain.responses import RESPONSES, parse_duration
+from ...analysis.time_domain.responses import (
+    RESPONSES,
+    parse_duration,
+    parse_markers,
+)
 from ...analysis.time_domain.windows import WINDOWS
 from ...api.time_domain import overlaid_responses
 from ...errors import UsageError
 from ...views.records.time_responses import time_csv, time_json
-from ...views.time_responses import Range, parse_range, time_columns, time_panels
+from ...views.time_responses import Range, marker_lines, parse_range, time_columns, time_panels
+from ..batch import with_one_layout
 from ..options.drawing import draw
 from ..options.parameters import (
     NAMES,
@@ -40,6 +45,7 @@ _TIME = Parsed("TIME", parse_duration)
         twoport time cable.s2p
         twoport time before.s2p after.s2p --rise 50ps --until 2ns --ylim 40:60 -o tdr.png
         twoport time pair.s4p --entries Sdd11,Sdd21 -f csv
+        twoport time cable.s1p --response peeled --velocity 0.66 --marker 20ns
         twoport time waveguide.s2p --response envelope
     """,
 )
@@ -49,8 +55,9 @@ _TIME = Parsed("TIME", parse_duration)
     "--response",
     type=one_of("response", *RESPONSES),
     metavar="KIND",
-    help="One of impedance, step, impulse, or envelope, which needs no data near 0 Hz. Default: "
-    "impedance for a reflection, step for a transmission.",
+    help="One of impedance; peeled, the same without multiple reflections; step; impulse; or "
+    "envelope, which needs no data near 0 Hz. Default: impedance for a reflection, step for a "
+    "transmission.",
 )
 @click.option("--rise", type=_TIME, help="10% to 90%, such as 50ps. Default: 1 / last frequency.")
 @click.option("--until", type=_TIME, help="The last time. Default: once the response has settled.")
@@ -60,6 +67,12 @@ _TIME = Parsed("TIME", parse_duration)
     metavar="WINDOW",
     default="kaiser",
     help=f"One of {', '.join(WINDOWS)}. Default: kaiser.",
+)
+@click.option(
+    "--marker",
+    type=Parsed("TIME", parse_markers),
+    multiple=True,
+    help="Mark a time, and give the values there. Repeatable.",
 )
 @click.option(
     "--ylim",
@@ -86,6 +99,7 @@ def time(
     rise: float | None,
     until: float | None,
     window: str,
+    marker: tuple[list[float], ...],
     ylim: tuple[Range, ...],
     title: str | None,
     digits: int | None,
@@ -97,7 +111,7 @@ def time(
     The time is the instrument's: there and back for a reflection. The step and the impulse have
     height 1. The sweep is extended to 0 Hz as by --dc. Several files are overlaid, at the rise
     time of the slowest. Past the first change of impedance, a profile includes multiple
-    reflections.
+    reflections, unless it is peeled.
     """
     extension = os.path.splitext(reporting.path)[1].lower()[1:]
     if extension in PICTURE_FORMATS and reporting.format:
@@ -111,6 +125,7 @@ def time(
         names = (
             paths if len(set(paths)) == len(paths) else [f"{p}#{n}" for n, p in enumerate(paths, 1)]
         )
+    inputs = with_one_layout(inputs, files, entries or ())
     found = overlaid_responses(
         [each.load(path) for path, each in zip(files, inputs.for_each(len(files)), strict=True)],
         entries,
@@ -118,11 +133,16 @@ def time(
         rise=rise,
         until=until,
         window=window,
+        velocity=inputs.steps.velocity,
+        markers=[t for times in marker for t in times],
         about=lambda n: messages.about(paths[n]),
     )
     responses = dict(zip(names, found, strict=True))
     for path, each in zip(paths, found, strict=True):
         messages.note(f"{path}: {each.describe()}")
+    if not draws:
+        for line in marker_lines(responses):
+            messages.note(line)
     if draws:
         usual = f"{names[0]}, " * (len(names) == 1) + found[0].describe_rise()
         draw(time_panels(responses, ylim), usual if title is None else title, reporting)

@@ -3,54 +3,34 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Complex, Real, compact
+from ...core.dependence import hand_on
 from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
 from ...core.known import EVERYTHING
 from ...core.network import Network
 from ...core.sets import S
 from ...core.units import format_frequency
-from ...errors import TwoportError, warn
+from ...errors import TwoportError, note, warn
+from .dc_circuit import low_band
+from .dc_model import USUAL_POINTS, LowBand, fit_traces, lowest_points
 
-DOUBTFUL = 0.02  # in S; an estimate that moves by more deserves a warning
+DOUBTFUL = 0.02  # in S; an estimate that may be off by more deserves a warning
+_INCALCULABLE = 0.1  # past this the model itself may be wrong, and so may its doubt
 NEAR_DC, _WIDEST_GAP = 0.06, 0.25  # the first frequency over the last
-_FEWEST_POINTS, _USUAL_POINTS, _MOST_POINTS = 4, 32, 48
+_FEWEST_POINTS = 4
 _MOST_ADDED = 1_000_000
-_ROUNDS = 20
 _NEARLY_PASSIVE = 1.02
-
-
-class LowBand(NamedTuple):
-    """S(f) = sum of a_m exp(-j w t_m) + sum of b_m / (1 + j w tau_m), with real a and b.
-
-    Echoes and slow tails, so S(-f) = conj S(f) and S(0) is real. Tails also run backward in
-    time, for the many simple models whose loss comes without its phase. Times are in seconds, and
-    `amounts` has a row for each echo, then for each tail, and a column for each entry.
-    """
-
-    delays: Real
-    time_constants: Real
-    amounts: Real
-
-    def terms(self, frequency_hz: Real) -> Complex:
-        s = 2j * np.pi * frequency_hz[:, None]
-        return np.hstack([np.exp(-s * self.delays), 1 / (1 + s * self.time_constants)])
-
-    def at(self, frequency_hz: Real) -> Complex:
-        """(F, entries)."""
-        parts = np.array_split(frequency_hz, len(frequency_hz) // 1024 + 1)
-        return np.vstack([self.terms(part) @ self.amounts for part in parts])
 
 
 def extend_to_dc(network: Network) -> Network:
     """S with its first step continued downward, and a real matrix at 0 Hz.
 
-    The given points stay as they are. The new ones are estimates, and a warning says so, and if
-    they fail a test. Passive data stay passive. Noise data keep their own grid.
+    The given points stay as they are. The new ones are estimates, and a note says what they
+    assume. Passive data stay passive. Noise data keep their own grid.
     """
     if network.frequency_hz[0] == 0:
         given_dc = network.matrix[0]
@@ -59,6 +39,7 @@ def extend_to_dc(network: Network) -> Network:
         return network
     require_complete(network)
     given = convert(network, S)
+    hand_on(given, given.known.magnitude_only | given.known.phase_only)
     distinct = given.without_repeats("--dc needs one value at each frequency")
     known = distinct.frequency_hz
     if len(known) < _FEWEST_POINTS or known[0] > _WIDEST_GAP * known[-1]:
@@ -68,15 +49,18 @@ def extend_to_dc(network: Network) -> Network:
         )
     added = _steps_below(known)
     # Only against a fixed resistance is S the transform of a real response.
-    lowest = replace(distinct.take(slice(_count_to_use(known))), known=EVERYTHING)
-    resistance = np.abs(lowest.z0[0])
-    lowest = convert(lowest, z0=resistance)
-    model, doubt = estimate_low_band(lowest.frequency_hz, lowest.matrix.reshape(lowest.points, -1))
+    resistance = np.abs(distinct.z0[0])
+    lowest = convert(replace(distinct, known=EVERYTHING, noise=None), z0=resistance)
+    rows, columns = np.indices(lowest.matrix.shape[1:]).reshape(2, -1)
+    model, circuit = low_band(known, lowest.matrix, rows, columns)
     matrix = _no_more_gain(model.at(added).reshape(-1, given.ports, given.ports), lowest.matrix)
     matrix[0] = matrix[0].real
     z0 = np.where(added[:, None] > 0, given.z0[0], resistance)
     below = convert(replace(lowest, frequency_hz=added, matrix=matrix, z0=resistance), z0=z0)
-    warn(_describe(added, known[0], float(doubt.max()), _is_coarse(lowest.matrix)))
+    gains = np.abs(matrix).max(axis=0).clip(1).ravel()
+    doubt = float((model.doubt(added[:: len(added) // 64 + 1]) / gains).max())
+    assumed = circuit.describe(given.mixed_mode)
+    _report(added, known[0], doubt, _is_coarse(lowest.matrix[:USUAL_POINTS]), assumed)
     estimated = ((-np.inf, float(known[0])), *given.known.estimated_hz)
     return replace(
         given,
@@ -87,62 +71,19 @@ def extend_to_dc(network: Network) -> Network:
 
 
 def estimate_low_band(frequency_hz: Real, values: Complex) -> tuple[LowBand, Real]:
-    """A model of `values` (F, entries) around 0 Hz, and how far each entry may be off there.
+    """A model of any traces (F, entries) around 0 Hz, and how far each may be off below the sweep.
 
-    The doubt is how much the estimate moves when the lowest points are withheld, so that the gap
-    grows by half, scaled down where it has to grow by more.
+    It imposes no circuit, as `low_band` does on a matrix of S.
     """
-    model = _fit(frequency_hz, values)
-    first = frequency_hz[0]
-    withheld = min(max(int(np.searchsorted(frequency_hz, 1.5 * first)), 1), len(values) - 2)
-    blind = _fit(frequency_hz[withheld:], values[withheld:])
-    gap = np.linspace(0, first, 17)
-    moved = np.abs(model.at(gap) - blind.at(gap)).max(axis=0)
-    return model, moved * min(1.5 * first / frequency_hz[withheld], 1)
-
-
-def _count_to_use(frequency_hz: Real) -> int:
-    """Enough for both of the fits in `estimate_low_band`."""
-    return int(np.searchsorted(frequency_hz, 6 * frequency_hz[0])) + _USUAL_POINTS + 1
-
-
-def _fit(frequency_hz: Real, values: Complex) -> LowBand:
-    """Sparse Bayesian regression: learn which terms hold power, and how much is noise.
-
-    A polynomial would serve only while every echo turns little across the gap. With powers p and
-    noise n the data have covariance C = A diag(p) A' + n, and the amounts are diag(p) A' C^-1 y.
-    All entries share p, so the estimate is one linear map, which keeps reciprocity and symmetry.
-    """
-    count = max(int(np.searchsorted(frequency_hz, 4 * frequency_hz[0])), _USUAL_POINTS)
-    used = np.arange(min(count, len(frequency_hz)))
-    if len(used) > _MOST_POINTS:  # unevenly, so that a long delay cannot pass for a short one
-        used = np.unique(np.rint(np.linspace(0, 1, _MOST_POINTS) ** 1.5 * used[-1]).astype(int))
-    frequency, values = frequency_hz[used], values[used]
-    top, step = frequency[-1], float(np.median(np.diff(frequency)))
-    # Eight to a cycle of the top frequency. Measured data have a little before time 0.
-    period = min(round(8 * top / step), 512)
-    delays = (np.arange(period * 15 // 16) - period // 10) / (8 * top)
-    slowest = 10 / (2 * np.pi * max(frequency[0], step / 100))
-    tails = np.geomspace(0.1 / top, slowest, 16)
-    model = LowBand(delays, np.concatenate([tails, -tails]), np.empty(0))
-    terms = model.terms(frequency)
-    basis, data = np.vstack([terms.real, terms.imag]), np.vstack([values.real, values.imag])
-    scale = np.abs(data).max() or 1.0
-    summary = np.transpose(np.linalg.qr(data.T / scale, mode="r")) / np.sqrt(data.shape[1])
-    power, noise = np.full(basis.shape[1], 1 / basis.shape[1]), 1e-4
-    for _ in range(_ROUNDS):
-        inverse = np.linalg.inv((basis * power) @ basis.T + noise * np.eye(len(basis)))
-        weights = inverse @ basis
-        mapping = power[:, None] * weights.T
-        expected = np.abs((basis * weights).sum(axis=0))
-        power = power * np.sqrt(((summary.T @ weights) ** 2).sum(axis=0) / expected)
-        noise = max(noise * np.sqrt(((inverse @ summary) ** 2).sum() / np.trace(inverse)), 1e-10)
-    return model._replace(amounts=mapping @ data)
+    start = int(frequency_hz[0] == 0)
+    used = start + lowest_points(frequency_hz[start:])
+    model = LowBand([fit_traces(frequency_hz[used], values[used], np.arange(values.shape[1]))])
+    return model, model.doubt(np.linspace(0, frequency_hz[0], 17)).max(axis=0)
 
 
 def _steps_below(known: Real) -> Real:
     """0 Hz, then the first step continued down to no less than half a step above it."""
-    steps = np.diff(known[:_USUAL_POINTS])
+    steps = np.diff(known[:USUAL_POINTS])
     even = np.abs(steps - steps[0]).max() < 0.01 * steps[0]  # rounded when they were printed
     step = steps.mean() if even else steps[0]
     count = known[0] / step
@@ -159,7 +100,7 @@ def _steps_below(known: Real) -> Real:
 
 def _no_more_gain(estimates: Complex, measured: Complex) -> Complex:
     """Where the lowest points are passive, within an analyser's error, so are the estimates."""
-    if np.linalg.norm(measured[:_USUAL_POINTS], 2, axis=(1, 2)).max() > _NEARLY_PASSIVE:
+    if np.linalg.norm(measured[:USUAL_POINTS], 2, axis=(1, 2)).max() > _NEARLY_PASSIVE:
         return estimates
     left, gains, right = np.linalg.svd(estimates)
     return np.asarray(estimates - (left * (gains - 1).clip(0)[:, None]) @ right)
@@ -171,17 +112,20 @@ def _is_coarse(matrix: Complex) -> bool:
     return bool(((np.abs(turns) > 0.02) & (np.angle(turns) > 0.2 * np.pi)).any())
 
 
-def _describe(added: Real, first: float, doubt: float, is_coarse: bool) -> str:
+def _report(added: Real, first: float, doubt: float, is_coarse: bool, assumed: str) -> None:
     which = (
         "the point at 0 Hz is an estimate"
         if len(added) == 1
         else f"the {len(added):,} points below {format_frequency(first)} are estimates"
     )
     if is_coarse:
-        return f"{which}, and unreliable: the phase turns over half a cycle from point to point"
-    if doubt > DOUBTFUL:
-        return (
-            f"{which}, and unreliable: S may be off by {doubt:.2g} or more there. Measure from a "
-            "lower frequency, or in finer steps"
+        warn(f"{which}, and unreliable: the phase turns over half a cycle from point to point")
+    elif doubt > DOUBTFUL:
+        size = "far off" if doubt > _INCALCULABLE else f"off by {doubt:.2g}"
+        warn(
+            f"{which}, and unreliable: S may be {size} there. Measure from a lower frequency, or "
+            "in finer steps"
         )
-    return f"{which}, blind to what acts only below the sweep, as a large blocking capacitor does"
+    else:
+        assumed = f"{which}, and may be off by {max(doubt, DOUBTFUL / 2):.1g}; {assumed}"
+    note(assumed)

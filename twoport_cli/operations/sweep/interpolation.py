@@ -16,6 +16,12 @@ from ...errors import warn
 from .interpolants import interpolate, steady_turn
 
 _TOLERATED_ERROR = 0.01  # in S; about what a calibrated analyser leaves
+_WEAK, _MOST_MAGNIFIED = (
+    0.2,
+    5,
+)  # an entry below this is read in dB, so its errors count more
+_STRONG, _FAINT = 0.1, 0.02  # a share of the strongest path, and a level whose phase is noise
+_HIDDEN = 3  # times the curves' own error, in a step that can hide a resonance or an echo
 _TOLERATED_GAIN = 1e-6
 _NEGLIGIBLE_ERROR = 1e-9
 _MEASURED_PASSIVE = 1.01
@@ -38,21 +44,21 @@ def between_points(network: Network, at: Real) -> Network:
     used = np.unique(steps)
     is_told = (
         _warn_of_phase(network, turns, used)
-        or _warn_of_error(at[new], error)
+        or _warn_of_error(network, turns, at[new], steps, error)
         or _warn_of_cut_segments(network, turns, used)
     )
-    matrix[new] = inner.matrix if is_told else _kept_passive(network, inner, error)
+    matrix[new] = inner.matrix if is_told else _kept_passive(network, inner, error.max())
     return replace(network, frequency_hz=at, matrix=matrix, z0=z0)
 
 
 def _interpolated(network: Network, at: Real) -> tuple[Network, Real, Turns]:
-    """At the first point's references; with the largest error (P,), relative where |S| > 1."""
+    """At the first point's references; with the errors (P, entries), relative where |S| > 1."""
     traces = network.matrix.reshape(network.points, -1)
     turns = phase_turns(network.frequency_hz, traces)
     value, error = interpolate(network.frequency_hz, traces, turns.radians, at)
     matrix = value.reshape(-1, network.ports, network.ports)
     result = replace(network, frequency_hz=at, matrix=matrix, z0=network.z0[:1], noise=None)
-    return result, (error / np.maximum(np.abs(value), 1)).max(axis=1), turns
+    return result, error / np.maximum(np.abs(value), 1), turns
 
 
 def _references(network: Network, at: Real, steps: Array) -> tuple[Complex, Array]:
@@ -87,14 +93,14 @@ def _following_references(
 
     S inherits every kink of its references, while the network itself is smooth through cut-off.
     """
-    error = np.where(crossing, np.inf, error)
-    doubtful = np.flatnonzero(error > _NEGLIGIBLE_ERROR)
+    error = np.where(crossing[:, None], np.inf, error)
+    doubtful = np.flatnonzero(error.max(axis=1) > _NEGLIGIBLE_ERROR)
     if not doubtful.size:
         return direct, error
     ohms = np.median(np.abs(network.z0), axis=0)
     fixed = convert(replace(network, noise=None), z0=ohms, singular="nan")
     other, other_error, _ = _interpolated(fixed, direct.frequency_hz[doubtful])
-    better = (other_error < error[doubtful]) | crossing[doubtful]
+    better = (other_error.max(axis=1) < error[doubtful].max(axis=1)) | crossing[doubtful]
     if not better.any():
         return direct, error
     matrix, points = np.array(direct.matrix), doubtful[better]
@@ -103,10 +109,19 @@ def _following_references(
     return replace(direct, matrix=matrix), error
 
 
+def _is_strong(network: Network, steps: Array) -> Array:
+    """(steps, entries) flags: where the phase matters. Between pads that is at a low level."""
+    sizes = np.abs(network.matrix)
+    is_path = ~np.eye(network.ports, dtype=bool)
+    path = min(sizes.max(axis=0)[is_path].max(initial=0), 1)
+    least = np.where(is_path, max(_STRONG * path, _FAINT), _STRONG)
+    return np.asarray(np.minimum(sizes[steps], sizes[steps + 1]) > least).reshape(len(steps), -1)
+
+
 def _warn_of_phase(network: Network, turns: Turns, steps: Array) -> bool:
     """Too coarse a sweep of a delay looks smooth, so the error estimate cannot see it."""
     known, traces = network.frequency_hz, network.matrix.reshape(network.points, -1)
-    strong = np.minimum(np.abs(traces[steps]), np.abs(traces[steps + 1])) > 0.1
+    strong = _is_strong(network, steps)
     if (strong & runs_backward(traces, turns.radians)).any():
         warn(
             "the phase rises with frequency, as that of a delay seems to when it turns by over "
@@ -148,23 +163,40 @@ def _warn_of_cut_segments(network: Network, turns: Turns, steps: Array) -> bool:
     return False
 
 
-def _warn_of_error(hertz: Real, error: Real) -> bool:
-    if (rough := error > _TOLERATED_ERROR).any():
+def _warn_of_error(network: Network, turns: Turns, hertz: Real, steps: Array, error: Real) -> bool:
+    """Curves that disagree have not converged, so then only the samples bound the error.
+
+    Two kinds of step hide more than the curves show: one that spans octaves, and one in which a
+    path turns by a quarter cycle, so that the echo from its far end aliases.
+    """
+    if error.max() * _HIDDEN * _MOST_MAGNIFIED <= _TOLERATED_ERROR:
+        return False
+    known, traces = network.frequency_hz, network.matrix.reshape(network.points, -1)
+    is_path = _is_strong(network, steps) & ~np.eye(network.ports, dtype=bool).ravel()
+    aliases = is_path & (np.abs(steady_turn(known, turns.radians, steps)) > np.pi / 2)
+    hides = aliases.any(axis=1) | (known[steps + 1] > 4 * known[steps])
+    weights = (_WEAK / (np.abs(traces).max(axis=0) + 1e-300)).clip(1, _MOST_MAGNIFIED)
+    weights = weights if network.points > 2 else 1  # two points give only a crude error
+    error = error * weights * np.where(hides, _HIDDEN, 1)[:, None]
+    rough = error > _TOLERATED_ERROR
+    if rough.any():
+        change = np.abs(traces[steps + 1] - traces[steps]) / np.abs(traces[steps]).clip(1)
+        most = np.maximum(2 * error, change * weights)[rough].max()
         warn(
             "the sweep is too coarse or too noisy to interpolate at "
-            f"{describe_points(hertz, rough)}: S may be off by {error.max():.2g} near "
-            f"{format_frequency(hertz[error.argmax()], 6)}. {_WAY_OUT}"
+            f"{describe_points(hertz, rough.any(axis=1))}: S may be off by up to {most:.2g}, most "
+            f"likely near {format_frequency(hertz[error.max(axis=1).argmax()], 6)}. {_WAY_OUT}"
         )
     return bool(rough.any())
 
 
-def _kept_passive(network: Network, result: Network, error: Real) -> Complex:
+def _kept_passive(network: Network, result: Network, error: float) -> Complex:
     """The result's matrices, with no more gain than passive data have at their own points.
 
     Clipping the singular values gives the nearest passive matrix, which can only be nearer to the
     truth. A gain too large to be the error of interpolation is left, and told.
     """
-    if error.max() * network.ports < _TOLERATED_GAIN:
+    if error * network.ports < _TOLERATED_GAIN:
         return result.matrix
     power = _in_power_waves(result)
     gain = largest_gain(power.matrix)

@@ -1,0 +1,230 @@
+"""The lowest points of a sweep as echoes and tails, which continue to 0 Hz with a known doubt."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, Complex, Real
+
+USUAL_POINTS, _MOST_POINTS = 32, 48
+_DRAWS = 12
+_SPREAD = 1.5 / _DRAWS**0.5  # so that the norm of the draws is 1.5 standard deviations
+_RIVAL = 0.6  # the rival has the wider gap to cross, so most of the difference is its error
+_ROUNDS, _EARLY_ROUND = 16, 5
+_WITHIN_REACH = 0.2  # in S; a value at 0 Hz further off is the work of a tail too slow to see
+_SLOWEST = 1.0  # a tail's time constant, in radians of the first frequency
+
+
+class Corner(NamedTuple):
+    """A high-pass at `hz`, below which an entry tends to `level`, give or take `doubt`."""
+
+    hz: float
+    level: float = 0.0
+    doubt: float = 0.0
+    doubt_hz: float = 0.0
+
+
+class Terms(NamedTuple):
+    """Responses that are real at 0 Hz, with s = j w and times in seconds.
+
+    They are echoes exp(-s t), and tails 1 / (1 + s tau) and 1 / (1 + sqrt(b + s tau)), the last for
+    the skin effect. Tails start at time 0 and at the main `arrival`, and a slow one anywhere, as
+    a line's resistance reflects all along it. They also run backward, for the
+    many simple models whose loss comes without its phase. With a corner, every term but the
+    last is 0 at 0 Hz.
+    """
+
+    delays: Real
+    arrival: float
+    time_constants: Real
+    first_hz: float
+    top_hz: float
+    corner_hz: float
+
+    def at(self, frequency_hz: Real) -> Complex:
+        """(F, terms)."""
+        x = 1j * frequency_hz[:, None]
+        s = 2 * np.pi * x
+        echoes, late = np.exp(-s * self.delays), np.exp(-s * self.arrival)
+        skin = 1 / (1 + np.sqrt((self.first_hz * np.array([0.003, 0.1, 0.5]) + x) / self.top_hz))
+        tails = np.hstack([1 / (1 + s * self.time_constants), skin])
+        spread = echoes[:, ::4] / (1 + 2 * x / self.first_hz)
+        terms = np.hstack([echoes, spread, late, tails, late * tails, late * tails.conj()])
+        if not self.corner_hz:
+            return terms
+        low = 1 / (1 + x / self.corner_hz)
+        return np.hstack([terms * (1 - low), (echoes - 1) * low, late * low * (1 - low), low])
+
+
+class Fit(NamedTuple):
+    """`amounts` (terms, entries) of each term, and random draws (terms, draws) of their errors."""
+
+    terms: Terms
+    amounts: Real
+    errors: Real
+
+
+class Traces(NamedTuple):
+    """A fit, the indices of the entries that it serves, and a fit that might as well be true."""
+
+    entries: Array
+    fit: Fit
+    rival: Fit
+
+
+class LowBand(NamedTuple):
+    groups: list[Traces]
+
+    def at(self, frequency_hz: Real) -> Complex:
+        """(F, entries)."""
+        return self._evaluated(frequency_hz, 1)[..., 0]
+
+    def with_errors(self, frequency_hz: Real) -> Complex:
+        """(F, entries, 1 + K): the values, then K errors that they may have.
+
+        Whatever is linear in the values may be off by the norm of the same in the errors. Those
+        are the fit's own scatter, and its difference from the rival.
+        """
+        return self._evaluated(frequency_hz, 2 + _DRAWS)
+
+    def doubt(self, frequency_hz: Real) -> Real:
+        """(F, entries): how far the values may be off."""
+        return np.asarray(np.linalg.norm(self.with_errors(frequency_hz)[..., 1:], axis=-1))
+
+    def _evaluated(self, frequency_hz: Real, depth: int) -> Complex:
+        count = sum(len(group.entries) for group in self.groups)
+        result = np.empty((len(frequency_hz), count, depth), complex)
+        for start in range(0, len(frequency_hz), 1024):
+            part = slice(start, start + 1024)
+            for entries, fit, rival in self.groups:
+                terms = fit.terms.at(frequency_hz[part])
+                result[part, entries, 0] = values = terms @ fit.amounts
+                if depth > 1:
+                    other = rival.terms.at(frequency_hz[part]) @ rival.amounts
+                    result[part, entries, 1] = (other - values) * _RIVAL
+                    result[part, entries, 2:] = (terms @ fit.errors)[:, None] * _SPREAD
+        return result
+
+
+def lowest_points(frequency_hz: Real) -> Array:
+    """The indices of the points that say most about 0 Hz."""
+    first, steps = frequency_hz[0], np.diff(frequency_hz[:USUAL_POINTS])
+    widens = steps[-1] > 1.1 * steps[0]
+    reach = max(4 * first, widens * min(100 * first, frequency_hz[-1] / 10))
+    count = min(max(int(np.searchsorted(frequency_hz, reach)), USUAL_POINTS), len(frequency_hz))
+    if count <= _MOST_POINTS:
+        return np.arange(count)
+    # Unevenly, so that a long delay cannot pass for a short one.
+    return np.unique(np.rint(np.linspace(0, 1, _MOST_POINTS) ** 1.5 * (count - 1)).astype(int))
+
+
+def fit_traces(
+    frequency_hz: Real,
+    values: Complex,
+    entries: Array,
+    corner: Corner | None = None,
+    given: Complex | None = None,
+) -> Traces:
+    """Of these columns of the lowest points above 0 Hz, and of the values `given` at 0 Hz.
+
+    The rival is blind to the very first points, and has the corner as high as it may be.
+    """
+    values, kept = values[:, entries], frequency_hz >= min(1.2 * frequency_hz[0], frequency_hz[-2])
+    fit = fit_terms(frequency_hz, values, corner)
+    if given is not None:
+        at_dc = given[None, entries].real
+        if np.abs(fit.terms.at(np.zeros(1)) @ fit.amounts - at_dc).max() < _WITHIN_REACH:
+            frequency_hz, values = np.append(0.0, frequency_hz), np.vstack([at_dc, values])
+            fit, kept = fit_terms(frequency_hz, values, corner), np.append(True, kept)
+    higher = corner and corner._replace(hz=corner.hz + corner.doubt_hz / _RIVAL)
+    return Traces(entries, fit, fit_terms(frequency_hz[kept], values[kept], higher))
+
+
+def fit_terms(frequency_hz: Real, values: Complex, corner: Corner | None = None) -> Fit:
+    """Of the lowest points `values` (F, entries). The entries share one linear map."""
+    terms = _terms_for(frequency_hz, values, corner.hz if corner else 0.0)
+    basis, data = _parts(terms.at(frequency_hz)), _parts(values)
+    if corner:
+        data = data - corner.level * basis[:, -1:]
+    power, early, noise = _learn(basis, data, corner.doubt**2 if corner else None)
+    amounts = _mapping(basis, power, noise) @ data
+    if corner:
+        amounts[-1] += corner.level
+    # Draw from the prior, and take away what the data would have told of that draw. The final
+    # powers have ruled out too much, so the early ones count too.
+    power = np.maximum(power, early)
+    random = np.random.default_rng(0)
+    drawn = np.sqrt(power)[:, None] * random.standard_normal((len(power), _DRAWS))
+    seen = basis @ drawn + np.sqrt(noise) * random.standard_normal((len(basis), _DRAWS))
+    return Fit(terms, amounts, drawn - _mapping(basis, power, noise) @ seen)
+
+
+def find_corner(frequency_hz: Real, values: Complex) -> tuple[float, float]:
+    """The corner of a high-pass in one trace (F,), and its standard deviation, both in hertz.
+
+    y = G s / (s + a) is y = G - a y / s, so -y / s is one more term, and its amount is a.
+    """
+    terms = _terms_for(frequency_hz, values[:, None], 0.0)
+    lead = _parts(1j * values * frequency_hz[0] / frequency_hz)
+    basis, data = _parts(terms.at(frequency_hz)), _parts(values)
+    power, _, noise = _learn(np.column_stack([basis, lead]), data[:, None], 1.0)
+    weights = np.linalg.solve(_covariance(basis, power[:-1], noise), lead)
+    precision = weights @ lead + 1e-300
+    return frequency_hz[0] * (weights @ data) / precision, frequency_hz[0] / np.sqrt(precision)
+
+
+def _terms_for(frequency_hz: Real, values: Complex, corner_hz: float) -> Terms:
+    first, top = frequency_hz[[int(frequency_hz[0] == 0), -1]]
+    step = float(np.median(np.diff(frequency_hz)))
+    # Eight to a cycle of the top frequency. Measured data have a little before time 0.
+    period = min(round(8 * top / step), 512)
+    delays = (np.arange(period * 15 // 16) - period // 10) / (8 * top)
+
+    def strongest(times: Real) -> float:
+        echoes = np.exp(2j * np.pi * np.outer(times, frequency_hz)) @ values
+        return float(times[(np.abs(echoes) ** 2).sum(axis=1).argmax()])
+
+    arrival = strongest(strongest(delays) + np.linspace(-1, 1, 33) / (8 * top))
+    tails = np.geomspace(0.1 / top, _SLOWEST / (2 * np.pi * first), 10)
+    return Terms(delays, arrival, tails, first, top, corner_hz)
+
+
+def _learn(basis: Real, data: Real, last_power: float | None) -> tuple[Real, Real, float]:
+    """Sparse Bayesian regression: each term's power p, its early value, and the noise's, n.
+
+    The data then have covariance C = A diag(p) A' + n. The last term's power may be given.
+    Early is when the noise has nearly been found, and rival terms are still alive.
+    """
+    scale = np.abs(data).max() ** 2 or 1e-60
+    summary = np.transpose(np.linalg.qr(data.T, mode="r")) / np.sqrt(data.shape[1])
+    power, noise = np.full(basis.shape[1], scale / basis.shape[1]), 1e-4 * scale
+    held = [] if last_power is None else [-1]
+    power[held] = last_power or 0
+    history = []
+    for _ in range(_ROUNDS):
+        history.append((power, noise))
+        least = 1e-12 * (basis**2 @ power).max()
+        inverse = np.linalg.inv(_covariance(basis, power, max(noise, least)))
+        weights = inverse @ basis
+        expected = np.abs((basis * weights).sum(axis=0)) + 1e-300
+        power = power * np.sqrt(((summary.T @ weights) ** 2).sum(axis=0) / expected)
+        noise *= np.sqrt(((inverse @ summary) ** 2).sum() / np.abs(np.trace(inverse)))
+        noise = max(noise, least, 1e-10 * scale)
+        power[held] = last_power or 0
+    early = next((p for p, n in history[_EARLY_ROUND:] if n < 10 * noise), power)
+    return power, early, noise
+
+
+def _covariance(basis: Real, power: Real, noise: float) -> Real:
+    return np.asarray((basis * power) @ basis.T + noise * np.eye(len(basis)))
+
+
+def _mapping(basis: Real, power: Real, noise: float) -> Real:
+    """From data to amounts: diag(p) A' C^-1."""
+    return np.asarray(power[:, None] * np.linalg.solve(_covariance(basis, power, noise), basis).T)
+
+
+def _parts(values: Array) -> Real:
+    return np.concatenate([values.real, values.imag])
