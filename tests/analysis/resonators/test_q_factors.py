@@ -1,0 +1,134 @@
+"""Circle fits against closed forms, and against the values of NPL Report MAT 58."""
+
+import warnings
+
+import numpy as np
+import pytest
+from support.paths import SHARED, needs_shared
+
+from twoport_cli import TwoportWarning
+from twoport_cli.analysis.resonators.q_factors import RESONATOR_FIGURES, resonator_figure
+from twoport_cli.errors import NotApplicableError
+
+F0, S11, S21 = 5e9, (0, 0), (1, 0)
+
+
+def resonator(kind, q0, coupling, widths=6, points=401, turns=0.0, offset=0.0, leak=0.0):
+    """A series RLC behind a line whose phase makes `turns` over the sweep."""
+    width = F0 * (1 + coupling) / q0
+    hertz = F0 + width * widths * (np.linspace(-0.5, 0.5, points) + offset)
+    z = (1 + 1j * q0 * (hertz / F0 - F0 / hertz)) / coupling
+    values = {"reflection": (z - 1) / (z + 1), "notch": z / (z + 1), "peak": (1 + 0j) / (z + 1)}[
+        kind
+    ]
+    line = np.exp(1j - 2j * np.pi * turns * (hertz - F0) / np.ptp(hertz))
+    return (
+        hertz,
+        (values + leak * coupling / (1 + coupling)) * line,
+        S11 if kind == "reflection" else S21,
+    )
+
+
+def told(name, *trace):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        value = resonator_figure(name, *trace)[0]
+    return value, " ".join(str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize("kind", ["reflection", "notch", "peak"])
+@pytest.mark.parametrize(
+    ("coupling", "widths", "turns"), [(0.02, 8, 0.7), (1, 2, 0), (12, 5, -0.3), (0.6, 60, 4)]
+)
+def test_closed_forms(kind, coupling, widths, turns):
+    leak = 0.2j * (kind == "peak")
+    trace = resonator(kind, 2e4, coupling, widths, turns=turns, offset=0.1, leak=leak)
+    expected = (F0, 2e4 / (1 + coupling), 2e4, coupling)
+    for name, value in zip(RESONATOR_FIGURES, expected, strict=True):
+        assert told(name, *trace) == (pytest.approx(value, rel=1e-6), "")
+
+
+def noisy_case(seed):
+    """The trace and its unloaded Q."""
+    random = np.random.default_rng(seed)
+    kind = ("reflection", "notch", "peak")[seed % 3]
+    q0, coupling, widths, noise = 10 ** random.uniform([3.5, -1.7, 0.2, -4], [6, 1, 1.8, -1.3])
+    turns, offset, angle = random.uniform([0, -0.25, 0], [2, 0.25, 7])
+    leak = 0.2 * np.exp(1j * angle) * (kind == "peak")
+    hertz, values, entry = resonator(kind, q0, coupling, widths, 401, turns, offset, leak)
+    noise *= coupling / (1 + coupling)
+    return (hertz, values + noise * random.normal(size=802).view(complex), entry), q0
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_noise_gives_no_silent_error(seed):
+    trace, q0 = noisy_case(seed)
+    value, message = told("resonator-q0", *trace)
+    assert value == pytest.approx(q0, rel=0.3 if "uncertain" in message else 0.01)
+
+
+def test_a_mismatched_line_tilts_a_notch_but_leaves_its_unloaded_q():
+    hertz = np.linspace(0.999, 1.001, 401) * F0
+    shunt = 1 / (20 * (1 + 8000j * (hertz / F0 - F0 / hertz)))
+    source = 50 + 30j
+    values = 100 / (source + 50 + source * 50 * shunt)
+    assert told("resonator-q0", hertz, values, S21) == (pytest.approx(8000, rel=1e-3), "")
+
+
+@pytest.mark.parametrize(("apart", "words"), [(12, "second resonance near"), (1.2, "second")])
+def test_a_second_resonance_is_told(apart, words):
+    hertz, values, _ = resonator("peak", 2e4, 1, 40, 801)
+    other = F0 * (1 + apart / 1e4)
+    values = values + 0.2 / (1 + 1e4j * (hertz / other - other / hertz))
+    assert words in told("resonator-q", hertz, values, S21)[1]
+
+
+def test_a_coarse_sweep_is_told():
+    with pytest.warns(TwoportWarning, match="only 3 points inside its width"):
+        resonator_figure("resonator-q", *resonator("notch", 1e4, 1, 40, 101))
+
+
+def test_what_is_no_resonance_has_no_value():
+    hertz, values, _ = resonator("peak", 1e4, 1)
+    noise = np.random.default_rng(1).normal(size=802).view(complex)
+    cable = np.exp(-1j * np.linspace(0, 5, 401))
+    for trace in (noise, cable, cable + noise / 100, abs(values), values * 0):
+        with pytest.raises(NotApplicableError):
+            resonator_figure("resonator-q", hertz, trace, S21)
+    with pytest.raises(NotApplicableError, match="no loss"):
+        resonator_figure("resonator-q0", hertz, values * 3, S21)
+
+
+@pytest.mark.parametrize(("first", "second"), [(0.5, 0.5), (2, 0.1)])
+def test_the_reflections_test_the_couplings(first, second):
+    hertz = np.linspace(0.999, 1.001, 401) * F0
+    roots = np.sqrt([first, second])
+    loop = 1 + first + second + 1e4j * (hertz / F0 - F0 / hertz)
+    s = 2 * np.outer(roots, roots) / loop[:, None, None] - np.eye(2)
+    value, message = told("resonator-q0", hertz, s[:, 1, 0], S21, s)
+    if first == second:
+        assert (value, message) == (pytest.approx(1e4), "")
+    else:
+        assert "unloaded Q of 10000" in message
+    assert "unloaded Q of 10000" in told("resonator-q0", hertz, s[:, 0, 0], S11, s)[1]
+
+
+def test_a_lossy_coupling_is_told():
+    hertz = np.linspace(0.999, 1.001, 401) * F0
+    z = 5 + 20j + 80 / (1 + 9000j * (hertz / F0 - F0 / hertz))
+    assert "is 9000" in told("resonator-q0", hertz, (z - 50) / (z + 50), S11)[1]
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("file", "entry", "thru", "published"),
+    [
+        ("Figure6b.txt", S21, 0.874, (3.987848e9, 7454, 7546)),
+        ("Table6c27.txt", S11, 1, (3.652938e9, 708, 862)),
+    ],
+)
+def test_published_values(file, entry, thru, published):
+    ghz, real, imaginary = np.loadtxt(SHARED / "real/resonators" / file, comments="%").T[:3]
+    trace = ghz * 1e9, (real + 1j * imaginary) / thru, entry
+    for name, value, error in zip(RESONATOR_FIGURES, published, (1e-5, 0.01, 0.01), strict=False):
+        assert told(name, *trace) == (pytest.approx(value, rel=error), "")

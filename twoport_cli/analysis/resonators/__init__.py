@@ -1,0 +1,1 @@
+"""Resonators: the circle of a resonance, and the figures that follow from it."""

@@ -1,0 +1,166 @@
+"""Finding a resonance in a complex trace, and fitting its circle."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, Complex, Real
+
+FEWEST_POINTS = 8
+_WINDOW = 4  # widths on each side; further out, the background counts more than the resonance
+_MOST_SCANNED = 80  # points
+_LEAST_SURE = 0.2  # standard error of ln Q
+_SMOOTH_SAMPLES = 40  # a smooth misfit averages out only as well as this many points of noise
+
+
+class Circle(NamedTuple):
+    """S = exp(-j 2 pi (f - f0) delay) (detuned + diameter / (1 + j Q (f/f0 - f0/f))).
+
+    noise, misfit: the rms of the rough and of the smooth part of what the fit leaves.
+    depth: the rms of what a cable alone would leave. Its turning phase draws a circle too.
+    covariance: (7, 7), of f0 in widths, ln Q, the delay's phase over a width, and the real and
+        imaginary parts of `detuned` and `diameter`.
+    """
+
+    frequency_hz: float
+    q: float
+    delay_s: float
+    detuned: complex
+    diameter: complex
+    noise: float = 0.0
+    misfit: float = 0.0
+    depth: float = 0.0
+    covariance: Real = np.zeros((7, 7))
+
+    @property
+    def width_hz(self) -> float:
+        return self.frequency_hz / self.q
+
+    def near(self, hertz: Real, widths: float) -> Array:
+        return np.asarray(np.abs(hertz - self.frequency_hz) <= widths * self.width_hz)
+
+    def terms(self, hertz: Real) -> tuple[Complex, Complex]:
+        """The factors of `detuned` and of `diameter`, each (F,)."""
+        line = np.exp(-2j * np.pi * (hertz - self.frequency_hz) * self.delay_s)
+        detuning = hertz / self.frequency_hz - self.frequency_hz / hertz
+        return line, line / (1 + 1j * self.q * detuning)
+
+
+def largest_circle(hertz: Real, values: Complex) -> Circle | None:
+    """The largest resonance that stands out of the noise, for rising frequencies above 0 Hz."""
+    with np.errstate(all="ignore"):
+        starts = (s for part in _fastest_parts(values) for s in _starts(hertz[part], values[part]))
+        found = [circle for start in starts if (circle := _settled(start, hertz, values))]
+    if not found:
+        return None
+    largest = max(found, key=lambda circle: circle.depth)
+    alike = (circle for circle in found if largest.near(np.array(circle.frequency_hz), 0.5))
+    return min(alike, key=lambda circle: np.hypot(circle.noise, circle.misfit))
+
+
+def _fastest_parts(values: Complex) -> Iterator[slice]:
+    """For each scale, the points around the place where the trace moves furthest."""
+    sums, step = np.concatenate([[0], np.cumsum(values)]), 1
+    while 12 * step < len(values):
+        moves = np.abs(sums[2 * step :] - 2 * sums[step:-step] + sums[: -2 * step])
+        middle = step + int(np.abs(moves - np.median(moves)).argmax())
+        yield slice(max(middle - 8 * step, 0), middle + 8 * step)
+        step *= 3
+    yield slice(None)
+
+
+def _starts(hertz: Real, values: Complex) -> Iterator[Circle]:
+    """The two best of many delays, each with the linear fit S (1 + r u) = p + q u.
+
+    u runs from -1/2 to 1/2 over the points. Each round divides by the last one's 1 + r u.
+    """
+    stride = -(-len(hertz) // _MOST_SCANNED)
+    span, middle = hertz[-1] - hertz[0], (hertz[-1] + hertz[0]) / 2
+    u, trace = (hertz[::stride] - middle) / span, values[::stride]
+    turned = np.angle(values[1:] * values[:-1].conj()).sum()
+    # The resonance itself turns the phase by up to a whole turn, and noise by any number.
+    around = np.pi * np.arange(-30, 19) / 12
+    angles = np.concatenate([around - turned, around + np.pi / 2])
+    z = trace * np.exp(1j * angles[:, None] * u)
+    columns = np.stack(np.broadcast_arrays(1, u, -u * z), axis=2)
+    below = np.ones_like(z)
+    for _ in range(4):
+        weighted = columns.conj().transpose(0, 2, 1) / np.abs(below[:, None]).clip(1e-6) ** 2
+        normal = weighted @ columns * (1 + 1e-13 * np.eye(3)) + 1e-100 * np.eye(3)  # never singular
+        solved = np.linalg.solve(normal, weighted @ z[:, :, None])
+        p, q, r = solved.transpose(1, 0, 2)
+        below = 1 + r * u
+    poles = -1 / r[:, 0]
+    errors = np.linalg.norm(z - (p + q * u) / below, axis=1)
+    errors[~((poles.imag > 0) & (np.abs(poles.real) < 0.5) & np.isfinite(errors))] = np.inf
+    is_least = (errors <= np.roll(errors, 1)) & (errors < np.roll(errors, -1))
+    for n in sorted(np.flatnonzero(is_least), key=lambda n: errors[n])[:2]:
+        centre, delay = middle + poles[n].real * span, angles[n] / (2 * np.pi * span)
+        yield Circle(centre, centre / (2 * poles[n].imag * span), delay, 0, 0)
+
+
+def _settled(circle: Circle, hertz: Real, values: Complex) -> Circle | None:
+    """Fitted twice, since the window follows from the width."""
+    for _ in range(2):
+        window = circle.near(hertz, _WINDOW)
+        middle = int(hertz.searchsorted(circle.frequency_hz))
+        window[max(middle - FEWEST_POINTS, 0) : middle + FEWEST_POINTS] = True
+        try:
+            circle = _refined(circle, hertz[window], values[window])
+        except (np.linalg.LinAlgError, ValueError, ArithmeticError):
+            return None
+        left = np.hypot(circle.noise, circle.misfit) + 1e-9 * abs(circle.detuned)
+        is_inside = hertz[0] < circle.frequency_hz < hertz[-1]
+        if not (is_inside and 0 < circle.q < np.inf and circle.depth > 2 * left):
+            return None
+    return circle if circle.covariance[1, 1] < _LEAST_SURE**2 else None
+
+
+def _refined(start: Circle, hertz: Real, values: Complex) -> Circle:
+    """Least squares over all seven numbers."""
+    from scipy.optimize import leastsq
+
+    width = start.width_hz
+
+    def circle_of(x: Real) -> Circle:
+        delay = start.delay_s + x[2] / (2 * np.pi * width)
+        centre, q = start.frequency_hz + x[0] * width, start.q * np.exp(x[1])
+        return Circle(centre, q, delay, complex(*x[3:5]), complex(*x[5:]))
+
+    def errors(x: Real) -> Real:
+        circle = circle_of(x)
+        line, peak = circle.terms(hertz)
+        return np.asarray(circle.detuned * line + circle.diameter * peak - values).view(float)
+
+    def slopes(x: Real) -> Real:
+        circle = circle_of(x)
+        (line, peak), ratio = circle.terms(hertz), hertz / circle.frequency_hz
+        model = circle.detuned * line + circle.diameter * peak
+        bend = -1j * circle.q * circle.diameter * peak**2 / line
+        by_centre = 2j * np.pi * circle.delay_s * model
+        by_centre -= bend * (ratio + 1 / ratio) / circle.frequency_hz
+        by_delay = -1j * (hertz - circle.frequency_hz) / width * model
+        rows = [by_centre * width, bend * (ratio - 1 / ratio), by_delay]
+        return np.stack([*rows, line, 1j * line, peak, 1j * peak]).view(float).T
+
+    terms = np.asarray_chkfinite(np.stack(start.terms(hertz), axis=1))
+    first = np.concatenate([np.zeros(3), np.linalg.lstsq(terms, values)[0].view(float)])
+    x = leastsq(errors, first, Dfun=slopes, full_output=True, maxfev=25)[0]
+    left, jacobian, count = errors(x).view(complex), slopes(x), len(hertz)
+    total = np.vdot(left, left).real / (count - 3.5)
+    # Noise does not repeat from one point to the next, beyond what chance gives; a misfit does.
+    repeated = np.vdot(left[1:], left[:-1]).real / count
+    smooth = repeated if repeated > 2.5 * total / np.sqrt(2 * count) else 0.0
+    variance = (total + smooth * count / _SMOOTH_SAMPLES) / 2
+    u = (hertz - start.frequency_hz) / width
+    size = np.polyval(np.polyfit(u, np.abs(values), 1), u)
+    cable = size * np.exp(1j * np.polyval(np.polyfit(u, np.unwrap(np.angle(values)), 1), u))
+    return circle_of(x)._replace(
+        depth=np.sqrt(np.mean(np.abs(values - cable) ** 2)),
+        noise=np.sqrt(max(total - smooth, 0)),
+        misfit=np.sqrt(smooth),
+        covariance=variance * np.linalg.inv(jacobian.T @ jacobian),
+    )
