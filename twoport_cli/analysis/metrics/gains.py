@@ -117,13 +117,32 @@ def max_gain(terminated: Terminated) -> Array:
     )
 
 
+def mason_u(terminated: Terminated) -> Array:
+    """|S21 - S12|^2 / (2 |S12 S21| K - 2 Re(S21 conj(S12))), in dB; NaN where it is negative."""
+    s = _Parts.of(terminated.two_port.matrix)
+    below = s.margin - 2 * (s.s21 * s.s12.conj()).real
+    return np.asarray(
+        10 * np.log10(_power(s.s21 - s.s12) / np.where(below > _ROUNDING, below, np.nan))
+    )
+
+
+def optimal_source(terminated: Terminated) -> Array:
+    """The source of the simultaneous conjugate match, in ohms."""
+    two_port = terminated.two_port
+    return _best_load(two_port.matrix[:, ::-1, ::-1], two_port.z0[:, 0])
+
+
 def optimal_load(terminated: Terminated) -> Array:
+    return _best_load(terminated.two_port.matrix, terminated.two_port.z0[:, 1])
+
+
+def _best_load(matrix: Array, z: Array) -> Array:
     """The load of the simultaneous conjugate match, in ohms.
 
     Its a2/b2 is G = 2 conj(C) / (B + root), with B = 1 + |S22|^2 - |S11|^2 - |det S|^2 and
     C = S22 - conj(S11) det S. At reference Z that is the load (Z + G conj(Z)) / (1 - G).
     """
-    s, z = _Parts.of(terminated.two_port.matrix), terminated.two_port.z0[:, 1]
+    s = _Parts.of(matrix)
     b = 1 + _power(s.s22) - _power(s.s11) - _power(s.determinant)
     c = s.s22 - s.s11.conj() * s.determinant
     gamma = 2 * c.conj() / (b + np.where(s.root > 0, s.root, np.nan))
