@@ -44,7 +44,6 @@ class Circuit(NamedTuple):
     parameters: dict[str, Value]  # by the name that formulas and sensitivities use
     ports: tuple[Port, ...]  # its own: the RF ports, else the pins of the subcircuit that it is
     files: tuple[str, ...]  # that it includes or takes measured blocks from
-    wants_noise: bool = False  # by `.options noise`
 
     @property
     def values(self) -> dict[str, Value]:

@@ -25,6 +25,8 @@ class Noise:
     """Noise parameters on their own grid of K frequencies; every array has shape (K,).
 
     `gamma_opt` is the best source's reflection against the resistance `reference_ohm`.
+    `in_comments` marks noise that nobody asked for. Touchstone then holds it in comments, since a
+    noise block can break a script that reads the file.
     """
 
     frequency_hz: Real
@@ -32,6 +34,7 @@ class Noise:
     gamma_opt: Complex
     rn_ohm: Real
     reference_ohm: float = 50.0
+    in_comments: bool = False
 
     def __post_init__(self) -> None:
         for name in ("frequency_hz", "nf_min_db", "gamma_opt", "rn_ohm"):
@@ -51,6 +54,7 @@ class Noise:
             self.gamma_opt[index],
             self.rn_ohm[index],
             self.reference_ohm,
+            self.in_comments,
         )
 
     def following(self, z0: Complex) -> Noise:

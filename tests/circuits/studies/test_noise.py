@@ -63,7 +63,7 @@ def test_friis(sweep, pad, kelvin):
 
 @pytest.mark.parametrize("options", ["", "--to z", "--z0 75"])
 def test_a_block_alone_keeps_its_noise(twoport, options):
-    text = "Title\n.options noise\nS1 a b file=amplifier.s2p\n"
+    text = "Title\nS1 a b file=amplifier.s2p\n"
     found = twoport(f"circuit sweep - -p a -p b -f json {options}", stdin=text).network.noise
     own = read("amplifier.s2p").noise
     shared = np.isin(found.frequency_hz, own.frequency_hz)
@@ -110,18 +110,39 @@ def test_unknown_noise_is_not_given(sweep, body, cause):
     write(replace(AMPLIFIER, noise=None), "bare.s2p")
     write(replace(AMPLIFIER, noise=replace(AMPLIFIER.noise, frequency_hz=HERTZ / 9)), "far.json")
     assert cause in sweep(body, code=1).err
-    result = sweep(f"{body}\n.options noise", "")
+    result = sweep(f"{body}\nR9 b 0 1k noiseless" if "G1" in body else f"{body}\n.temp 20", "")
     assert result.network.noise is None
     assert cause in result.err
 
 
-@pytest.mark.parametrize("body", ["S1 a b file=amp.s2p", "R1 a b 50\n.temp -196"])
-def test_noise_that_was_not_asked_for_is_pointed_out(sweep, body):
-    result = sweep(body, "")
+@pytest.mark.parametrize("options", ["", "--z0 75", "--to z --touchstone-version 2"])
+@pytest.mark.parametrize(
+    ("body", "expected"), [("S1 a b file=amp.s2p", 2), ("R1 a b 50\n.temp -196.15", 1 + 77 / 290)]
+)
+def test_unasked_noise_travels_in_comments(sweep, twoport, body, expected, options):
+    line = f"circuit sweep - -p a -p b --sweep 1G:3G:3 {options}"
+    first = twoport(line, stdin=f"Title\n{body}\nR2 b 0 1e12\n")
+    again = twoport("convert -", stdin=first.out)
+    for result in (first, again):
+        assert sum(text[0] not in "!#[" for text in result.out.splitlines()) == 3
+        assert_close(factor(result.network), [expected] * 3, 1e-7)
+        assert result.err == ""
+    assert twoport("convert - -f csv", stdin=first.out).err == ""
+
+
+def test_the_option_writes_the_standard_block(twoport):
+    plain, asked = (twoport(f"circuit sweep matched-amplifier.cir {o}") for o in ("", "--noise"))
+    assert "noise at" not in asked.out
+    assert_close(plain.network.noise.correlation(), asked.network.noise.correlation(), 1e-12)
+    assert "nf@2GHz" in twoport("summary - -m nf@2GHz", stdin=plain.out).out
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [("noise at 2", "noise at x", "damaged"), ("# Hz", "! Created with skrf\n# Hz", "no longer")],
+)
+def test_doubtful_noise_comments_are_left_out(twoport, old, new, words):
+    text = twoport("circuit sweep matched-amplifier.cir").out.replace(old, new)
+    result = twoport("convert -", stdin=text)
     assert result.network.noise is None
-    assert "--noise" in result.err
-
-
-def test_the_sample_pipes_into_a_noise_figure(twoport):
-    text = twoport("circuit sweep matched-amplifier.cir").out
-    assert "nf@2GHz" in twoport("summary - -m nf@2GHz", stdin=text).out
+    assert result.err.count(words) == 1

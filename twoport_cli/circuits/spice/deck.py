@@ -91,7 +91,6 @@ class Deck:
     from_ltspice: set[str] = field(default_factory=set)  # the files that look so
     parameters: dict[Value, str] = field(default_factory=dict)  # in use, with their full names
     replaced_models: dict[tuple[str, int], Card] = field(default_factory=dict)  # by file and line
-    wants_noise: bool = False
     _warned: set[str] = field(default_factory=set)
 
     def warn_once(self, card: Card, message: str) -> None:
@@ -190,8 +189,6 @@ def _note_options(card: Card, deck: Deck) -> None:
         if values:
             deck.options["temp"] = (values[0], card)
         return
-    flags = (word for text in card.settings.values() for word in text.split()[1:])
-    deck.wants_noise |= "noise" in map(str.lower, (*card.words, *flags))
     spaced = zip(map(str.lower, card.words[1:]), card.words[2:], strict=False)
     for name, text in (*spaced, *card.settings.items()):
         if name in deck.options and deck.options[name][1].keyword == ".temp":

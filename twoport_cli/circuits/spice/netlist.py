@@ -69,7 +69,6 @@ def parse_netlist(
         builder.named_parameters(),
         tuple(_rf_ports(builder.elements) or pins),
         (*deck.files, *builder.measured_files),
-        deck.wants_noise,
     )
 
 

@@ -22,7 +22,9 @@ from ..solving.system import System
 from ..wiring import NUMERIC, Transfer, Wiring
 
 
-def circuit_noise(wiring: Wiring, equations: Equations, frequency_hz: Real) -> Noise:
+def circuit_noise(
+    wiring: Wiring, equations: Equations, frequency_hz: Real, is_asked: bool
+) -> Noise:
     """At the frequencies that all noise data cover. Raises NotApplicableError if it is unknown."""
     if len(wiring.ports) != 2:
         raise NotApplicableError("only a two-port has noise parameters")
@@ -44,7 +46,7 @@ def circuit_noise(wiring: Wiring, equations: Equations, frequency_hz: Real) -> N
     kept = np.isfinite(least_factor(correlation))
     if not kept.any():
         raise NotApplicableError("nothing passes from port 1 to port 2")
-    if (lost := covered & ~kept).any():
+    if is_asked and (lost := covered & ~kept).any():
         warn(f"there are no noise data at {describe_points(hertz, lost)}: nothing passes there")
     return Noise.from_correlation(hertz[kept], correlation[kept])
 

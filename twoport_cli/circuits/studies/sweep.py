@@ -15,7 +15,7 @@ from ...core.network import Network
 from ...core.ports.grouping import settle_sides
 from ...core.ports.sides import SidesChoice
 from ...core.sets import SETS, ParameterSet, parse_set
-from ...errors import NotApplicableError, TwoportError, note, warn
+from ...errors import NotApplicableError, TwoportError, note
 from ..solving.nodal import Equations
 from ..solving.probes import Probe
 from ..solving.system import System
@@ -44,7 +44,8 @@ def sweep_circuit(
     ports: such as ["in", "out,ref"]. Default: the `portnum` sources, else the subcircuit's pins.
     z0: ohms; one value or one per port. Default: each `portnum` source's own, else 50.
     params: values in place of those of .param cards, such as {"r": 50, "c": "4.7n"}.
-    noise: give a two-port its noise data, as `.options noise` in the netlist does.
+    noise: insist on noise data, and have Touchstone hold them in its standard block. Without it a
+        two-port has them if a measured block does, or if the netlist states a temperature.
     The other keywords are those of `convert`.
     """
     wiring = Wiring(netlist, ports, sides, params)
@@ -88,25 +89,22 @@ def sweep_circuit(
 
 
 def _with_noise(network: Network, wiring: Wiring, equations: Equations, is_asked: bool) -> Network:
-    if is_asked or (wiring.circuit.wants_noise and network.ports == 2):
-        try:
-            noise = circuit_noise(wiring, equations, network.frequency_hz)
-        except NotApplicableError as reason:
-            if is_asked:
-                raise NotApplicableError(f"the noise cannot be given: {reason}") from None
-            warn(f"the result has no noise data: {reason}")
-            return network
-        return replace(network, noise=noise.following(network.z0))
-    way_out = ". Add --noise, or '.options noise' to the netlist" * (network.ports == 2)
-    elements = equations.circuit.elements.values()
-    if any(each.network and each.network.noise for each in elements):
-        note(f"the result has no noise data, though a measured block does{way_out}")
-    elif way_out and any(
-        each.kind in "RS" and each.kelvin is not None and each.card.keyword[0] != "."
-        for each in elements
-    ):
-        note(f"the result has no noise data, so nf would take all its loss at 290 K{way_out}")
-    return network
+    """Unasked too, wherever the noise is not just that of the network's loss at 290 K."""
+    is_special = any(
+        (each.network and each.network.noise)
+        or (each.kind in "RSEFGH" and each.kelvin is not None and each.card.keyword[0] != ".")
+        for each in equations.circuit.elements.values()
+    )
+    if not (is_asked or (is_special and network.ports == 2)):
+        return network
+    try:
+        noise = circuit_noise(wiring, equations, network.frequency_hz, is_asked)
+    except TwoportError as reason:
+        if is_asked:
+            raise NotApplicableError(f"the noise cannot be given: {reason}") from None
+        note(f"the result has no noise data: {reason}")
+        return network
+    return replace(network, noise=replace(noise.following(network.z0), in_comments=not is_asked))
 
 
 def respond(equations: Equations, probe: Probe, frequency_hz: Real) -> Solution:

@@ -43,7 +43,7 @@ def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
     marks += [] if options.entries else mark_names(network, bool(order), names_wave)
     estimated = estimated_points(network)
     header += marks + [ESTIMATED] * (estimated is not None)
-    if network.noise:
+    if network.noise and not network.noise.in_comments:
         warn("CSV has no place for the noise data; Touchstone and JSON keep them")
     yield (",".join(header) + "\n").encode()
     z0 = np.broadcast_to(z0, network.z0.shape)

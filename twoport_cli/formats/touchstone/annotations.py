@@ -15,7 +15,8 @@ from ..text.source import Source
 
 OWN_PREFIX = "twoport:"
 _QUOTE = "> "
-_FACTS = tuple(f"{OWN_PREFIX} {word}" for word in ("sides", "modes", "not renormalized"))
+NOISE_PREFIX = f"{OWN_PREFIX} noise at "
+_FACTS = (NOISE_PREFIX, *(f"{OWN_PREFIX} {w}" for w in ("sides", "modes", "not renormalized")))
 
 
 class _Meaning(NamedTuple):
@@ -84,7 +85,7 @@ def current_comments(source: Source, comments: list[str]) -> list[str]:
     for text in comments:
         if text.startswith(_FACTS):
             cause = f"scikit-rf has rewritten this file, so {quoted(text)} may no longer hold"
-            source.repair(text, f"{cause}: it is skipped")
+            source.repair(text.partition(" at ")[0], f"{cause}: it is skipped")
     return [text for text in comments if not text.startswith(_FACTS)]
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
 from ...core.arrays import first_of_each
@@ -13,6 +15,7 @@ from ..text.number_forms import from_hertz, to_complex, to_hertz, to_printed_par
 from ..text.parsing import Rows
 from ..text.printing import print_records, round_digits
 from ..text.source import Source
+from .annotations import NOISE_PREFIX, OWN_PREFIX
 from .framing import NOISE_COLUMNS
 
 
@@ -39,6 +42,29 @@ def read_noise(source: Source, rows: Rows, exponent: int, ohms: complex, normali
             )
     except UsageError as error:
         raise source.error(str(error), int(rows.lines[0])) from None
+
+
+def noise_comments(noise: Noise) -> list[str]:
+    """The same data as comment lines, which only twoport reads."""
+    gamma, ohms = noise.gamma_opt, np.full(len(noise.rn_ohm), noise.reference_ohm)
+    columns = (noise.frequency_hz, noise.nf_min_db, gamma.real, gamma.imag, noise.rn_ohm, ohms)
+    rows = np.stack(columns, axis=1).tolist()
+    return [
+        f"! {OWN_PREFIX} noise, as Hz, NFmin in dB, Gamma_opt (real, imaginary), Rn and R in ohms",
+        *(f"! {NOISE_PREFIX}{' '.join(map(repr, row))}" for row in rows),
+    ]
+
+
+def commented_noise(source: Source, comments: list[str], ports: int) -> Noise | None:
+    rows = [c.removeprefix(NOISE_PREFIX).split() for c in comments if c.startswith(NOISE_PREFIX)]
+    if not rows:
+        return None
+    with suppress(ValueError, UsageError):
+        hertz, nf_min, real, imaginary, rn, ohms = np.array(rows, float).T
+        if ports == 2 and (ohms == ohms[0]).all() and np.isfinite(imaginary).all():
+            return Noise(hertz, nf_min, real + 1j * imaginary, rn, float(ohms[0]), in_comments=True)
+    source.repair("noise", "the noise data in the comments are damaged, and are left out")
+    return None
 
 
 def legal_noise(network: Network) -> Noise | None:

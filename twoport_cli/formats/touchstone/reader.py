@@ -30,7 +30,7 @@ from .framing import frame_version_1, ports_in_extension
 from .header import Header, Statement, read_header
 from .keywords import Declared, frame_version_2, read_declarations
 from .layout_comments import with_recorded_layout
-from .noise import read_noise
+from .noise import commented_noise, read_noise
 from .normalisation import TWO_PORT_SIDES, version_1_units
 from .option_line import OptionLine, is_option_line, parse_option_line, parse_references
 from .references import commented_references, ports_said_unknown
@@ -109,7 +109,7 @@ def read_touchstone(source: Source) -> Network:
         labels=notes.labels,
         mixed_mode=modes,
         comments=notes.comments,
-        noise=noise,
+        noise=noise or commented_noise(source, comments, ports),
     )
     network = with_unknown_references(source, network, unknown)
     return with_recorded_layout(source, network, comments)

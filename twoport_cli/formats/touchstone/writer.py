@@ -22,7 +22,7 @@ from ..text.number_forms import from_hertz, to_printed_parts
 from ..text.printing import print_records
 from .annotations import OWN_PREFIX, comment_lines
 from .layout_comments import layout_comments
-from .noise import legal_noise, noise_text
+from .noise import legal_noise, noise_comments, noise_text
 from .normalisation import TWO_PORT_SIDES, version_1_units
 from .references import unknown_comments
 
@@ -48,11 +48,14 @@ def holds(network: Network) -> bool:
 def write_touchstone(network: Network, options: WriteOptions) -> Iterator[bytes]:
     network = _standard_points(network)
     unknown = network.unknown_references
-    if network.noise:
+    remarks = []
+    if network.noise and network.noise.in_comments:
+        remarks, network = noise_comments(network.noise), replace(network, noise=None)
+    elif network.noise:
         network = replace(network, noise=legal_noise(network))
     dialect = _dialect(network, options.touchstone_version)
     form, unit = options.form or "ri", options.unit or "Hz"
-    yield "\n".join([*_header(network, dialect, form, unit, unknown), ""]).encode()
+    yield "\n".join([*_header(network, dialect, form, unit, unknown, remarks), ""]).encode()
     yield from _network_data(network, dialect, form, FREQUENCY_UNITS[unit], options.digits)
     if network.noise:
         yield b"[Noise Data]\n" if dialect.version == 2 else f"! {OWN_PREFIX} noise data\n".encode()
@@ -136,11 +139,17 @@ def _single_ended(network: Network, modal: Real) -> Real | None:
 
 
 def _header(
-    network: Network, dialect: _Dialect, form: str, unit: str, unknown: tuple[int, ...]
+    network: Network,
+    dialect: _Dialect,
+    form: str,
+    unit: str,
+    unknown: tuple[int, ...],
+    remarks: list[str],
 ) -> Iterator[str]:
     yield from comment_lines(network, network.labels)
     yield from layout_comments(network, dialect.mixed)
     yield from unknown_comments(unknown)
+    yield from remarks
     # Comments from the input may still describe its columns, so say what these are.
     scaled = " in units of R" if dialect.version == 1 and network.set != S else ""
     yield f"! {OWN_PREFIX} {network.set.title}{scaled} ({_FORM_WORDS[form]}), frequency in {unit}"

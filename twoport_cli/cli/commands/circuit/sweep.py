@@ -17,7 +17,7 @@ from .options import Grid, NetlistInput, grid_options, netlist_options
         twoport circuit sweep filter.cir --port in --port out --sweep 1kHz:100kHz:201:log -o f.s2p
         twoport circuit sweep maker.lib --subckt CAP10N --sweep 1MHz:3GHz:401:log -o cap.s2p
         twoport circuit sweep model.cir -p in -p out --like dut.s2p | twoport compare dut.s2p -
-        twoport circuit sweep lna.cir --param ls=0.3n --noise | twoport summary - -m nf@2GHz
+        twoport circuit sweep lna.cir --param ls=0.3n | twoport summary - -m nf@2GHz
     """,
 )
 @netlist_options
@@ -25,7 +25,8 @@ from .options import Grid, NetlistInput, grid_options, netlist_options
 @click.option(
     "--noise",
     is_flag=True,
-    help="Add noise data, from the resistors and measured blocks. '.options noise' does the same.",
+    help="Write a standard noise block, for other tools. Without this, a circuit with noise data "
+    "or temperatures keeps its noise in comments, which twoport reads.",
 )
 @writing_options
 @conversion_options
