@@ -24,7 +24,7 @@ from .terminal import messages
 _JOBS = {
     "Convert": ("convert", "info", "sets", "time", "fit"),
     "Judge": ("check", "summary", "metrics", "compare", "plot"),
-    "Build": ("cascade", "deembed", "combine", "merge"),
+    "Build": ("cascade", "deembed", "combine", "merge", "match"),
     "Derive": ("circuit", "formula"),
 }
 # Jobs that people ask for under another word, which no spelling hint would find.

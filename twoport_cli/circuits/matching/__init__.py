@@ -1,0 +1,1 @@
+"""Matching networks: L-sections, their design, and their netlist."""
