@@ -88,6 +88,22 @@ def coupled_line():
     return np.block([[even + odd, even - odd], [even - odd, even + odd]]) / 2
 
 
+def launched_line(length):
+    """A 52 ohm line with an effective permittivity of 3.3, between two imperfect connectors."""
+    s = 2j * np.pi * GRID
+    near = [line(50, s * 40e-12), series(s * 0.4e-9), shunt(s * 0.25e-12)]
+    own = lossy_line(52, length * np.sqrt(3.3) / LIGHT, 3 * length)
+    return scattering(near[0] @ near[1] @ near[2] @ own @ near[2] @ near[1] @ near[0])
+
+
+def slab():
+    """5 mm of a magnetic absorber that fills WR-90, against the empty guide."""
+    frequency, eps, mu = np.linspace(8.2e9, 12.4e9, 43), 7 - 0.2j, 1.4 - 0.5j
+    k, kc = 2 * np.pi * frequency / LIGHT, 2 * np.pi * 6.557e9 / LIGHT
+    filled, empty = np.sqrt(kc**2 - k**2 * eps * mu), np.sqrt(kc**2 - k**2 + 0j)
+    return frequency, scattering(line(R * mu * empty / filled, filled * 5e-3))
+
+
 def waveguide():
     """20 mm of WR-90 with a thin off-centre post, in TE10 and TE20 (cut off below 13.1 GHz)."""
     frequency = np.linspace(8e9, 12e9, 21)
@@ -158,6 +174,10 @@ def main(folder):
     antenna = 42 + s * 12e-9 + 1 / (s * 0.37e-12)
     reflection = ((antenna - R) / (antenna + R))[:, None, None]
     write(folder, "antenna.s1p", "a series resonance near 2.4 GHz", GRID, reflection)
+    for name, length in (("short", 0.02), ("long", 0.12)):
+        about = f"{length * 1e3:g} mm of line between connectors"
+        write(folder, f"{name}-line.s2p", about, GRID, launched_line(length))
+    write(folder, "slab.s2p", "5 mm of absorber in WR-90", *slab())
     frequency, matrix, impedance = waveguide()
     names = [
         f"! Port[{n}] = {name}" for n, name in enumerate(("In:1", "In:2", "Out:1", "Out:2"), 1)

@@ -74,6 +74,24 @@ def test_half_waves_give_no_spikes(noise, launch):
     assert np.isnan(henries).mean() < 0.2
 
 
+@pytest.mark.parametrize(("noise", "launch"), [(2e-4, 0), (0, 2e-15)])
+def test_the_resistance_has_no_spikes_either(noise, launch):
+    f = np.linspace(0.1e9, 3e9, 1000)
+    end, series, shunt = across(2j * np.pi * f * launch), 2 + 2j * np.pi * f * 60e-9, 1e-10j * f
+    gamma, ohms = np.sqrt(series * shunt), np.sqrt(series / shunt)
+    chain = two_by_two(np.cosh(gamma), ohms * np.sinh(gamma), np.sinh(gamma) / ohms, np.cosh(gamma))
+    line = side_by_side(f, [scattering(end, chain, end)], np.eye(1), noise)
+    with pytest.warns(TwoportWarning, match="how the loss divides"):
+        found = metric(line, "r-line", length=0.2)
+    assert np.nanmax(np.abs(found - 10)) < 4
+    assert np.isnan(found).mean() < 0.6
+
+
+def test_a_lossless_line_has_no_resistance():
+    line = Network(SWEEP, scattering(cable(SWEEP, 0.9e-9, 60, 0)))
+    assert_allclose(metric(line, "r-line", length=0.2), 0, atol=1e-8)
+
+
 def test_what_is_no_line_is_told():
     s = 2j * np.pi * SWEEP
     with pytest.raises(TwoportError, match="ends differ"):
@@ -112,6 +130,15 @@ def test_a_material_comes_back(eps, mu, length, cutoff):
     network = Network(f, sample(f, eps, mu, length, cutoff))
     assert_allclose(metric(network, "permittivity", length=length, cutoff=cutoff), eps, rtol=1e-8)
     assert_allclose(metric(network, "permeability", length=length, cutoff=cutoff), mu, rtol=1e-8)
+
+
+def test_a_guide_at_its_own_impedance():
+    f = np.linspace(8.2e9, 12.4e9, 21)
+    ohms = 377 / np.sqrt(1 - (6.557e9 / f[:, None]) ** 2)
+    network = Network(f, sample(f, 4 - 0.1j, 1.2, 0.003, 6.557e9), np.tile(ohms, 2))
+    assert_allclose(metric(network, "permittivity", length=0.003, cutoff=6.557e9), 4 - 0.1j)
+    with pytest.warns(TwoportWarning, match="give --cutoff"):
+        metric(network, "permittivity", length=0.003)
 
 
 def test_a_slab_with_a_negative_index():

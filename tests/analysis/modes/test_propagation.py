@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from support.networks import constant, two_by_two
+from support.paths import SAMPLES
 from support.responses import across, cable, in_series, metric, scattering, side_by_side
 
-from twoport_cli import Network, TwoportWarning, convert
+from twoport_cli import Network, TwoportWarning, circuit_sweep, convert
 
 pytestmark = pytest.mark.filterwarnings("error")
 LIGHT = 299_792_458
@@ -171,3 +172,16 @@ def test_mode_voltages_keep_their_columns():
     network = convert(side_by_side(WIDE, cells, mixing), z0=[30, 60 + 5j, 45, 70])
     assert_allclose(metric(network, "mode-voltage") - mixing, 0, atol=1e-9)
     assert_allclose(metric(network, "beta"), 2 * np.pi * WIDE[:, None] * [0.5e-9, 0.93e-9])
+
+
+def test_a_two_dimensional_cell():
+    cell = circuit_sweep(SAMPLES / "grid-cell.cir", "0.1GHz:3GHz:30", ports=[*"wnes"])
+    total = 2 - (2 * np.pi * cell.frequency_hz) ** 2 * 5e-9 * 2e-12  # cos kx + cos ky
+    assert total[9] == pytest.approx(1.605216, abs=1e-6)
+    for ports, degrees in (((2, 4), 0), ((2, 4), 30), ((1, 3), 180)):
+        chain = convert(cell, join=(*ports, degrees))
+        gamma = metric(chain, "alpha") + 1j * metric(chain, "beta")
+        assert_allclose(np.cosh(gamma) + np.cos(np.radians(degrees)), total, atol=1e-9)
+        assert gamma.imag.min() > -1e-9
+    diagonal = metric(convert(cell, mixed_mode="C1,2 C3,4"), "phase-constant")
+    assert_allclose(2 * np.cos(diagonal), total, atol=1e-9)

@@ -69,8 +69,9 @@ def _continued(hertz: Real, gamma: Complex, passes: Array) -> tuple[Real, Array]
     null &= ~passes[1:] & ~passes[:-1]
     turns = np.where(null, wrapped(turns + np.pi) - np.pi, turns)
     # The beta of a passing mode rises, in a backward wave too. A steady fall is an alias.
-    passing = np.where(passes[1:] & passes[:-1], turns, 0)
-    falls = passing < (0 if passing.sum() < _FALLING else _FALLING - gamma.real[1:])
+    passive = passes & (gamma.real > _FALLING)
+    passing = np.where(passive[1:] & passive[:-1], turns, 0)
+    falls = passing < (0 if passing.sum() < _FALLING else _FALLING - np.abs(gamma.real[1:]))
     return gamma.imag[0] + np.cumsum(np.append(0, turns)), (unsure & ~null) | falls
 
 

@@ -12,6 +12,10 @@ _HALF_WAVES = (
     "near 0 Hz and whole half waves the data do not show the impedance, and their errors must "
     "leave it within 3%"
 )
+_SMALL_LOSS = (
+    "the errors of the data hide how the loss divides between R and G, most of all near whole "
+    "half waves. alpha gives the whole loss"
+)
 _BOTH = ("length", "cutoff")
 _chained = partial(Metric, reach="sweep", repeats=True)
 _alpha = partial(_chained, per_length=True, uses=("length",))
@@ -96,11 +100,12 @@ MODE_METRICS = (
         uses=_BOTH,
     ),
     *(
-        _impedance(
+        _chained(
             f"{letter}-line",
             unit,
             definition,
             partial(lines.per_metre, letter=letter),
+            _SMALL_LOSS if letter in "rg" else _HALF_WAVES,
             uses=("length",),
         )
         for letter, unit, definition in (

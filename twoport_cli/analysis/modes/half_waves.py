@@ -24,7 +24,7 @@ def impedance_error(modes: Modes, noise: Real | float) -> Real:
 
 
 def spikes(
-    frequency: Real, gamma: Complex, has_turned: Array, values: Complex, most: float = TOLERANCE
+    frequency: Real, gamma: Complex, has_turned: Array, values: Array, most: float = TOLERANCE
 ) -> Array:
     """(F,) flags: near half waves, values (F, M, M) that leave the line between clear points.
 
@@ -32,11 +32,14 @@ def spikes(
     has_turned (F, M): where a mode is past its first quarter wave.
     """
     flat = values.reshape(len(values), -1)
-    clear = np.where(has_turned, np.abs(np.sinh(gamma.real.clip(0, 1) + 1j * gamma.imag)), 1)
-    clear, exists = np.nan_to_num(clear.min(axis=1), nan=1), np.isfinite(flat).all(axis=1)
-    if not exists.any():
-        return np.zeros(len(flat), bool)
-    # Of several modes, one or another is nearly always close to a half wave.
-    is_clear = exists & (clear >= min(_CLEAR, np.quantile(clear[exists], 0.75)))
-    line = np.stack([np.interp(frequency, frequency[is_clear], c[is_clear]) for c in flat.T], 1)
-    return np.asarray(~is_clear & (np.abs(flat - line).max(1) > most * np.abs(line).max(1)))
+    clear = np.hypot(np.sinh(gamma.real.clip(0, 1)), np.sin(gamma.imag))  # |sinh g|
+    clear = np.nan_to_num(np.where(has_turned, clear, 1).min(axis=1), nan=1)
+    exists, flags = np.isfinite(flat).all(axis=1), np.zeros(len(flat), bool)
+    if exists.any():
+        # Of several modes, one or another is nearly always close to a half wave.
+        is_clear = exists & (clear >= min(_CLEAR, np.quantile(clear[exists], 0.75)))
+        near, far = frequency[~is_clear], frequency[is_clear]
+        line = np.array([np.interp(near, far, entry) for entry in flat[is_clear].T])
+        miss = np.abs(flat[~is_clear].T - line).max(axis=0)
+        flags[~is_clear] = miss > most * np.abs(line).max(axis=0)
+    return flags

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real
-from ...core.engine.solves import solve
+from ...core.engine.solves import product, solve
 from ...errors import NotApplicableError, warn
 from ..metrics.terminated import Terminated
 from .bloch import RECIPROCAL
@@ -19,6 +19,7 @@ _SYMMETRIC = 0.1  # in S; generous, so that measured lines qualify
 _AGREEING = 0.95  # of the points; a holder resonates at a few
 _HIDDEN = 6  # errors that both ends share may be so many times those that show
 _EXACT = 1e-6
+_LOSS_TOLERANCE = 0.3  # R and G are small parts of the whole, and so have larger errors
 
 
 class _Line(NamedTuple):
@@ -41,8 +42,8 @@ def _uniform(terminated: Terminated) -> tuple[Complex, Real]:
             "leads with deembed or --delay, or ask for beta and bloch-z"
         )
     noise = np.maximum(np.maximum(unlike, cell.nonreciprocity), max(typical, cell.noise))
-    impedance = (chain_impedance(terminated, False) + chain_impedance(terminated, True)) / 2
-    return impedance, impedance_error(terminated.once(chain_of).modes, noise)
+    modes = terminated.once(chain_of).modes
+    return chain_impedance(terminated, modes.reflection.mean(axis=1)), impedance_error(modes, noise)
 
 
 def _line(terminated: Terminated, cutoff_hz: float) -> _Line:
@@ -66,15 +67,15 @@ def _without_spikes(terminated: Terminated, gamma: Complex, sound: Array, values
     return values
 
 
-def _telegrapher(terminated: Terminated) -> tuple[Complex, Complex]:
+def _telegrapher(terminated: Terminated) -> tuple[Complex, Complex, _Line]:
     """R + jwL = P Zc and G + jwC = inv(Zc) P, each (F, M, M), with P = V diag(gamma) inv(V).
 
     The modes' voltages V may be any basis of those that share a gamma.
     """
     length = length_of(terminated)
     line, voltages = _line(terminated, 0), mode_columns(terminated)
-    propagation = voltages * line.gamma[:, None] / length @ solve(voltages, None)
-    series, shunt = propagation @ line.impedance, solve(line.impedance, propagation)
+    propagation = product(voltages * (line.gamma / length)[:, None], solve(voltages, None))
+    series, shunt = product(propagation, line.impedance), solve(line.impedance, propagation)
     sound, omega = line.impedance_error + line.gamma_error < TOLERANCE, terminated.omega[:, :, None]
     # Per radian a second, these are nearly constant wherever a line has half waves.
     kept = np.isfinite(_without_spikes(terminated, line.gamma, sound, series / omega))
@@ -93,14 +94,22 @@ def _telegrapher(terminated: Terminated) -> tuple[Complex, Complex]:
             )
         elif np.median(index, axis=0).min() < 0.9:
             warn("this line is faster than light: --length is too long, or the sweep too coarse")
-    return series, shunt
+    return series, shunt, line
 
 
 def per_metre(terminated: Terminated, letter: str) -> Real:
     """The matrix "r", "l", "g" or "c", (F, M, M), in SI units per metre."""
-    matrix = terminated.once(_telegrapher)[letter in "gc"]
-    omega = np.where(terminated.omega > 0, terminated.omega, np.nan)[:, :, None]
-    return matrix.real if letter in "rg" else matrix.imag / omega
+    series, shunt, line = terminated.once(_telegrapher)
+    matrix = series if letter in "rl" else shunt
+    if letter in "lc":
+        return matrix.imag / np.where(terminated.omega > 0, terminated.omega, np.nan)[:, :, None]
+    whole = np.abs(matrix).max(axis=(1, 2))
+    loss = matrix.real + _EXACT * whole[:, None, None]  # so that a lossless line has its zeros
+    error = (line.impedance_error + line.gamma_error) * whole
+    hidden = error > _LOSS_TOLERANCE * np.abs(loss).max(axis=(1, 2))
+    loss[hidden], has_turned = np.nan, np.abs(line.gamma.imag) > np.pi / 2
+    hidden |= spikes(terminated.network.frequency_hz, line.gamma, has_turned, loss, _LOSS_TOLERANCE)
+    return np.where(hidden[:, None, None], np.nan, matrix.real)
 
 
 def pair_impedance(terminated: Terminated, sign: int) -> Complex:
@@ -131,7 +140,10 @@ def _material(terminated: Terminated) -> tuple[Complex, Complex]:
     cutoff_hz = terminated.cutoff or 0
     line, k = _line(terminated, cutoff_hz), terminated.omega[:, 0] / LIGHT
     gamma, kc = line.gamma[:, 0] / length, 2 * np.pi * cutoff_hz / LIGHT
-    z = line.impedance[:, 0, 0] / terminated.network.z0[:, terminated.ports(1)[0]]
+    empty = terminated.network.z0[:, terminated.ports(1)[0]]
+    if terminated.cutoff is None and np.abs(empty / empty[0] - 1).max() > TOLERANCE:
+        warn("the reference changes with frequency, as a guide's does. If it is one, give --cutoff")
+    z = line.impedance[:, 0, 0] / empty
     mu = z * gamma / np.sqrt(kc**2 - k**2 + 0j)
     error = line.impedance_error + line.gamma_error
     is_one = ~(np.abs(mu - 1) > _HIDDEN * error) & (line.gamma_error < TOLERANCE) & (k > 0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real
-from ...core.engine.solves import solve
+from ...core.engine.solves import product, solve
 from ...core.units import describe_points
 from ...errors import UsageError, warn
 from ..metrics.terminated import Terminated
@@ -57,9 +57,8 @@ def effective_permittivity(terminated: Terminated) -> Real:
     return np.where(np.isfinite(index), -(index**2).real, np.nan)
 
 
-def chain_impedance(terminated: Terminated, reverse: bool) -> Complex:
+def chain_impedance(terminated: Terminated, reflection: Complex) -> Complex:
     """sqrt(R) inv(1 - G) (1 + G) sqrt(R) in ohms, (F, M, M), of the chain's reflection G."""
-    reflection = terminated.once(chain_of).modes.reflection[:, int(reverse)]
     root, one = terminated.once(cell_of).root_ohms, np.eye(reflection.shape[1])
     return np.asarray(solve(one - reflection, one + reflection) * root[:, :, None] * root[:, None])
 
@@ -69,7 +68,8 @@ def bloch_impedance(terminated: Terminated, reverse: bool = False) -> Complex:
     cell, modes = terminated.once(cell_of), terminated.once(chain_of).modes
     frequency, m = terminated.network.frequency_hz, modes.gamma.shape[1]
     sound = impedance_error(modes, cell.noise) < TOLERANCE
-    impedance = np.where(sound[:, None, None], chain_impedance(terminated, reverse), NO_VALUE)
+    impedance = chain_impedance(terminated, modes.reflection[:, int(reverse)])
+    impedance[~sound] = NO_VALUE
     # A cell may truly have a narrow gap here, but so has a line whose ends are slightly wrong.
     has_turned = np.maximum.accumulate(np.abs(np.nan_to_num(modes.gamma.imag))) > np.pi / 2
     peaks = spikes(frequency, modes.gamma, has_turned, impedance, 3 * TOLERANCE)
@@ -86,7 +86,7 @@ def mode_columns(terminated: Terminated) -> Complex:
     """The forward modes' voltages at side 1, sqrt(R) (1 + G) a, as the columns of (F, M, M)."""
     modes, root = terminated.once(chain_of).modes, terminated.once(cell_of).root_ohms
     waves = modes.pattern.transpose(0, 2, 1)
-    return np.asarray(root[:, :, None] * (waves + modes.reflection[:, 0] @ waves))
+    return np.asarray(root[:, :, None] * (waves + product(modes.reflection[:, 0], waves)))
 
 
 def mode_voltage(terminated: Terminated) -> Array:
