@@ -39,6 +39,8 @@ class Results(NamedTuple):
         if self.directory is None and len(files) > 1:
             hint = f"; to write to {display_name(files[1])}, put -o before it" * (len(files) == 2)
             raise UsageError(f"several files need a folder for their results: add -d DIR{hint}")
+        if self.directory is not None and os.path.isfile(self.directory):
+            raise UsageError(f"{printable(self.directory)} is a file, but -d names a folder")
         if os.path.isdir(writing.path):
             raise UsageError(f"{display_name(writing.path)} is a folder; use -d to write into it")
         writing.protect(self.paths)

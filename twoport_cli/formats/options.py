@@ -25,6 +25,8 @@ DUPLICATES = ("first", "last", "mean")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ReadOptions:
+    """What a file leaves out or gets wrong, and how strictly to read it."""
+
     in_ports: int | None = None
     in_z0: Sequence[complex] | None = None
     in_wave: str | None = None
@@ -44,6 +46,8 @@ class ReadOptions:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WriteOptions:
+    """None leaves a choice to the format."""
+
     format: str | None = None
     form: str | None = None
     unit: str | None = None

@@ -23,6 +23,19 @@ _STRAY_QUOTE = (
 )
 
 
+def page_option(names: str, help: str, page: Callable[[click.Context], str]) -> click.Option:
+    """A flag that prints a text and ends. Click's own ones search for translations at start-up."""
+
+    def show(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
+        if asked and not ctx.resilient_parsing:
+            click.echo(page(ctx))
+            ctx.exit()
+
+    return click.Option(
+        names.split(), is_flag=True, is_eager=True, expose_value=False, callback=show, help=help
+    )
+
+
 class Command(click.Command):
     """A command with examples and definitions, from which its help and manual page are made."""
 
@@ -36,32 +49,23 @@ class Command(click.Command):
         super().__init__(*args, **kwargs)
         self.examples = [line.strip() for line in examples.strip().splitlines()]
         self.definitions = definitions or {}
-        self._short_help_option = click.Option(
-            ["-h"],
-            is_flag=True,
-            is_eager=True,
-            expose_value=False,
-            callback=self._show_short_help,
-            help="Show the essentials, on one screen.",
-        )
-
-    def get_help_option_names(self, ctx: click.Context) -> list[str]:
-        return ["--help"]
+        self._help_options = [
+            page_option("-h", "Show the essentials, on one screen.", self._get_short_help),
+            page_option("--help", "Show all of the help.", self.get_help),
+        ]
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
-        return [*super().get_params(ctx), self._short_help_option]
+        return [*self.params, *self._help_options]
 
     def get_help(self, ctx: click.Context) -> str:
         from ..help import full_help
 
         return full_help(ctx, self.examples, self.definitions)
 
-    def _show_short_help(self, ctx: click.Context, _: click.Parameter, asked: bool) -> None:
-        if asked and not ctx.resilient_parsing:
-            from ..help import short_help
+    def _get_short_help(self, ctx: click.Context) -> str:
+        from ..help import short_help
 
-            click.echo(short_help(ctx, self.examples, self.definitions))
-            ctx.exit()
+        return short_help(ctx, self.examples, self.definitions)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         args, given = (args, []) if isinstance(self, click.Group) else self._spelled_out(args)
@@ -114,7 +118,7 @@ def _opens_a_quote(word: str) -> bool:
 
 def _expanded(word: str, parameter: click.Parameter) -> list[str]:
     """What a Unix shell makes of a file's name. Other values, such as "R*", stay as typed."""
-    if SHELL_EXPANDS or not isinstance(parameter.type, click.Path):
+    if SHELL_EXPANDS or not isinstance(parameter.type, PathName):
         return [word]
     from ..wildcards import expand_name, expand_pattern
 
@@ -166,6 +170,20 @@ class Parsed(click.ParamType):  # type: ignore[type-arg,unused-ignore]
         return [CompletionItem(earlier + comma + word) for word in matches]
 
 
+class PathName(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    """Of a "file" or a "dir". Unlike click.Path, it leaves the disk to whoever opens the name."""
+
+    name = "path"
+
+    def __init__(self, kind: str) -> None:
+        self._kind = kind
+
+    def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> Any:
+        from click.shell_completion import CompletionItem
+
+        return [CompletionItem(incomplete, type=self._kind)]
+
+
 def one_of(what: str, *names: str) -> Parsed:
     def parse(text: str) -> str:
         for name in names:
@@ -192,7 +210,7 @@ def _names(text: str) -> tuple[str, ...]:
     return names
 
 
-FILE = click.Path(allow_dash=True, readable=False)
+FILE = PathName("file")
 NAMES = Parsed("NAME,...", _names)
 TOLERANCE = Parsed("X", _tolerance)
 files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)

@@ -34,6 +34,8 @@ SIDES = Parsed("SIDES", parse_sides, NAMED_SIDES)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Reading(ReadOptions):
+    """What the readers are told, and what the command line adds for all its files."""
+
     all_sides: tuple[str | Sides, ...] = ()
     all_columns: tuple[str, ...] = ()
     freq: Band | None = None

@@ -14,7 +14,16 @@ from ...errors import UsageError
 from ...formats.options import BINARY_FORMATS, FORMATS, FORMS, WriteOptions
 from ..terminal import messages
 from ..terminal.streams import Destination
-from .parameters import NAMES, Parsed, bundle, force_option, format_option, one_of, output_option
+from .parameters import (
+    NAMES,
+    Parsed,
+    PathName,
+    bundle,
+    force_option,
+    format_option,
+    one_of,
+    output_option,
+)
 
 unit_option = click.option(
     "--unit", type=one_of("unit", *FREQUENCY_UNITS), help="The unit of frequency."
@@ -28,7 +37,7 @@ digits_option = click.option(
 directory_option = click.option(
     "-d",
     "--directory",
-    type=click.Path(file_okay=False),
+    type=PathName("dir"),
     metavar="DIR",
     help="Write each file's result into this folder, under the same name.",
 )
@@ -36,6 +45,8 @@ directory_option = click.option(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Writing(Destination):
+    """Where a network goes, and in what form."""
+
     given: WriteOptions = field(default_factory=WriteOptions)
 
     @cached_property

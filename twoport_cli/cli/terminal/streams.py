@@ -20,6 +20,8 @@ ASCII_SIGNS = {"─": "-", "│": "|", "┼": "+", "∠": "@"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Destination:
+    """What -o, --force and -f say."""
+
     output: str | None = None
     force: bool = False
     format: str | None = None

@@ -15,7 +15,6 @@ from ..ports.sides import SidesChoice
 from ..sets import ParameterSet, S, parse_set
 from ..waves import parse_wave
 from .basis import Target, change_basis
-from .existence import absent_points
 from .singular import require_complete, settle
 from .variables import check_references
 
@@ -93,5 +92,7 @@ def power_references(network: Network) -> Array:
 
 
 def _advice(network: Network, target: Target) -> str:
+    from .existence import absent_points
+
     existing = [name for name, count in absent_points(network, target).items() if count == 0]
     return f"These sets do exist: {', '.join(existing)}" if existing else ""

@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain
+from typing import IO
 
 from ...errors import TwoportError, printable
 
@@ -66,10 +67,8 @@ def _replace(path: str, content: Iterable[bytes], existing: os.stat_result | Non
         raise PermissionError(0, "the file is read-only")
     folder, name = os.path.split(os.path.realpath(path) if os.path.islink(path) else path)
     temporary = os.path.join(folder, f".{name[:48]}{_temporary_suffix(os.getpid())}")
-    with suppress(FileNotFoundError):
-        os.unlink(temporary)  # left by a killed process that had the same number
     try:
-        with open(temporary, "xb", _BUFFER_BYTES) as stream:
+        with _created(temporary) as stream:
             if existing:
                 with suppress(OSError, AttributeError):
                     os.chown(temporary, existing.st_uid, existing.st_gid)
@@ -80,6 +79,14 @@ def _replace(path: str, content: Iterable[bytes], existing: os.stat_result | Non
         with suppress(OSError):
             os.unlink(temporary)
         raise
+
+
+def _created(temporary: str) -> IO[bytes]:
+    try:
+        return open(temporary, "xb", _BUFFER_BYTES)
+    except FileExistsError:  # left by a killed process that had the same number
+        os.unlink(temporary)
+        return open(temporary, "xb", _BUFFER_BYTES)
 
 
 def _gzipped(pieces: Iterable[bytes]) -> Iterator[bytes]:

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
+from functools import lru_cache
 from typing import IO, TypeVar
 
 from ...core.parallel.progress import report
@@ -125,6 +126,7 @@ class Cursor:
                 yield source.chunk(span) if prepared is None else prepared
 
 
+@lru_cache(maxsize=4)  # each file of a batch asks several times
 def suffix_of(path: str) -> str:
     """The extension in lower case, looking past `.gz`."""
     return os.path.splitext(path.lower().removesuffix(".gz"))[1]

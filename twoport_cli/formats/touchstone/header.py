@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...errors import quoted
@@ -30,11 +29,11 @@ class Statement(NamedTuple):
     line: int
 
 
-@dataclass
 class Header:
-    option_lines: list[Statement] = field(default_factory=list)
-    keywords: dict[str, Statement] = field(default_factory=dict)
-    comments: list[str] = field(default_factory=list)
+    def __init__(self) -> None:
+        self.option_lines: list[Statement] = []
+        self.keywords: dict[str, Statement] = {}
+        self.comments: list[str] = []
 
 
 def split_keyword(text: str) -> tuple[str, str] | None:
@@ -152,6 +151,8 @@ def _continues(header: Header, keyword: str, text: str) -> bool:
 
 
 def _is_data(source: Source, header: Header, text: str, line: int) -> bool:
+    if header.option_lines and is_number(text[:400].partition(" ")[0]):
+        return True
     numeric = [is_number(word) for word in re.findall(r'[^\s,;"]+', text[:400])[:8]]
     if header.option_lines:
         return any(numeric) and (numeric[0] or 2 * sum(numeric) > len(numeric))
