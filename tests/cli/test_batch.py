@@ -78,6 +78,19 @@ def test_warnings_name_their_files(twoport):
     assert [line.split(": ")[2] for line in lines] == ["amplifier.s2p", "b.s2p"]
 
 
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_files_that_share_their_stages_keep_their_own_messages_in_order(twoport, files, jobs):
+    Path(files[2]).write_text("1 1 0\n")  # warns as it is read, and fails as it is converted
+    Path(files[3]).write_text("#\n1 0\n")  # fails as it is read
+    Path(files[4]).write_text("1 0 0\n")
+    lines = twoport(f"convert -t z -d out -j {jobs}", *files, code=1).err.splitlines()
+    said = [line.replace(",", ":").split(": ")[1:3] for line in lines if line.startswith("twoport")]
+    kinds = [("warning", 2), ("error", 2), ("error", 3), ("warning", 4)]
+    assert said[:-1] == [[kind, files[number]] for kind, number in kinds]
+    assert sorted(os.listdir("out")) == files[:2] + files[4:]
+    assert_close(read(f"out/{files[4]}").matrix.item(), 50)
+
+
 def long_work(count):
     for n in range(count):
         shutil.copy("filter.s2p", f"{n}.s2p")

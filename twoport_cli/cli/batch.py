@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import os
 import signal
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Generic, NamedTuple, TypeVar
 
 from ..core.network import Network
 from ..core.parallel import progress, workers
 from ..core.ports.shared_paths import Evidence, agree_on_paths, evidence_of
 from ..errors import TwoportError
+from ..operations.pipeline import apply_steps
 from ..operations.ports.mixed_mode import names_modes
 from .options.reading import Reading, display_name, load_ungrouped
 from .options.steps import Inputs
@@ -23,9 +25,12 @@ from .terminal import messages
 _BYTES_PER_FILE = 100_000
 # A forked worker is ready at once; elsewhere each has to import NumPy first.
 _BYTES_PER_FORK, _BYTES_PER_SPAWN = 1_000_000, 40_000_000
-_FILES_PER_TASK = 16
+_FILES_PER_GROUP, _SMALL_FILE_BYTES = 16, 100_000
 
 T = TypeVar("T")
+# A task may be a generator, which yields between its stages and returns its value.
+Task = Callable[[], Generator[None, None, T] | T]
+Job = tuple[Task[T], str]
 
 
 class Outcome(NamedTuple, Generic[T]):
@@ -51,7 +56,7 @@ def surveyed(reading: Reading, paths: Sequence[str], pairs: bool = False) -> Rea
     # The columns of a table can be told to it only if they are given for just these files.
     columns = reading.all_columns if len(reading.all_columns) in (1, len(paths)) else ()
     whole = replace(reading, freq=None, all_sides=(), all_columns=columns).for_each(len(paths))
-    large: list[tuple[Callable[[], Evidence | None], str]] = [
+    large: list[Job[Evidence | None]] = [
         (partial(_evidence, own, path), path)
         for own, path in zip(whole, paths, strict=True)
         if not path.lower().endswith((".s1p", ".s2p"))
@@ -86,9 +91,7 @@ def each_outcome(
         return [Outcome(name, tasks[0](), None, [])]
 
 
-def run_each(
-    tasks: Sequence[Callable[[], T]], paths: Sequence[str], stage: str
-) -> list[Outcome[T]]:
+def run_each(tasks: Sequence[Task[T]], paths: Sequence[str], stage: str) -> list[Outcome[T]]:
     """Run the task of each file, and show warnings, errors and progress in the files' order."""
     notify, done = progress.listener.get(), []
     token = progress.listener.set(None if len(paths) > 1 else notify)
@@ -111,41 +114,72 @@ def on_network(work: Callable[[Network], T], inputs: Inputs, path: str) -> T:
     return work(inputs.load(path))
 
 
-def _attempt(job: tuple[Callable[[], T], str]) -> Outcome[T]:
-    task, name, warnings = job[0], display_name(job[1]), list[str]()
-    try:
-        with messages.warnings_to(warnings.append), messages.about(name):
-            return Outcome(name, task(), None, warnings)
-    except TwoportError as error:
-        return Outcome(name, None, str(error), warnings)
-    except Exception as error:
-        return Outcome(name, None, f"{name}: {messages.describe(error)}", warnings)
+def loading_stages(
+    inputs: Inputs,
+) -> tuple[Callable[[str], Network], Callable[[Network], Network]]:
+    """`inputs.load` in its two halves."""
+    return partial(load_ungrouped, reading=inputs.reading), partial(apply_steps, steps=inputs.steps)
 
 
-def _outcomes(jobs: list[tuple[Callable[[], T], str]]) -> Generator[Outcome[T], None, None]:
-    costs = [_BYTES_PER_FILE + (os.path.getsize(p) if os.path.isfile(p) else 0) for _, p in jobs]
-    repaid = sum(costs) // (_BYTES_PER_FORK if workers.FORKS else _BYTES_PER_SPAWN)
+def _attempt(group: Sequence[Job[T]]) -> list[Outcome[T]]:
+    """Each stage for all the files, then the next: its code stays in the processor's cache.
+
+    That takes a third off the time for small files.
+    """
+    done: dict[int, Outcome[T]] = {}
+    runs = [(display_name(path), _in_stages(task), list[str]()) for task, path in group]
+    with messages.warnings_to(lambda warning: warnings.append(warning)):
+        while len(done) < len(runs):
+            for number, (name, stages, warnings) in enumerate(runs):
+                if number in done:
+                    continue
+                try:
+                    with messages.about(name):
+                        next(stages)
+                except StopIteration as end:
+                    done[number] = Outcome(name, end.value, None, warnings)
+                except TwoportError as error:
+                    done[number] = Outcome(name, None, str(error), warnings)
+                except Exception as error:
+                    cause = f"{name}: {messages.describe(error)}"
+                    done[number] = Outcome(name, None, cause, warnings)
+    return [done[number] for number in range(len(runs))]
+
+
+def _in_stages(task: Task[T]) -> Generator[None, None, T]:
+    result = task()
+    return (yield from result) if isinstance(result, Generator) else result
+
+
+def _outcomes(jobs: list[Job[T]]) -> Generator[Outcome[T], None, None]:
+    sizes = [os.path.getsize(path) if os.path.isfile(path) else 0 for _, path in jobs]
+    cost = sum(sizes) + _BYTES_PER_FILE * len(jobs)
+    repaid = cost // (_BYTES_PER_FORK if workers.FORKS else _BYTES_PER_SPAWN)
     count = workers.allowed.get() or min(workers.cores(), repaid)
-    count = min(count, len(jobs), workers.MOST_WORKERS)
-    if count <= 1 or any(path == "-" for _, path in jobs):
-        yield from map(_attempt, jobs)
-    elif not workers.FORKS:
-        yield from _spawned(jobs, count)
+    count = max(min(count, len(jobs), workers.MOST_WORKERS), 1)
+    if any(path == "-" for _, path in jobs):
+        count = 1
+    # Forks inherit what a first, small file has imported and planned.
+    if count > 1 and workers.FORKS and sizes[0] < _BYTES_PER_FORK and len(jobs) > 4 * count:
+        yield from _attempt([jobs.pop(0)])
+    are_small = max(sizes, default=0) <= _SMALL_FILE_BYTES
+    size = min(_FILES_PER_GROUP, len(jobs) // (4 * count) + 1) if are_small else 1
+    groups = [jobs[start : start + size] for start in range(0, len(jobs), size)]
+    if count > 1 and not workers.FORKS:
+        results = _spawned(groups, count)
     else:
-        # Forks inherit what a first, small file has imported and planned.
-        if costs[0] < _BYTES_PER_FORK and len(jobs) > 4 * count:
-            yield _attempt(jobs.pop(0))
-        yield from workers.in_order(_attempt, jobs, count if workers.can_fork() else 1)
+        results = workers.in_order(_attempt, groups, count if workers.can_fork() else 1)
+    with closing(results):
+        yield from chain.from_iterable(results)
 
 
-def _spawned(jobs: list[tuple[Callable[[], T], str]], count: int) -> Iterator[Outcome[T]]:
+def _spawned(groups: list[list[Job[T]]], count: int) -> Generator[list[Outcome[T]], None, None]:
     import multiprocessing
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _ignore_interrupts)
     try:
-        size = min(_FILES_PER_TASK, len(jobs) // (4 * count) + 1)
-        yield from pool.map(_attempt, jobs, chunksize=size)
+        yield from pool.map(_attempt, groups)
     except BrokenExecutor:
         raise workers.WorkerKilledError from None
     finally:

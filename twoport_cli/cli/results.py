@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -21,6 +21,9 @@ from .options.reading import display_name
 from .options.writing import Writing
 from .terminal import messages
 from .terminal.streams import identities, identity
+
+Finish = Callable[[Network], Network]
+_WAITING_ENTRIES = 16_384  # a larger matrix is written at once, so that few are held together
 
 
 class Results(NamedTuple):
@@ -45,42 +48,54 @@ class Results(NamedTuple):
             raise UsageError(f"{display_name(writing.path)} is a folder; use -d to write into it")
         writing.protect(self.paths)
 
-    def write(self, result_of: Callable[[str], Network]) -> int:
-        """The exit code. `result_of` must pickle, as workers may run it."""
+    def write(self, load: Callable[[str], Network], finish: Finish | None = None) -> int:
+        """Write finish(load(path)), and give the exit code. Both must pickle, for the workers."""
         if self.directory is not None:
             # Files are never tables by default, even when the batch is started from a terminal.
             writing = replace(self.writing, output=self.directory)
-            return self._replace(writing=writing)._write_folder(result_of)
+            return self._replace(writing=writing)._write_folder(load, finish)
         with messages.about(display_name(self.files[0])):
-            self.writing.write(result_of(self.files[0]))
+            self.writing.write(_result(load, finish, self.files[0]))
         return 0
 
-    def _write_folder(self, result_of: Callable[[str], Network]) -> int:
-        from .batch import run_each
+    def _write_folder(self, load: Callable[[str], Network], finish: Finish | None) -> int:
+        from .batch import Outcome, run_each
 
         files, directory = self.files, str(self.directory)
         if "-" in files:
             raise UsageError("standard input has no name to use in a folder; give -o instead of -d")
-        self._check_names(result_of, directory)
+        self._check_names(partial(_result, load, finish), directory)
         try:
             os.makedirs(directory, exist_ok=True)
         except OSError as error:
             cause = f"cannot make the folder {printable(directory)}: {error.strerror}"
             raise TwoportError(cause) from None
-        tasks = [partial(self._write_one, result_of, path) for path in self.files]
+        tasks = [partial(self._write_one, load, finish, path) for path in self.files]
         try:
-            failed = sum(bool(o.error) for o in run_each(tasks, files, "converting files"))
+            outcomes: list[Outcome[None]] = run_each(tasks, files, "converting files")
         except WorkerKilledError as error:
             remove_temporaries(directory, error.pid)
             raise
-        if failed:
+        if failed := sum(bool(outcome.error) for outcome in outcomes):
             messages.error(f"{failed:,} of {counted(len(files), 'file')} failed")
         return FAILED if failed else 0
 
-    def _write_one(self, result_of: Callable[[str], Network], path: str) -> None:
-        network = self.writing.as_asked(result_of(path))
+    def _write_one(
+        self, load: Callable[[str], Network], finish: Finish | None, path: str
+    ) -> Generator[None, None, None]:
+        """Between the stages of a small network, the batch turns to other files."""
+        network = load(path)
+        if network.matrix.size <= _WAITING_ENTRIES:
+            yield
+        network = self.writing.as_asked(finish(network) if finish else network)
+        if waits := network.matrix.size <= _WAITING_ENTRIES:
+            yield
         output = self._output_path(path, network)
-        write_file(output, encode(network, self.writing.options, output))
+        pieces: Iterable[bytes] = encode(network, self.writing.options, output)
+        if waits:
+            pieces = list(pieces)
+            yield
+        write_file(output, pieces)
 
     def _output_path(self, path: str, network: Network) -> str:
         extension = extension_for(network, self.writing.options)
@@ -117,6 +132,10 @@ class Results(NamedTuple):
                         "separate folders. Nothing was written"
                     )
                 owners[output.casefold()] = path
+
+
+def _result(load: Callable[[str], Network], finish: Finish | None, path: str) -> Network:
+    return finish(load(path)) if finish else load(path)
 
 
 def _stem(path: str) -> str:

@@ -31,8 +31,8 @@ def convert(files: tuple[str, ...], directory: str | None, inputs: Inputs, writi
     results = Results(files, inputs.paths(files), directory, writing)
     results.check()
     if files[1:]:
-        from ..batch import with_one_layout
+        from ..batch import loading_stages, with_one_layout
 
         inputs = with_one_layout(inputs, files, writing.given.entries or ())
     (inputs,) = inputs.with_reading(noise_margin=False).for_each(1)
-    return results.write(inputs.load)
+    return results.write(*loading_stages(inputs)) if files[1:] else results.write(inputs.load)
