@@ -1,0 +1,1 @@
+"""Cleaning measured data: time gates, and properties that the network must have."""
