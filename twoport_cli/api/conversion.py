@@ -13,7 +13,7 @@ from ..core.ports.through_paths import noting_paths
 from ..core.sets import ParameterSet, parse_set
 from ..core.units import as_band
 from ..errors import UsageError
-from ..operations.pipeline import apply_steps
+from ..operations.pipeline import apply_steps, warn_of_unused
 from ..operations.steps import DEFAULTS, STEPS, StepKeywords, Steps
 from ..operations.sweep.frequencies import select_band
 
@@ -35,6 +35,7 @@ def convert(
     freq: "1GHz:2GHz" or (1e9, 2e9); one value keeps the nearest point.
     """
     steps = Steps(**{name: _parsed(name, value) for name, value in keywords.items()})
+    warn_of_unused(steps)
     if freq is not None:
         band = as_band(freq)
         network = select_band(noting_paths(network), band, noise_margin=True)

@@ -11,6 +11,7 @@ from ..errors import UsageError, listing, quoted, warn
 from .arrays import Real
 
 FREQUENCY_UNITS = {"Hz": 0, "kHz": 3, "MHz": 6, "GHz": 9}
+LIGHT = 299_792_458.0  # m/s
 MAX_POINTS = 50_000_000
 MAX_PORTS = 4096
 

@@ -13,7 +13,8 @@ from ..core.ports.sides import parse_sides
 from ..core.ports.through_paths import noting_paths
 from ..core.sets import S, Sides
 from ..core.units import Sweep
-from .steps import Steps
+from ..errors import warn
+from .steps import STEPS, Steps
 from .sweep.frequencies import on_one_grid, resample, sweep_frequencies
 
 # Ohms (infinite for an open), a one-port, or None for the port's reference.
@@ -35,7 +36,9 @@ def apply_steps(network: Network, steps: Steps) -> Network:
     if renumbers or steps.delay:
         network = _on_final_ports(network, steps, loads, sides, renumbers)
     z0, wave = steps.z0, steps.wave
-    if (z0 is not None or wave) and (steps.mixed_mode or steps.flip) and not steps.part:
+    gates = steps.gate or steps.gate_out
+    comes_first = steps.mixed_mode or steps.flip or gates or steps.enforce
+    if (z0 is not None or wave) and comes_first and not steps.part:
         network, z0, wave = convert(network, z0=z0, wave=wave, singular=steps.singular), None, None
     if steps.mixed_mode or renumbers:
         from .ports.step_sides import named_or_carried, paired
@@ -48,6 +51,12 @@ def apply_steps(network: Network, steps: Steps) -> Network:
 
         network = with_sides(network, sides) if sides else network
         network, sides = flip(network, target, steps.singular), None
+    if sides and (gates or steps.enforce):
+        network = with_sides(network, sides)
+    if gates:
+        from .conditioning.gating import apply_gates
+
+        network = apply_gates(network, steps.gate or (), steps.gate_out or ())
     if steps.part:
         from .deembedding.parts import extract_part
 
@@ -55,6 +64,10 @@ def apply_steps(network: Network, steps: Steps) -> Network:
             extract_part(network, steps.part, sides=sides, singular=steps.singular),
             None,
         )
+    if steps.enforce:
+        from .conditioning.enforcing import enforce
+
+        network = enforce(network, steps.enforce, steps.singular)
     if steps.temperature is not None:
         from .noise.results import with_thermal_noise
 
@@ -95,7 +108,7 @@ def _on_final_ports(
     if steps.delay:
         from .ports.delay import remove_delay
 
-        network = remove_delay(network, steps.delay, steps.singular)
+        network = remove_delay(network, steps.delay, steps.singular, steps.velocity, steps.cutoff)
     if steps.join:
         from .ports.joining import join_ports
 
@@ -105,6 +118,14 @@ def _on_final_ports(
     if steps.ports:
         network = reordered(network, steps.ports, steps.singular, says_sides=sides is None)
     return network
+
+
+def warn_of_unused(steps: Steps, command: str | None = "convert") -> None:
+    """Of rows that describe a line, if no delay is a length and the command does not read them."""
+    if all(isinstance(delay, float | str) for delay in (steps.delay or {}).values()):
+        for name, step in STEPS.items():
+            if step.read_by and command not in step.read_by and getattr(steps, name) is not None:
+                warn(f"--{name} is not used: it is for a --delay that is a length, such as 1=50mm")
 
 
 def finish_connection(network: Network, steps: Steps) -> Network:

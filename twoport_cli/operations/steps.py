@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+PROPERTIES = ("passive", "reciprocal", "symmetric")
+
+
 class Step(NamedTuple):
     """An option of every command that takes steps, and a keyword of the Python `convert`."""
 
@@ -33,6 +36,7 @@ class Step(NamedTuple):
     by_port: str = ""  # an example, if it takes PORT=VALUE or a mapping; `parse` is for the value
     for_all: bool = False  # a bare value stands for all ports
     repeats: bool = False  # `parse` gives a tuple, and those of a repeated option are joined
+    read_by: tuple[str, ...] = ()  # the commands that use it even without a length of line
     default: Any = None
     stage: str = ""  # its name where the help tells the order
     python: str = ""  # its help as a keyword, if that differs
@@ -118,13 +122,13 @@ class StepKeywords(TypedDict, total=False):
     delay: Annotated[
         "Mapping[int, float | str] | None",
         Step(
-            "Remove a one-way delay from a port: 1=120ps. A negative one adds it, and 1=auto "
-            "estimates it. Repeatable.",
+            "Remove a one-way delay from a port, 1=120ps, or a length of line, 1=50mm. A negative "
+            "one adds it, and 1=auto estimates it. Repeatable.",
             "PORT=TIME",
             _lazy(".ports.delay", "parse_delay"),
             by_port="1=120ps or 1,2=auto",
             stage="delay",
-            python='by port, the one-way delay to remove: seconds, "120ps" or "auto".',
+            python='by port, the one-way delay to remove: seconds, "120ps", "50mm" or "auto".',
         ),
     ]
     velocity: Annotated[
@@ -134,6 +138,7 @@ class StepKeywords(TypedDict, total=False):
             "1. With it, 'time' draws against distance and adds the column distance_m.",
             "FACTOR",
             parse_velocity,
+            read_by=("time",),
             python="the velocity factor for a delay that is a length; by default 1.",
         ),
     ]
@@ -146,6 +151,7 @@ class StepKeywords(TypedDict, total=False):
             _as_cutoff,
             by_port="1=6.557GHz or 6.557GHz",
             for_all=True,
+            read_by=("metrics", "summary", "check", "plot"),
             python='hertz or "6.557GHz", for all ports or by port: a length is of waveguide.',
         ),
     ]
@@ -198,7 +204,7 @@ class StepKeywords(TypedDict, total=False):
     mixed_mode: Annotated[
         "str | None",
         Step(
-            "Pair ports into modes, such as 'D1,3 D2,4 C1,3 C2,4'; modes left out end in "
+            'Pair ports into modes, such as "D1,3 D2,4 C1,3 C2,4"; modes left out end in '
             "their reference. auto pairs the neighbouring ports of each side.",
             "ORDER",
             _lazy(".ports.mixed_mode", "parse_pairing"),
@@ -207,6 +213,27 @@ class StepKeywords(TypedDict, total=False):
         ),
     ]
     flip: Annotated["bool", Step("Turn the network round: exchange its sides.", stage="flip")]
+    gate: Annotated[
+        "str | Sequence[str] | Mapping[str, str | tuple[float, float]] | None",
+        Step(
+            "Keep only this stretch of an entry's impulse response: S11=0.5ns:1.5ns. Repeatable.",
+            "ENTRY=START:STOP",
+            _lazy(".conditioning.gating", "parse_gates"),
+            repeats=True,
+            stage="gates",
+            python='the times to keep: "S11=0.5ns:1.5ns", a list of such, or {"S11": (0, 1e-9)}.',
+        ),
+    ]
+    gate_out: Annotated[
+        "str | Sequence[str] | Mapping[str, str | tuple[float, float]] | None",
+        Step(
+            "Remove this stretch of an entry's impulse response. Repeatable.",
+            "ENTRY=START:STOP",
+            _lazy(".conditioning.gating", "parse_gates"),
+            repeats=True,
+            python="the times to remove, given as for gate.",
+        ),
+    ]
     part: Annotated[
         "str | None",
         Step(
@@ -216,6 +243,19 @@ class StepKeywords(TypedDict, total=False):
             words=("series", "shunt", "pi", "tee"),
             stage="part",
             python='"series", "shunt", "pi" or "tee": the part in a through fixture.',
+        ),
+    ]
+    enforce: Annotated[
+        "str | Sequence[str] | None",
+        Step(
+            "Give the nearest network that is passive, reciprocal or symmetric, or several of "
+            "these, and say how far it moved.",
+            "WORD[,WORD...]",
+            _lazy(".conditioning.enforcing", "parse_properties"),
+            PROPERTIES,
+            repeats=True,
+            stage="enforce",
+            python='"passive", "reciprocal", "symmetric" or several: the nearest such network.',
         ),
     ]
     temperature: Annotated[

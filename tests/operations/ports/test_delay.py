@@ -151,7 +151,7 @@ def test_requests_that_cannot_be_met():
     with pytest.raises(UsageError, match="names port 3"):
         remove_delay(THRU, {3: 1e-9})
     with pytest.raises(UsageError, match="like 120ps"):
-        remove_delay(THRU, {1: "3mm"})
+        remove_delay(THRU, {1: "3pF"})
     with pytest.raises(TwoportError, match="one frequency"):
         remove_delay(THRU.take(slice(1)), {1: "auto"})
     with pytest.raises(TwoportError, match="shows no delay"):

@@ -16,7 +16,7 @@ from ...core.ports.sides import parse_ports
 from ...core.sets import SET_NAMES, parse_set
 from ...core.units import parse_load
 from ...errors import UsageError, quoted, warn
-from ...operations.pipeline import apply_steps
+from ...operations.pipeline import apply_steps, warn_of_unused
 from ...operations.steps import STEPS, Step, Steps
 from ..terminal import messages
 from .parameters import Decorator, Parsed, bundle, one_of
@@ -109,6 +109,8 @@ class Inputs(NamedTuple):
         loads = read_loads(self.steps.terminate, self.reading, self.steps.interpolate) or None
         if self.steps.interpolate and not load_files(self.steps.terminate):
             warn("--interpolate is not used: it is for a --terminate file. See --resample")
+        context = click.get_current_context(silent=True)
+        warn_of_unused(self.steps, context.info_name if context else None)
         each = self.reading.for_each(count)
         return [Inputs(own, self.steps.but(terminate=loads, sides=own.sides)) for own in each]
 
@@ -128,7 +130,7 @@ _to_option = click.option(
     "-t",
     "--to",
     type=SET,
-    help="The set: a name from 'twoport sets', or an equation such as 'V1,b2=-I1,a2'. "
+    help="The set: a name from 'twoport sets', or an equation such as \"V1,b2=-I1,a2\". "
     "Default: the input's; S after a connection.",
 )
 temperature_option = click.option(
