@@ -27,6 +27,8 @@ from .api.inspection import info as info
 from .api.inspection import sets as sets
 from .api.judging import check as check
 from .api.judging import report as report
+from .api.matching import Matching as Matching
+from .api.matching import match as match
 from .api.metrics import metrics as metrics
 from .api.metrics import summary as summary
 from .api.plots import plot as plot

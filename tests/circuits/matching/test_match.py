@@ -12,8 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from twoport_cli import Network, TwoportError, UsageError, convert, metrics, read, write
-from twoport_cli.api.matching import match
+from twoport_cli import Network, TwoportError, UsageError, convert, match, metrics, read, write
 from twoport_cli.circuits.matching.sections import SERIES, l_sections, seen_through
 
 HERTZ = np.linspace(0.5e9, 1.5e9, 11)

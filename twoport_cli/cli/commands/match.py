@@ -43,8 +43,12 @@ _OHMS = Parsed("Z", parse_impedance)
 @click.option(
     "--at", type=Parsed("FREQUENCY", parse_frequency), required=True, help="Where to match."
 )
-@click.option("--source", type=_OHMS, help="In ohms. Default: the reference of the input port.")
-@click.option("--load", type=_OHMS, help="Of a two-port. Default: the reference of its output.")
+@click.option(
+    "--source", type=_OHMS, help="The source, in ohms. Default: the reference of the input port."
+)
+@click.option(
+    "--load", type=_OHMS, help="A two-port's load, in ohms. Default: the reference of its output."
+)
 @click.option(
     "--for",
     "aim",
@@ -57,7 +61,12 @@ _OHMS = Parsed("Z", parse_impedance)
     type=Parsed("Q[,Q]", matching.parse_q),
     help="The Q of all parts, or of the coils and then the capacitors. Default: no loss.",
 )
-@click.option("--series", type=one_of("series", *matching.SERIES), help="Use standard values.")
+@click.option(
+    "--series",
+    type=one_of("series", *matching.SERIES),
+    metavar="NAME",
+    help=f"Use standard values: {', '.join(matching.SERIES)}.",
+)
 @click.option(
     "--solution",
     type=click.IntRange(1),
@@ -68,7 +77,7 @@ _OHMS = Parsed("Z", parse_impedance)
     "reporting",
     Reporting,
     format_option(_FORMATS, f"One of {', '.join(_FORMATS)}. Default: by extension, else table."),
-    output_option("Write here. A name that ends in .cir gets the netlist, and the table is shown."),
+    output_option("Write the table here, or the netlist if the name ends in .cir."),
     force_option,
 )
 @input_options

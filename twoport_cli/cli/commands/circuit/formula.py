@@ -14,10 +14,10 @@ from .options import NetlistInput, netlist_options, transfer_options
 
 @command(
     examples="""
-        twoport circuit formula filter.cir --port in --port out --to abcd --symbols none
+        twoport circuit formula filter.cir -p in -p out --to abcd --symbols none
         twoport circuit formula filter.cir -p in -p out --transfer av --load 50 --symbols L1,C2
         twoport circuit formula filter.cir -p in -p out --transfer S21 --z0 R0 --symbols m
-        twoport circuit formula filter.cir -p in -p out --transfer S21 --sensitivity L1
+        twoport circuit formula lc.cir -p in -p out --transfer S21 --sensitivity L1
     """,
 )
 @netlist_options

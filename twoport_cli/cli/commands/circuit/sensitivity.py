@@ -25,9 +25,9 @@ from .options import (
 
 @command(
     examples="""
-        twoport circuit sensitivity filter.cir --port in --port out --sweep 5kHz:7kHz:21
+        twoport circuit sensitivity filter.cir -p in -p out --sweep 5k:7k:21
         twoport circuit sensitivity filter.cir -p in -p out --sweep 5k:7k:201 --of params -o s.png
-        twoport circuit sensitivity lna.cir -p in -p out --transfer S21 --like lna.s2p -f csv
+        twoport circuit sensitivity lna.cir --transfer S21 --like lna.s2p -f csv
     """,
 )
 @netlist_options

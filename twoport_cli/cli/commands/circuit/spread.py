@@ -33,7 +33,7 @@ def _tolerance(text: str) -> dict[str, float]:
 
 @command(
     examples="""
-        twoport circuit spread filter.cir -p in -p out --sweep 5kHz:7kHz:21 --tolerance 5%
+        twoport circuit spread lc.cir -p in -p out --sweep 5k:7k:21 --tolerance 5%
         twoport circuit spread lna.cir --transfer S21 --tolerance "C*=10%" --tolerance L1=2% --plot
     """,
 )

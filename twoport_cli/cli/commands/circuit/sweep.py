@@ -14,10 +14,10 @@ from .options import Grid, NetlistInput, grid_options, netlist_options
 
 @command(
     examples="""
-        twoport circuit sweep filter.cir --port in --port out --sweep 1kHz:100kHz:201:log -o f.s2p
+        twoport circuit sweep filter.cir -p in -p out --sweep 1k:99k:99 -o f.s2p
         twoport circuit sweep maker.lib --subckt CAP10N --sweep 1MHz:3GHz:401:log -o cap.s2p
         twoport circuit sweep model.cir -p in -p out --like dut.s2p | twoport compare dut.s2p -
-        twoport circuit sweep lna.cir --param ls=0.3n | twoport summary - -m nf@2GHz
+        twoport circuit sweep lna.cir --param ls=1n | twoport summary - -m nf@2GHz
     """,
 )
 @netlist_options
