@@ -170,3 +170,8 @@ def test_merge_takes_the_columns_of_each_file(twoport, folder):
     assert "--in-columns once, or once for each of the 3 files" in said
     rows = twoport(f"info gain.csv phase.csv {columns} -f json").json
     assert [bool(row.get("phase_only")) for row in rows] == [False, True]
+
+
+def test_time_takes_the_one_entry_that_a_file_holds(twoport):
+    table = "freq_hz,S21_re,S21_im\n" + "".join(f"{n}e7,0.5,0\n" for n in range(101))
+    assert float(twoport("time - -f csv", stdin=table).rows[-1]["S21"]) == pytest.approx(0.5, 1e-3)

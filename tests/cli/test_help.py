@@ -42,3 +42,7 @@ def test_the_long_help_has_everything(twoport, name):
     for term in [*command.examples, *terms, "-h", "--help"]:
         assert f"\n  {term}" in page
     assert all(re.search(rf"\n  (-\w, )?{option.opts[-1]}\s", page) for option in options)
+
+
+def test_no_arguments_give_the_short_help(twoport):
+    assert twoport("", code=2).err == twoport("-h").out

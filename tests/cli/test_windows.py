@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from twoport_cli.cli import main
 from twoport_cli.cli.options import parameters
 
 NETLIST = "divider\nR1 in out 10\nR2 out 0 20\n"
@@ -67,6 +68,15 @@ def test_an_output_is_no_pattern_but_may_be_in_the_home_folder(windows, monkeypa
     windows("convert dut1.s1p -o ~/c.s1p")
     assert Path("dut[2].s1p").exists()
     assert Path("run1/c.s1p").exists()
+
+
+def test_click_expands_nothing_behind_our_back(monkeypatch):
+    """It does so on Windows whenever it is left to fetch the arguments itself."""
+    given = []
+    monkeypatch.setattr(sys, "argv", ["twoport", "circuit", "--of", "R*"])
+    monkeypatch.setattr(main.twoport, "main", lambda arguments, *_, **__: given.append(arguments))
+    main.main()
+    assert given == [["circuit", "--of", "R*"]]
 
 
 def test_other_values_stay_as_typed(windows):

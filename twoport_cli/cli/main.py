@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 from itertools import groupby
-from typing import NoReturn
+from typing import NoReturn, cast
 
 import click
 
@@ -18,7 +18,7 @@ from .. import __version__
 from ..core.parallel import workers
 from ..errors import UsageError, printable, unknown_name
 from .exit_codes import FAILED, INTERRUPTED, WRONG_USAGE, exit_on_signal
-from .options.parameters import Group, quiet
+from .options.parameters import Group, page_option, quiet
 from .terminal import messages
 
 _JOBS = {
@@ -74,15 +74,13 @@ class _LazyGroup(Group):
 
 @click.group(
     cls=_LazyGroup,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    context_settings={"help_option_names": [], "max_content_width": 100},  # see Command
+    params=[page_option("-V --version", "Show the version.", lambda _: f"twoport {__version__}")],
     examples="""
         twoport convert filter.s2p --to z -o filter-z.csv
         twoport convert pair.s4p --sides odd-even --to abcd --freq 1GHz
         twoport cascade cable.s2p amp.s2p | twoport check - --stable
     """,
-)
-@click.version_option(
-    __version__, "-V", "--version", prog_name="twoport", message="%(prog)s %(version)s"
 )
 @quiet
 def twoport() -> None:
@@ -95,20 +93,19 @@ def twoport() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and give its exit code."""
-    if arguments is None and os.name == "nt":
-        from .wildcards import expand_wildcards
-
-        arguments = expand_wildcards(sys.argv[1:])
+    # Given none, click would expand every argument on Windows; commands expand only their files.
+    arguments = sys.argv[1:] if arguments is None else arguments
     token = workers.allowed.set(0)
     try:
         with messages.session():
             return int(twoport.main(arguments, "twoport", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
-        click.echo(error.format_message(), err=True)
+        with suppress(OSError):
+            click.echo(cast(Group, error.ctx.command).get_short_help(error.ctx), err=True)
         return WRONG_USAGE
     except click.ClickException as error:
         context = getattr(error, "ctx", None)
-        hint = f"\nSee '{context.command_path} --help'." if context else ""
+        hint = f"\nSee '{context.command_path} -h'." if context else ""
         messages.error(error.format_message() + hint)
         return error.exit_code
     except (click.Abort, KeyboardInterrupt):
@@ -130,8 +127,6 @@ def run() -> NoReturn:
             signal.signal(getattr(signal, name), exit_on_signal)
     if hasattr(signal, "SIGCHLD"):  # if a caller ignores it, workers cannot be waited for
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    if sys.stderr is None:  # closed, as by 2>&-
-        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
     code = main()
     if sys.gettrace() or sys.getprofile() or "multiprocessing" in sys.modules:
         sys.exit(code)

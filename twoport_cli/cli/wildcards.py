@@ -6,11 +6,6 @@ import glob
 import os
 
 
-def expand_wildcards(arguments: list[str]) -> list[str]:
-    """Nothing yet: each command expands its own files."""
-    return arguments
-
-
 def expand_name(typed: str) -> str:
     """Expand `~` and variables, as a Unix shell does. A name that exists stays as it is."""
     return typed if os.path.lexists(typed) else os.path.expandvars(os.path.expanduser(typed))

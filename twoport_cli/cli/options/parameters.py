@@ -50,7 +50,7 @@ class Command(click.Command):
         self.examples = [line.strip() for line in examples.strip().splitlines()]
         self.definitions = definitions or {}
         self._help_options = [
-            page_option("-h", "Show the essentials, on one screen.", self._get_short_help),
+            page_option("-h", "Show the essentials, on one screen.", self.get_short_help),
             page_option("--help", "Show all of the help.", self.get_help),
         ]
 
@@ -62,7 +62,7 @@ class Command(click.Command):
 
         return full_help(ctx, self.examples, self.definitions)
 
-    def _get_short_help(self, ctx: click.Context) -> str:
+    def get_short_help(self, ctx: click.Context) -> str:
         from ..help import short_help
 
         return short_help(ctx, self.examples, self.definitions)
