@@ -1,14 +1,23 @@
-"""The figures of docs/domains.md: fits of the measured corpus.
+"""The figures of docs/models.md: fits of public files.
 
-    python tests/benchmarks/domains.py
+    python tests/benchmarks/domains.py                the measured corpus, beside scikit-rf
+    python tests/benchmarks/domains.py --channels     the through channels
+    python tests/benchmarks/domains.py --older TREE   one channel, beside an older source tree
 
-Times are CPU seconds in this process. The peer's errors are those of its formula, before any
-enforcement of passivity; ours are those of the netlist.
+Times are CPU seconds. The peer's errors are those of its formula, before any enforcement of
+passivity; ours are those of the netlist.
 """
 
+import argparse
+import os
+import re
+import subprocess
+import sys
 import time
 import warnings
 from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 import skrf
@@ -18,7 +27,9 @@ from twoport_cli import TwoportError, read
 from twoport_cli.circuits.fitting.subcircuit import fit_subcircuit
 from twoport_cli.operations.ports.mixed_mode import to_single_ended
 
-MEASURED = Path(__file__).resolve().parents[3] / "shared/corpus/measured"
+OURS = Path(__file__).resolve().parents[2]
+MEASURED, CHANNELS = OURS.parent / "shared/corpus/measured", OURS.parent / "shared/real/channels"
+THROUGH = ("example2_THRU", "peters_01_0605_B12_thru", "SerDes_Demo_02_Thru", "CABLE1_RX_pair")
 
 
 def timed(work, *arguments):
@@ -56,6 +67,46 @@ def fits(folder):
         )
 
 
+def whole_command(tree, path, *options):
+    """Prints a row for `twoport fit` from the source in `tree`, and returns its CPU seconds."""
+    # With -m, the package in the working folder comes before the installed one.
+    command = [sys.executable, "-m", "twoport_cli", "fit", str(path), *options]
+    pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=tree, text=True, **pipes) as process:
+        said = process.stderr.read()
+        usage = os.wait4(process.pid, 0)[2]
+    seconds = usage.ru_utime + usage.ru_stime
+    found = re.search(r"([\d,]+) poles?, stable.* netlist is ([^,]+),", said)
+    cells = [tree.name, " ".join([path.name, *options]), *(found.groups() if found else "--")]
+    cells += [f"{seconds:.1f}", f"{usage.ru_maxrss * 1024 / 1e6:.0f}"]
+    print("|", " | ".join(cells), "|", said.partition("error:")[2].strip(), flush=True)
+    return seconds
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--channels", action="store_true")
+    parser.add_argument("--older", type=Path, help="a folder that holds an older twoport_cli")
+    parser.add_argument("--file", type=Path, default=CHANNELS / f"{THROUGH[0]}.s4p")
+    parser.add_argument("--poles", default="560", help="for the older tree")
+    options = parser.parse_args()
+    if not (options.older or options.channels):
+        warnings.simplefilter("ignore")
+        fits(MEASURED)
+        return
+    if options.older and not (options.older / "twoport_cli").is_dir():
+        parser.error(f"{options.older} holds no twoport_cli")
+    print("| tree | file | poles | error | CPU seconds | peak MB | why it missed")
+    for name in THROUGH * options.channels:
+        whole_command(OURS, CHANNELS / f"{name}.s4p")
+    if options.older:
+        path, order = options.file.resolve(), ("--poles", options.poles)
+        ours, alike = whole_command(OURS, path), whole_command(OURS, path, *order)
+        older = whole_command(options.older.resolve(), path, *order)
+        print(f"{older / ours:.1f} times as fast by default, {older / alike:.1f} at the same order")
+
+
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    fits(MEASURED)
+    main()

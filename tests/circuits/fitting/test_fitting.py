@@ -8,9 +8,9 @@ from support.ngspice import gaussian_edge, needs_ngspice, simulate
 from support.paths import SAMPLES, SHARED, needs_shared
 
 from twoport_cli import Network, TwoportError, TwoportWarning, UsageError, convert, read, write
-from twoport_cli.circuits.fitting.diagnostics import warn_of_dc, warn_of_swings
-from twoport_cli.circuits.fitting.passivity import Ceiling, Enforcer
-from twoport_cli.circuits.fitting.rational import Fitted, Rational
+from twoport_cli.circuits.fitting.diagnostics import stray_first_point, warn_of_dc, warn_of_swings
+from twoport_cli.circuits.fitting.passivity import Ceiling, Enforcer, gains, peaks_of_gain
+from twoport_cli.circuits.fitting.rational import Fitted, Held, Rational
 from twoport_cli.circuits.fitting.subcircuit import fit_subcircuit
 from twoport_cli.core.parallel import progress
 
@@ -70,15 +70,22 @@ def test_the_netlist_is_passive_everywhere_and_has_the_error_stated(twoport, net
     assert largest_gain(swept(twoport, result, 2, "1MHz:1THz:1500:log")) <= 1
 
 
-def test_a_peak_between_the_samples_of_the_search_is_found_by_the_proof():
+def test_a_peak_a_millionth_wide_is_found_and_cut():
     model = Rational(np.array([-1e3 + 1e9j]), np.array([0.7, 0, 0.5]).reshape(3, 1, 1))
-    enforcer = Enforcer(Fitted(model, np.eye(3)), Ceiling(GRID, GRID < 0, 1), 0.01, True)
-    enforcer._grid = np.array([0, 1e6, 1e12])
-    missed = enforcer.enforce()
-    mended, proven = enforcer.prove(missed)
-    near = 1e9 + np.linspace(-1e4, 1e4, 2001)
-    assert np.abs(missed.at(near)).max() == pytest.approx(1.2)
-    assert proven and 0.99 < np.abs(mended.at(near)).max() <= 1
+    ceiling, near = Ceiling(GRID, GRID < 0, 1), 1e9 + np.linspace(-1e4, 1e4, 2001)
+    assert 1.2 <= peaks_of_gain(model, ceiling)[1] < 1.21
+    mended = Enforcer(Fitted(model, np.eye(3)), ceiling, 0.01, True).enforce()
+    assert 0.99 < np.abs(mended.at(near)).max() <= 1
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_bound_on_the_gain_holds_and_is_close(seed):
+    rng = np.random.default_rng(seed)
+    poles = np.append(1e9 * (1j * rng.uniform(0.1, 3, 6) - 10 ** rng.uniform(-2.5, 0, 6)), -1e8)
+    model = Rational(poles, rng.normal(size=(14, 2, 2)))
+    highest = gains(model.at(np.append(np.linspace(0, 6e9, 30001), 1e15))).max()
+    model = model._replace(residues=model.residues * (1.00001 / highest))
+    assert 1.00001 <= peaks_of_gain(model, Ceiling(GRID, GRID < 0, 1))[1] < 1.001
 
 
 def test_gain_is_kept_and_told_and_the_rest_is_passive(twoport):
@@ -104,6 +111,20 @@ def test_a_miss_exits_3_with_its_cause_and_the_best_model(twoport, folder, value
     result = twoport("fit hard.s1p -o hard.cir", code=3)
     assert "exceeds --tol 0.01" in result.err and cause in result.err
     assert "NOT within" in (folder / "hard.cir").read_text()
+
+
+def test_a_tolerance_below_rounding_is_a_miss(twoport):
+    write(one_way(GRID[::5]), "exact.ts")
+    assert "rounding" in twoport("fit exact.ts --tol 1e-15", code=3).err
+    twoport("fit antenna.s1p --tol 1e-15", code=3)
+
+
+def test_a_stray_first_point_is_named():
+    network = stepped_line(GRID, delay=0.3e-9)
+    assert not stray_first_point(network, 0.01)
+    matrix = network.matrix.copy()
+    matrix[0, 1, 0] -= 0.3
+    assert "at 10 MHz, lies 0.3 from" in stray_first_point(Network(GRID, matrix), 0.01)
 
 
 def test_a_given_order(twoport):
@@ -137,8 +158,8 @@ def test_a_small_error_in_s_that_is_a_large_one_in_ohms_is_told():
 def test_a_model_that_strays_where_there_are_no_points_is_told():
     flat = Network(GRID, np.full((150, 1, 1), 0.5))
     slow = Rational(np.array([-1e4 + 0j]), np.array([0.4, 0.5]).reshape(2, 1, 1))
-    with pytest.warns(TwoportWarning, match=r"at 0 Hz.* 0\.4 away.*--dc"):
-        warn_of_dc(slow, flat, 1e-3)
+    with pytest.warns(TwoportWarning, match=r"at 0 Hz by 0\.1, so it leaks"):
+        warn_of_dc(slow, Held(np.eye(1), np.zeros((1, 1)), np.zeros((1, 1))))
     between = -1e4 + 1j * GRID[70:72].mean(keepdims=True)
     with pytest.warns(TwoportWarning, match=r"swings by 0\.4"):
         warn_of_swings(Rational(between, np.array([0.4, 0, 0.5]).reshape(3, 1, 1)), flat, 1e-3)
@@ -160,6 +181,9 @@ def test_names_stay_text(twoport, folder):
     assert ".subckt model_2_x p1" in (folder / "2 x.cir").read_text()
     twoport("fit antenna.s1p --name 'a b'", code=2)
     twoport("fit antenna.s1p -o model.s1p", code=2)
+    twoport("fit antenna.s1p -o x.mat", code=2)
+    twoport("fit antenna.s1p --name GND", code=2)
+    assert not (folder / "x.mat").exists()
     (folder / "antenna.s1p").rename("antenna")
     twoport("fit antenna -o antenna", code=2)
 
@@ -190,6 +214,22 @@ def test_a_transient_follows_the_lines_themselves_even_with_a_reactive_load(fold
     times, expected = simulate(lines + bench, "tran 5p 15n 0 5p", "b")
     own, found = simulate(".include model.cir\nX1 a b model" + bench, "tran 5p 15n 0 5p", "b")
     assert np.abs(np.interp(times, own, found[:, 0]) - expected[:, 0]).max() < 0.02
+
+
+@needs_ngspice
+def test_ngspice_can_call_a_model_in_a_file_named_gnd(twoport, folder):
+    write(Network(GRID, np.full((150, 1, 1), 0.5)), "load.s1p")
+    twoport("fit load.s1p -o gnd.cir")
+    _, volts = simulate(
+        ".include gnd.cir\nX1 a model_gnd\nI1 0 a dc 0 ac 1m", "ac lin 3 1meg 3meg", "a"
+    )
+    assert volts == pytest.approx(0.15, rel=1e-3)
+
+
+@needs_shared
+def test_a_backplane_meets_the_default_tolerance():
+    result = fit_subcircuit(read(SHARED / "real/channels/example2_THRU.s4p"))
+    assert result.passive and result.error <= 0.01 and result.poles < 560
 
 
 @needs_shared

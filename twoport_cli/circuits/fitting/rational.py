@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.arrays import Complex, Real, blocks
 
-_DC_WEIGHT = 30.0
-_AROUND_A_POLE = np.array([-6, -3, -1.7, -1, -0.6, -0.3, 0, 0.3, 0.6, 1, 1.7, 3, 6])
+_BLOCK = 1000
+_AROUND_A_POLE = np.array([-3, -1, 0, 1, 3])
 
 
 class Rational(NamedTuple):
@@ -75,31 +75,85 @@ def grid_around_poles(poles: Complex, last_hz: float) -> Real:
     return np.unique(np.concatenate([[0, high * 1e6], wide, near.ravel()]))
 
 
+class Held(NamedTuple):
+    """At 0 Hz, S must be `target` + left X right for some X. All are real, (N, N).
+
+    `left` and `right` project on what is free; where they are 0, all of S is held.
+    """
+
+    target: Real
+    left: Real
+    right: Real
+
+    def part(self, matrix: Real) -> Real:
+        return np.asarray(matrix - self.left @ matrix @ self.right)
+
+    def miss(self, matrix: Real) -> Real:
+        """The least that must be added to this S at 0 Hz."""
+        return self.part(self.target - matrix)
+
+
+class Samples(NamedTuple):
+    """What a model is fitted to. `weights` (F,) are 1 for data, and less for estimates."""
+
+    frequency_hz: Real
+    matrix: Complex
+    weights: Real
+    held: Held | None = None
+
+    def errors(self, model: Rational) -> Real:
+        return model.errors(self.frequency_hz, self.matrix) * self.weights
+
+
 class Fitted(NamedTuple):
     """Changing an entry's residues by `inverse_root @ z` adds |z|^2 to its squared error."""
 
     model: Rational
     inverse_root: Real
+    held: Held | None = None
+
+    @property
+    def lever(self) -> Real:
+        """That change moves the entry at 0 Hz by `lever @ z`."""
+        return np.asarray(
+            basis_functions(self.model.poles, np.zeros(1))[0].real @ self.inverse_root
+        )
 
 
-def fit_residues(
-    poles: Complex, frequency_hz: Real, matrix: Complex, tol: float, emphasis: Real | float = 1.0
-) -> Fitted:
-    """Least squares, with `emphasis` on each point and a slight pull toward 0 at every frequency.
+def fit_residues(poles: Complex, samples: Samples, tol: float) -> Fitted:
+    """Weighted least squares, held at 0 Hz, with a slight pull toward 0 at every frequency.
 
     Without the pull, terms that cancel inside the sweep grow huge outside it.
     """
+    from scipy.linalg import solve_triangular
+
+    frequency_hz, matrix, weights, held = samples
     points, ports, _ = matrix.shape
-    weights = (np.where(frequency_hz == 0, _DC_WEIGHT, 1.0) * np.sqrt(emphasis / points))[:, None]
-    basis = basis_functions(poles, frequency_hz) * weights
-    data = matrix.reshape(points, -1) * weights
+    weights = weights[:, None] / np.sqrt(points)
     everywhere = basis_functions(poles, grid_around_poles(poles, frequency_hz[-1]))
     pull = 0.03 * min(tol, 0.01) / max(np.abs(matrix).max(), 1)
     everywhere *= pull / np.sqrt(len(everywhere))
-    ridge = 1e-4 * pull * np.eye(basis.shape[1])  # for poles that coincide
-    unitary, root = np.linalg.qr(
-        np.vstack([basis.real, basis.imag, everywhere.real, everywhere.imag, ridge])
-    )
-    projected = unitary[: 2 * points].T @ np.vstack([data.real, data.imag])
-    residues = np.linalg.solve(root, projected).reshape(-1, ports, ports)
-    return Fitted(Rational(poles, residues), np.linalg.inv(root))
+    size = everywhere.shape[1]
+    # The triangle takes in a block of rows at a time, and the data ride along as more columns.
+    root = max(1e-4 * pull, 1e-14) * np.eye(size, size + ports**2)  # for poles that coincide
+    root = _triangle(root, np.pad(everywhere, ((0, 0), (0, ports**2))))
+    for start in range(0, points, _BLOCK):
+        block = slice(start, start + _BLOCK)
+        rows = [basis_functions(poles, frequency_hz[block]), matrix[block].reshape(-1, ports**2)]
+        root = _triangle(root, np.hstack(rows) * weights[block])
+    residues = solve_triangular(root[:, :size], root[:, size:]).reshape(-1, ports, ports)
+    fitted = Fitted(Rational(poles, residues), solve_triangular(root[:, :size], np.eye(size)), held)
+    if held:
+        lever, miss = fitted.lever, held.miss(fitted.model.at(np.zeros(1))[0].real)
+        residues += (fitted.inverse_root @ lever / (lever @ lever))[:, None, None] * miss
+    return fitted
+
+
+def _triangle(root: Real, rows: Complex) -> Real:
+    """[R, Q' B] of the QR factors of A, where [A, B] is `root` above the parts of `rows`."""
+    from scipy.linalg.lapack import dtpmqrt, dtpqrt
+
+    size, stacked = len(root), np.vstack([rows.real, rows.imag])
+    triangle, vectors, factors, _ = dtpqrt(0, min(size, 32), root[:, :size], stacked[:, :size])
+    projected = dtpmqrt(0, vectors, factors, root[:, size:], stacked[:, size:], trans="T")[0]
+    return np.hstack([triangle, projected])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -11,99 +12,140 @@ from ...core.arrays import Complex, Real
 from ...core.parallel.progress import report
 from ...errors import TwoportError, UsageError, counted
 from ..spice.netlist import MAX_ELEMENTS
+from .diagnostics import beyond_any_model
 from .passivity import Ceiling, Enforcer
 from .poles import PoleFinder, least_order
-from .rational import Fitted, Rational, fit_residues
+from .quality_factor import Part
+from .rational import Fitted, Rational, Samples, fit_residues, order_of
 from .writing import element_count
 
-# Finding poles costs the cube of their number, and proving passivity that of poles times ports.
-MOST_POLES, MOST_STATES = 600, 4000
-_USUAL_MOST_POLES = 250
-_MOST_POINTS = 6000
+# Finding poles costs the cube of their number, and a simulator needs a node for each state.
+MOST_POLES, MOST_STATES = 1000, 4000
+_MOST_POINTS, _LARGE = 6000, 100
 _PATIENCE, _REWEIGHTINGS = 4, 6
 _PROMISING = 1.3  # times the tolerance; reweighting usually gains as much
-
-
-class Found(NamedTuple):
-    model: Rational
-    proven: bool  # to be under its ceiling
-    obstacle: str  # why no better model was found
+_SPARES = np.array([-0.4 + 1.4j, -1.2 + 2.5j, -4 + 5j, -1, -20])  # times the last frequency
+_FINEST = 1e-10  # a tolerance below it is lost in rounding
+_FOR_Q, _GOOD_Q, _ORDERS_FOR_Q = 1e-4, 0.02, 10
 
 
 class _Candidate(NamedTuple):
     error: float
     model: Rational
-    enforcer: Enforcer | None = None
 
 
 def find_model(
-    frequency_hz: Real, matrix: Complex, tol: float, poles: int | None, ceiling: Ceiling | None
-) -> Found:
-    """The first model within `tol` as the order rises, else the best; or one of `poles` poles."""
-    orders, search = _orders(matrix, tol, poles), _Search(frequency_hz, matrix, tol, ceiling)
+    samples: Samples, tol: float, orders: list[int], ceiling: Ceiling | None, part: Part | None
+) -> tuple[Rational, str]:
+    """The first model within `tol` as the order rises, else the best and what stood in its way.
+
+    For a `part`, the order goes on rising until its Q is right too.
+    """
+    search = _Search(samples, tol, ceiling, min(tol, _FOR_Q) if part else tol)
+    fits = search.rough_fits(orders)
     rough: list[_Candidate] = []
     finished: list[_Candidate] = []
-    obstacle = f"The search ends at {counted(orders[-1], 'pole')} for data of this size"
-    for candidate in search.rough_fits(orders):
+    for candidate in fits:
         rough.append(candidate)
-        if poles is not None:
-            obstacle = "Without --poles the order is chosen for --tol"
-        elif candidate.error <= _PROMISING * tol and len(finished) < _PATIENCE:
-            finished.append(search.finish(candidate.model.poles))
+        if candidate.error <= _PROMISING * tol and len(finished) < _PATIENCE:
+            # For a small model, the next orders add less than the spare poles would.
+            is_early = len(finished) < 2 and candidate.model.order < order_of(_SPARES)
+            finish = search.reweighted if is_early else search.finish
+            finished.append(finish(candidate.model.poles))
             if finished[-1].error <= tol:
-                break
-        elif _has_stalled(rough) and (cause := search.beyond_any_model(candidate.model)):
-            obstacle = cause
+                best = finished[-1].model
+                return search.keeping_q(part, best, fits) if part else best, ""
+        elif candidate.error <= tol or (
+            _has_stalled(rough) and beyond_any_model(candidate.model, samples)
+        ):
             break
-        elif candidate.error <= tol:
-            break
-    if poles is not None:
-        rough = rough[-1:]
-    if all(candidate.error > tol for candidate in finished):
-        done = {candidate.model.order for candidate in finished}
-        picks = {each.model.order: each for each in (_simplest(rough, 1.3), _simplest(rough, 1))}
-        finished += [search.finish(picks[n].model.poles) for n in sorted(picks.keys() - done)]
-    best = _simplest(finished, 1 if min(each.error for each in finished) <= tol else 1.1)
+    done = {candidate.model.order for candidate in finished}
+    picks = {each.model.order: each for each in (_simplest(rough, 1.3), _simplest(rough, 1))}
+    finished += [search.finish(picks[n].model.poles) for n in sorted(picks.keys() - done)]
+    error, model = _simplest(finished, 1 if min(each.error for each in finished) <= tol else 1.1)
     free = min(candidate.error for candidate in rough)
-    if ceiling and (free <= tol or free < best.error / 1.5):
-        obstacle = (
+    if ceiling and (free <= tol or free < error / 1.5):
+        return model, (
             f"Passivity costs accuracy: a model that ignores it (--no-passive) reaches {free:.2g}"
         )
-    model, proven = best.enforcer.prove(best.model) if best.enforcer else (best.model, False)
-    return Found(model, proven, obstacle)
+    if error < 1e3 * _FINEST:
+        return model, "The rest is the rounding of the arithmetic; give a larger --tol"
+    # What is left by a model that was still improving can look like noise.
+    cause = beyond_any_model(rough[-1].model, samples) if _has_stalled(rough) else ""
+    return model, cause or (
+        f"The search ends at {counted(orders[-1], 'pole')}, the most for this many points and "
+        "ports. Use a finer sweep if it is coarse, or else a narrower band with --freq"
+    )
+
+
+def model_of_order(
+    samples: Samples, tol: float, orders: list[int], ceiling: Ceiling | None, part: Part | None
+) -> tuple[Rational, str]:
+    """As `find_model`, but of the last order."""
+    search = _Search(samples, tol, ceiling, min(tol, _FOR_Q) if part else tol)
+    *_, last = search.rough_fits(orders)
+    return search.reweighted(
+        last.model.poles
+    ).model, "Without --poles the order is chosen for --tol"
 
 
 class _Search:
+    """`precision` is the error that passivity and the pull toward 0 may add."""
+
     def __init__(
-        self, frequency_hz: Real, matrix: Complex, tol: float, ceiling: Ceiling | None
+        self, samples: Samples, tol: float, ceiling: Ceiling | None, precision: float
     ) -> None:
-        self._frequency, self._matrix, self._tol, self._ceiling = frequency_hz, matrix, tol, ceiling
+        self._samples, self._tol, self._ceiling = samples, tol, ceiling
+        self._precision = max(precision, _FINEST)
+        matrix, mirror = samples.matrix, samples.matrix.transpose(0, 2, 1)
         self._used = np.arange(0, len(matrix), len(matrix) // _MOST_POINTS + 1)
-        self._reciprocal = bool(np.abs(matrix - matrix.transpose(0, 2, 1)).max() < 1e-9)
+        self._reciprocal = bool((np.abs(matrix - mirror).T * samples.weights).max() < tol / 3)
+        self._fitted = (
+            samples._replace(matrix=(matrix + mirror) / 2) if self._reciprocal else samples
+        )
+        self._progress = 0, 1
 
     def rough_fits(self, orders: list[int]) -> Iterator[_Candidate]:
         """The least-squares model at each order, passive or not."""
-        finder = PoleFinder(self._frequency, self._matrix, self._tol)
-        errors = np.ones(len(self._matrix))
+        finder = PoleFinder(self._fitted, self._precision)
+        errors = np.ones(len(self._samples.matrix))
         for done, order in enumerate(orders):
+            self._progress = done, len(orders)
             so_far = f", error so far {errors.max():.2g}" * bool(done)
-            report(f"fitting {counted(order, 'pole')}{so_far}", done, None)
-            rounds = 8 if order <= 8 or not done or order == orders[-1] else 4
+            report(f"fitting {counted(order, 'pole')}{so_far}", *self._progress)
+            rounds = 8 if order <= 8 else 4 if order < _LARGE or not done else 3
             poles = finder.find(order, errors, rounds) if order else np.empty(0, complex)
             model = self._fit(poles).model
-            errors = model.errors(self._frequency, self._matrix)
+            errors = self._samples.errors(model)
             self._used = np.union1d(self._used, np.argsort(errors)[-50:])
             yield _Candidate(float(errors.max()), model)
 
     def finish(self, poles: Complex) -> _Candidate:
+        """Under the ceiling; if that costs the tolerance, again with spare poles."""
+        plain = self.reweighted(poles)
+        if plain.error <= self._tol or not self._ceiling:
+            return plain
+        if self._samples.errors(self._fit(poles).model).max() > plain.error / _PROMISING:
+            return plain
+        return _simplest([plain, self.reweighted(self._with_spares(poles))], 1)
+
+    def _with_spares(self, poles: Complex) -> Complex:
+        """Poles above the sweep, with which the gain can fall there at no cost inside."""
+        more = np.concatenate([poles, self._samples.frequency_hz[-1] * _SPARES])
+        fits = element_count(self._samples.matrix.shape[1], order_of(more)) <= MAX_ELEMENTS
+        return more if fits else poles
+
+    def reweighted(self, poles: Complex) -> _Candidate:
         """Under the ceiling. While it misses `tol`, the worst points get more weight (Lawson)."""
         emphasis, tries = np.ones(len(self._used)), []
         for _ in range(_REWEIGHTINGS):
-            fitted, ceiling = self._fit(poles, emphasis), self._ceiling
-            enforcer = ceiling and Enforcer(fitted, ceiling, self._tol, self._reciprocal)
-            model = enforcer.enforce() if enforcer else fitted.model
-            errors = model.errors(self._frequency, self._matrix)
-            tries.append(_Candidate(float(errors.max()), model, enforcer))
+            fitted = self._fit(poles, emphasis)
+            model = fitted.model
+            if self._ceiling:
+                report(f"making {counted(model.order, 'pole')} passive", *self._progress)
+                model = Enforcer(fitted, self._ceiling, self._precision, self._reciprocal).enforce()
+            errors = self._samples.errors(model)
+            tries.append(_Candidate(float(errors.max()), model))
             if errors.max() <= self._tol or (
                 tries[2:] and tries[-1].error > 0.97 * tries[-3].error
             ):
@@ -112,31 +154,38 @@ class _Search:
             emphasis /= emphasis.mean()
         return min(tries, key=lambda candidate: candidate.error)
 
-    def beyond_any_model(self, model: Rational) -> str:
-        """Why more poles cannot help, if so: they add only what comes after time 0."""
-        flat = (self._matrix - model.at(self._frequency)).reshape(len(self._matrix), -1)
-        worst = flat[:, np.abs(flat).max(axis=0).argmax()]
-        power = np.abs(np.fft.ifft(worst)) ** 2
-        if power[1 : len(power) // 2].sum() > 0.6 * power.sum():
-            return ""
-        if abs(np.vdot(worst[1:], worst[:-1])) < 0.5 * np.vdot(worst, worst).real:
-            return (
-                f"More poles do not help: the rest is noise of about {power.sum() ** 0.5:.1g} rms"
-            )
-        return (
-            "More poles do not help: the rest is not causal, as after a poor calibration, too much "
-            "de-embedding or too coarse a sweep"
-        )
+    def keeping_q(self, part: Part, first: Rational, fits: Iterator[_Candidate]) -> Rational:
+        """The first model with a good Q; if noise hides that, the likeliest (Schwarz's rule)."""
+        frequency, matrix, weights, _ = self._samples
+
+        def cost(model: Rational) -> float:
+            rest = np.linalg.norm((model.at(frequency) - matrix).T * weights) + 1e-300
+            count = 2 * matrix.size
+            return float(2 * count * np.log(rest) + model.residues.size * np.log(count))
+
+        models = [first]
+        for candidate in islice(fits, _ORDERS_FOR_Q):
+            if part.q_error(models[-1])[0] <= _GOOD_Q:
+                return models[-1]
+            if cost(candidate.model) < min(map(cost, models)):
+                error, model = self.reweighted(self._with_spares(candidate.model.poles))
+                models += [model] * (error <= self._tol)
+        return min(models, key=cost)
 
     def _fit(self, poles: Complex, emphasis: Real | float = 1.0) -> Fitted:
-        frequency, matrix = self._frequency[self._used], self._matrix[self._used]
-        return fit_residues(poles, frequency, matrix, self._tol, emphasis)
+        frequency, matrix, weights, held = self._fitted
+        used = self._used
+        samples = Samples(frequency[used], matrix[used], weights[used] * np.sqrt(emphasis), held)
+        return fit_residues(poles, samples, self._precision)
 
 
-def _orders(matrix: Complex, tol: float, poles: int | None) -> list[int]:
+def orders_to_try(matrix: Complex, tol: float, poles: int | None) -> list[int]:
+    """Rising from the least that the phase of S (F, N, N) asks for, to `poles` or the most."""
     points, ports, _ = matrix.shape
     # With more, a model can pass through every point and do as it likes between them.
-    supported = 2 * points // 3
+    # Paths share their poles, so several paths fix more of them.
+    paths = max(ports // 2, 1)
+    supported = 4 * points * paths // (3 * (paths + 1))
     affordable, needed = min(MOST_POLES, MOST_STATES // ports), least_order(matrix, tol)
     while affordable and element_count(ports, affordable) > MAX_ELEMENTS:
         affordable -= 1
@@ -151,19 +200,19 @@ def _orders(matrix: Complex, tol: float, poles: int | None) -> list[int]:
             "larger ones can take hours. Keep fewer ports with --ports or a narrower band with "
             "--freq, or take a line's delay out with --delay and put it back as a T element"
         )
-    last = (
-        min(max(_USUAL_MOST_POLES, 2 * needed), affordable, supported) if poles is None else poles
-    )
+    last = min(affordable, supported) if poles is None else poles
     orders = [min(needed if needed > 8 else 0, last)]
     while orders[-1] < last:
-        orders.append(min(orders[-1] + (1 if orders[-1] < 8 else 2 * (orders[-1] // 12 + 1)), last))
+        order = orders[-1] + (1 if orders[-1] < 8 else 2 * (orders[-1] // 12 + 1))
+        orders.append(order if order < 0.93 * last else last)
     return orders
 
 
 def _has_stalled(rough: list[_Candidate]) -> bool:
-    """Whether doubling the order gained little."""
+    """Whether doubling the order gained little; or for a large model, adding a third."""
     order = rough[-1].model.order
-    earlier = [each.error for each in rough if 2 * each.model.order <= order]
+    growth = 2 if order < _LARGE else 4 / 3
+    earlier = [each.error for each in rough if growth * each.model.order <= order]
     return order >= 16 and min(each.error for each in rough) > 0.8 * min(earlier, default=np.inf)
 
 

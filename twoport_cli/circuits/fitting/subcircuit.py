@@ -15,22 +15,32 @@ from ...core.entries import entry_names
 from ...core.network import Network
 from ...core.sets import S
 from ...core.units import describe_points, format_frequency
-from ...errors import TwoportError, UsageError, counted, listing, printable, warn
+from ...errors import TwoportError, UsageError, counted, listing, note, printable, warn
 from ...operations.ports.mixed_mode import to_single_ended
 from ...operations.ports.real_references import against_resistances
 from ..solving.nodal import nodal_equations
 from ..solving.probes import set_probe
 from ..spice.netlist import parse_netlist
 from ..studies.sweep import respond
-from .diagnostics import warn_of_dc, warn_of_extreme_impedances, warn_of_swings
+from .diagnostics import (
+    stray_first_point,
+    warn_of_dc,
+    warn_of_extreme_impedances,
+    warn_of_q,
+    warn_of_swings,
+)
+from .operating_point import samples_from_dc
 from .passivity import Ceiling, gains
+from .poles import spread
+from .quality_factor import lumped_part
 from .rational import Rational
-from .search import find_model
+from .search import find_model, model_of_order, orders_to_try
 from .writing import check_name, pins, subcircuit_text
 
 _FEWEST_POINTS = 3
-_MOST_SWEPT = 5000
+_MOST_SWEPT = 200
 _CALIBRATION_ERROR = 0.02  # the most gain that is taken for one
+_ROUNDING = "The rest is the rounding of the netlist's numbers; give a larger --tol"
 
 
 class Subcircuit(NamedTuple):
@@ -83,9 +93,14 @@ def fit_subcircuit(
     data = _prepared(network)
     frequency, matrix, ohms = data.frequency_hz, data.matrix, data.z0[0].real
     ceiling = None if passive is False else _ceiling(data, tol, bool(passive))
-    model, proven, obstacle = find_model(frequency, matrix, tol, poles, ceiling)
+    orders, part = orders_to_try(matrix, tol, poles), lumped_part(frequency, matrix)
+    samples, assumed = samples_from_dc(data, tol, ceiling)
+    search = find_model if poles is None else model_of_order
+    model, obstacle = search(samples, tol, orders, ceiling, part)
     if ceiling:
-        _tell_of_gain(data, ceiling, proven)
+        _tell_of_gain(data, ceiling)
+    if assumed:
+        note(assumed)
     body = subcircuit_text(model, ohms, name)
     swept = _points_to_sweep(model, data)
     errors = np.abs(_sweep(body, ohms, frequency[swept]) - matrix[swept])
@@ -94,9 +109,11 @@ def fit_subcircuit(
     if not math.isfinite(error):
         raise TwoportError("the fitted netlist has no solution at some points; try other --poles")
     warn_of_swings(model, data, error)
-    warn_of_dc(model, data, error)
+    warn_of_dc(model, samples.held)
+    if part:
+        warn_of_q(model, part)
     if error <= tol:
-        warn_of_extreme_impedances(matrix[swept], errors)
+        warn_of_extreme_impedances(matrix, model.at(frequency) - matrix)
     result = Subcircuit(
         body,
         name,
@@ -104,10 +121,10 @@ def fit_subcircuit(
         error,
         entry_names(S, data.ports, None)[entry],
         float(frequency[swept][point]),
-        proven and ceiling is not None and not ceiling.active.any(),
-        obstacle if error > tol else "",
+        ceiling is not None and not ceiling.active.any(),
+        (obstacle or _ROUNDING) + stray_first_point(data, tol) if error > tol else "",
     )
-    return result._replace(text=_header(result, data, source, tol) + body)
+    return result._replace(text=_header(result, data, source, tol, assumed) + body)
 
 
 def _prepared(network: Network) -> Network:
@@ -133,10 +150,8 @@ def _ceiling(data: Network, tol: float, everywhere: bool) -> Ceiling:
     return Ceiling(data.frequency_hz, active & (not everywhere), 2 * float(gain.max()))
 
 
-def _tell_of_gain(data: Network, ceiling: Ceiling, proven: bool) -> None:
-    if not proven:
-        warn("the model could not be made passive, so a transient analysis may grow without bound")
-    elif ceiling.active.any():
+def _tell_of_gain(data: Network, ceiling: Ceiling) -> None:
+    if ceiling.active.any():
         gain = 20 * math.log10(ceiling.active_gain / 2)
         if ceiling.active.all():
             where = "every point, so the model is not passive"
@@ -148,11 +163,11 @@ def _tell_of_gain(data: Network, ceiling: Ceiling, proven: bool) -> None:
 
 
 def _points_to_sweep(model: Rational, data: Network) -> Array:
-    """All; or of a very long sweep, a spread and those where the model is worst."""
+    """All; or of a long sweep, a spread and those where the model is worst."""
     if data.points <= _MOST_SWEPT:
         return np.arange(data.points)
-    worst = np.argsort(model.errors(data.frequency_hz, data.matrix))[-_MOST_SWEPT // 5 :]
-    return np.union1d(worst, np.linspace(0, data.points - 1, _MOST_SWEPT // 2).astype(int))
+    worst = np.argsort(model.errors(data.frequency_hz, data.matrix))[-_MOST_SWEPT // 2 :]
+    return np.union1d(worst, spread(data.points, _MOST_SWEPT // 2))
 
 
 def _sweep(body: str, ohms: Real, frequency_hz: Real) -> Complex:
@@ -161,13 +176,14 @@ def _sweep(body: str, ohms: Real, frequency_hz: Real) -> Complex:
     return respond(equations, set_probe(S, None, list(ohms), "power", np), frequency_hz)[0]
 
 
-def _header(result: Subcircuit, data: Network, source: str, tol: float) -> str:
+def _header(result: Subcircuit, data: Network, source: str, tol: float, assumed: str) -> str:
     ohms = listing((f"{each:g}" for each in dict.fromkeys(data.z0[0].real)), 8)
     lines = [
         f"Rational model{' of ' * bool(source)}{source}, fitted by twoport",
         f"It holds for {data.describe_sweep()}; outside that it is a guess.",
         f"{result.describe()} (S against {ohms} ohm).",
         *[f"That is NOT within the tolerance of {tol:g}."] * bool(result.obstacle),
+        *[f"{assumed[:1].upper()}{assumed[1:]}."] * bool(assumed),
         "Each pin is a port, against ground. The resistors' noise is not that of the device.",
         *(f"{pin}: {label}" for pin, label in zip(pins(data.ports), data.labels, strict=False)),
     ]

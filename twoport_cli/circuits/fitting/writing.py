@@ -15,12 +15,16 @@ from .rational import Rational, state_equations
 def subcircuit_name(text: str) -> str:
     """A name that every SPICE takes, from a file's."""
     name = re.sub(r"[^A-Za-z0-9]+", "_", text).strip("_")[:60] or "model"
-    return name if name[0].isalpha() else f"model_{name}"
+    return name if name[0].isalpha() and name.lower() != "gnd" else f"model_{name}"
 
 
 def check_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
         raise UsageError(f"{quoted(name)} cannot name a subcircuit; use letters, digits and _")
+    if name.lower() == "gnd":
+        raise UsageError(
+            f"{quoted(name)} cannot name a subcircuit, because SPICE reads it as node 0"
+        )
     return name
 
 

@@ -78,7 +78,7 @@ def fit(
     transient analyses. Its error is measured by sweeping the netlist. If that exceeds --tol, the
     best model is still written, and the exit code is 3.
     """
-    if re.search(r"(?i)\.(s[0-9]+p|ts|csv|json)$", destination.path):
+    if re.search(r"(?i)\.(s[0-9n]+p|ts|csv|json|npz|mat|png|svg|pdf|html)$", destination.path):
         raise UsageError(f"fit writes a SPICE netlist, so end {quoted(destination.path)} in .cir")
     destination.protect(inputs.paths([file]))
     source = "" if file == "-" else os.path.basename(file)

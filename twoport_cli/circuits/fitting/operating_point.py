@@ -1,0 +1,97 @@
+"""What a model must be at 0 Hz, where every transient analysis starts."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.arrays import Real
+from ...core.network import Network
+from ...core.units import format_frequency
+from ...errors import listing, warn
+from ...operations.sweep.dc import DOUBTFUL, NEAR_DC
+from ...operations.sweep.dc_circuit import CONDUCTS, DcCircuit, low_band
+from .passivity import Ceiling
+from .rational import Held, Samples
+
+_WIDEST_GAP, _FEWEST_POINTS = 0.25, 4  # as for --dc
+_UNRELIABLE = 0.1  # in S
+_CALIBRATION = 0.004  # in S: a leak that is smaller cannot be told from none
+
+
+def samples_from_dc(data: Network, tol: float, ceiling: Ceiling | None) -> tuple[Samples, str]:
+    """The data, led down to 0 Hz by a few estimates; and a sentence on what is assumed there."""
+    frequency, matrix, ports = data.frequency_hz, data.matrix, data.ports
+    samples = Samples(frequency, matrix, np.ones(data.points))
+    if frequency[0] == 0 and not any(low < 0 < high for low, high in data.known.estimated_hz):
+        left, sizes, right = np.linalg.svd(matrix[0].real)
+        sizes = sizes.clip(0, ceiling.at(frequency[:1])[0] if ceiling else None)
+        nothing = np.zeros((ports, ports))
+        return samples._replace(held=Held(left * sizes @ right, nothing, nothing)), ""
+    start = max((high for low, high in data.known.estimated_hz if low < 0), default=0)
+    measured = frequency >= start
+    known = frequency[measured]
+    if len(known) < _FEWEST_POINTS or known[0] > _WIDEST_GAP * known[-1]:
+        return samples, (
+            f"the sweep starts at {format_frequency(frequency[0])}, too far from 0 Hz to give the "
+            "model a true operating point"
+        ) * bool(frequency[0])
+    rows, columns = np.indices((ports, ports)).reshape(2, -1)
+    estimate, circuit = low_band(known, matrix[measured], rows, columns)
+    # Points around each corner give the model the right time constant.
+    corners = [path.corner_hz for path in circuit.paths if path.state != CONDUCTS]
+    below = np.unique(np.outer([min(corners), max(corners)] if corners else [], [0.5, 2]))
+    below = np.union1d([0], [*below[below < known[0] / 2], known[0] / 2])
+    guide = estimate.at(below).reshape(-1, ports, ports)
+    doubt = estimate.doubt(below).reshape(guide.shape)
+    held, leaks = _without_leaks(guide[0].real, doubt[0], circuit, data.z0[0].real)
+    guide[0] = guide[0].real + (held.miss(guide[0].real) if held else 0)
+    weights = np.minimum(tol / np.maximum(2 * doubt.max(axis=(1, 2)), DOUBTFUL), 1)
+    new = below < frequency[0]
+    samples = Samples(
+        np.concatenate([below[new], frequency]),
+        np.concatenate([guide[new], matrix]),
+        np.concatenate([weights[new], samples.weights]),
+        held,
+    )
+    unsure = float((doubt[0] / np.abs(matrix).max(axis=0).clip(1)).max())
+    if unsure > _UNRELIABLE:
+        doubtful = (
+            f"the model's operating point is unreliable: its S at 0 Hz is known only to "
+            f"{unsure:.1g}. Measure from a lower frequency, or in finer steps"
+        )
+        if known[0] > NEAR_DC * known[-1]:  # nobody expects more of such a sweep
+            return samples, doubtful
+        warn(doubtful)
+    return samples, circuit.describe() + leaks
+
+
+def _without_leaks(
+    estimate: Real, doubt: Real, circuit: DcCircuit, ohms: Real
+) -> tuple[Held | None, str]:
+    """Ports that are joined, and as good as open to ground, are held exactly so; and words on it.
+
+    With v = 1 / sqrt(R) on those ports, their currents add up to 0 if v' S = v', and a voltage
+    common to them drives nothing if S v = v. A transistor's gate has only the first.
+    """
+    one = np.eye(len(ohms))
+    joined = one.copy()
+    for path in circuit.paths:
+        joined[np.ix_(path.ports, path.ports)] += path.state == CONDUCTS
+    for _ in range(len(ohms).bit_length()):
+        joined = np.sign(joined @ joined)
+    groups = np.unique(joined, axis=0) / np.sqrt(ohms)
+    groups /= np.linalg.norm(groups, axis=1, keepdims=True)
+    sides = []
+    for matrix, unsure in ((estimate, doubt), (estimate.T, doubt.T)):
+        allowed = np.clip(2 * groups @ unsure, _CALIBRATION, DOUBTFUL)
+        sides.append(groups[(np.abs(groups @ matrix - groups) <= allowed).all(axis=1)])
+    left, right = (one - side.T @ side for side in sides)
+    floating = np.flatnonzero(sides[0].any(axis=0))
+    said = f". No direct current flows to ground from port {listing(floating + 1)}"
+    said *= bool(len(floating))
+    for group in groups:
+        ports, leak = np.flatnonzero(group), 1 - group @ estimate @ group
+        if ports[0] not in floating and _CALIBRATION < leak < _UNRELIABLE:
+            resistance = float(f"{(2 / leak - 1) / (1 / ohms[ports]).sum():.1g}")
+            said += f". About {resistance:,g} ohms lead to ground from port {listing(ports + 1)}"
+    return Held(one, left, right) if len(floating) else None, said
