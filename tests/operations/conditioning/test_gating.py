@@ -85,6 +85,13 @@ def test_a_mode_is_gated_in_single_ended_and_in_mixed_mode_data():
     np.testing.assert_allclose(mixed.matrix[:, [0, 1], [0, 1]].T, [SECOND, THIRD], atol=2e-4)
 
 
+@pytest.mark.parametrize("steps", [{"gate": "Sdd11=2ns:5ns"}, {"enforce": "symmetric"}])
+def test_unknown_references_stay_unknown(steps):
+    matrix = TRACE[:, None, None] * [[1, 0], [0, 1.01]]
+    network = Network(F, matrix, known=Known(unknown_references=(1, 2)))
+    assert convert(network, **steps).unknown_references == (1, 2)
+
+
 def test_more_echoes_than_the_fit_holds_still_keep_their_level():
     f, rng = np.linspace(1e9, 11e9, 4001), seeded("many")
     inside, outside = (

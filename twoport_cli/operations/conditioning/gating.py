@@ -69,12 +69,14 @@ def apply_gates(network: Network, keep: Sequence[Gate], remove: Sequence[Gate]) 
     """
     gates = [*keep, *remove]
     network = convert(network.without_noise("gating"), S)
+    network = network.without_repeats("a gate needs each frequency once")
     if not network.layout.modes and names_modes(gate.entry for gate in gates):
         if not all(names_modes([gate.entry]) for gate in gates):
             raise UsageError("gate mixed-mode and single-ended entries in separate runs")
         gated = to_single_ended(apply_gates(to_mixed_mode(network), keep, remove))
-        return convert(gated, z0=network.z0).laid_out(network.layout)
-    network = network.without_repeats("a gate needs each frequency once")
+        if (gated.z0 != network.z0).any():  # giving them anew would make unknown ones stated
+            gated = convert(gated, z0=network.z0)
+        return gated.laid_out(network.layout)
     require_complete(network)
     entries = pick_entries(network, [gate.entry for gate in gates])
     cells = [(entry.row, entry.column) for entry in entries]
@@ -154,7 +156,7 @@ def _gated(
     # What lies this close to an end may belong on either side of it. Near 0 Hz it is a slow tail,
     # as of the skin effect, which counts for a radian of the wave or about the gate's length.
     reach, longest = resolution / 3, max(gate.stop - gate.start for gate, _ in gates)
-    tail = np.maximum(1 / (2 * np.pi * hertz + 2 / longest) / (2 * reach), 1)
+    tail = np.maximum(1 / (2 * np.pi * hertz + 1 / longest) / (2 * reach), 1)
     near = {
         end: np.abs(echoes.part(shape(end, reach) - shape(end, -reach))) * tail / peak
         for end in ends
