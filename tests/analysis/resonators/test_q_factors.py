@@ -83,6 +83,11 @@ def test_a_second_resonance_is_told(apart, words):
     assert words in told("resonator-q", hertz, values, S21)[1]
 
 
+def test_a_long_sweep_is_averaged():
+    trace = resonator("notch", 1e4, 1, 10, 20001, turns=1)
+    assert told("resonator-q0", *trace) == (pytest.approx(1e4, rel=1e-4), "")
+
+
 def test_a_coarse_sweep_is_told():
     with pytest.warns(TwoportWarning, match="only 3 points inside its width"):
         resonator_figure("resonator-q", *resonator("notch", 1e4, 1, 40, 101))

@@ -11,7 +11,7 @@ from ...core.arrays import Array, Complex, Real
 
 FEWEST_POINTS = 8
 _WINDOW = 4  # widths on each side; further out, the background counts more than the resonance
-_MOST_SCANNED = 80  # points
+_MOST_SCANNED, _MOST_FITTED = 80, 2000  # points
 _LEAST_SURE = 0.2  # standard error of ln Q
 _SMOOTH_SAMPLES = 40  # a smooth misfit averages out only as well as this many points of noise
 
@@ -109,7 +109,7 @@ def _settled(circle: Circle, hertz: Real, values: Complex) -> Circle | None:
         middle = int(hertz.searchsorted(circle.frequency_hz))
         window[max(middle - FEWEST_POINTS, 0) : middle + FEWEST_POINTS] = True
         try:
-            circle = _refined(circle, hertz[window], values[window])
+            circle = _refined(circle, _thinned(hertz[window]), _thinned(values[window]))
         except (np.linalg.LinAlgError, ValueError, ArithmeticError):
             return None
         left = np.hypot(circle.noise, circle.misfit) + 1e-9 * abs(circle.detuned)
@@ -117,6 +117,12 @@ def _settled(circle: Circle, hertz: Real, values: Complex) -> Circle | None:
         if not (is_inside and 0 < circle.q < np.inf and circle.depth > 2 * left):
             return None
     return circle if circle.covariance[1, 1] < _LEAST_SURE**2 else None
+
+
+def _thinned(values: Array) -> Array:
+    """Means of neighbours, which keep what a long sweep knows at a fraction of the work."""
+    each = -(-len(values) // _MOST_FITTED)
+    return np.asarray(values[: len(values) // each * each].reshape(-1, each).mean(axis=1))
 
 
 def _refined(start: Circle, hertz: Real, values: Complex) -> Circle:

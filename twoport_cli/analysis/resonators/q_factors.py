@@ -57,7 +57,7 @@ def resonator_figure(
         if matrix is not None:
             _check_other_ports(circle, share, hertz, matrix[kept], entry)
     if _SURE * error > (_ACCURACY if name.startswith("resonator-q") else _ROUGH):
-        amount = f"{100 * _SURE * error:.2g}%" if _SURE * error < 0.99 else "more than its value"
+        amount = f"{100 * _SURE * error:.2g}%"
         if name == "resonator-f":
             amount = format_frequency(_SURE * error * circle.width_hz, 2)
         cause = (
@@ -66,6 +66,8 @@ def resonator_figure(
             if circle.misfit
             else "the trace is too noisy for it. Average more, and sweep a few widths each side"
         )
+        if _SURE * error > 0.99:
+            raise NotApplicableError(cause)
         warn(f"{name} is uncertain by {amount}: {cause}")
     return float(value), float(circle.frequency_hz)
 
