@@ -6,17 +6,17 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 from ..analysis.judging.limits import DEFAULT_TOLERANCE, Finding, judge, survey
 from ..analysis.judging.lots import Lot, Unit
 from ..analysis.judging.properties import quality
 from ..analysis.language.setup import BARE, Setup
-from ..analysis.language.specs import Limit, Spec, as_spec, parse_limit
+from ..analysis.language.specs import Spec, as_spec, with_limits
 from ..core.network import Network
 from ..core.sets import ParameterSet
 from ..errors import UsageError, warn
-from .metrics import Ohms, as_list, as_setup, warn_of_unused_ends
+from .metrics import SetupKeywords, as_list, as_setup, names_in, prepared
 
 if TYPE_CHECKING:
     from ..views.plots.traces import NamedTraces, Request, Traces
@@ -32,28 +32,22 @@ def check(
     *,
     spec: str | os.PathLike[str] | None = None,
     tol: float = DEFAULT_TOLERANCE,
-    source: Ohms = None,
-    load: Ohms = None,
-    length: float | str | None = None,
-    cutoff: float | str | None = None,
+    **setup: Unpack[SetupKeywords],
 ) -> list[Finding]:
     """A finding for each limit, such as "bandwidth(S21)>50MHz", or property, such as "passive".
 
     spec: the text of a spec, or its `Path`. With no limit and no spec, every property is tried.
-    tol: the error in S that properties allow. source, load: the terminations, for metrics.
+    tol: the error in S that properties allow.
+    source, load, length, cutoff, golden, interpolate: as for `metrics`.
     """
     if not 0 <= tol < math.inf:
         raise UsageError(f"a tolerance is a finite number of 0 or more, unlike {tol}")
-    wanted: list[str | Limit] = [
-        *as_list(limits),
-        *(() if spec is None else as_spec(spec).limits),
-    ]
-    parsed = tuple(parse_limit(each) if isinstance(each, str) else each for each in wanted)
-    setup = as_setup(source, load, length, cutoff)
-    Plan(Spec(parsed, ()), tol, setup).warn_of_unused()
-    if not wanted:
+    plan = Plan(with_limits([] if spec is None else [as_spec(spec)], as_list(limits), True), tol)
+    (network,), given = prepared([network], plan.names, as_setup(setup))
+    plan.warn_of_idle_tolerance()
+    if not plan.spec.limits:
         return survey(network, tol)
-    return judge(network, wanted, tolerance=tol, setup=setup)
+    return judge(network, plan.spec.limits, tolerance=tol, setup=given)
 
 
 def report(
@@ -62,16 +56,19 @@ def report(
     *,
     title: str = "Test report",
     tol: float = DEFAULT_TOLERANCE,
+    **setup: Unpack[SetupKeywords],
 ) -> str:
     """The HTML page of `twoport check -o report.html`.
 
     networks: one, a list, or several by name. spec: the text of a spec, or the `Path` of its file.
+    source, load, length, cutoff, golden, interpolate: as for `metrics`.
     """
-    from .plots import by_name, laid_out_alike
+    from .plots import by_name
 
     parsed, named = as_spec(spec), by_name(networks)
     plan = Plan(parsed, tol, plots=True, overlaid=len(named) > 1, to=next(iter(named.values())).set)
-    named = dict(zip(named, laid_out_alike([*named.values()], plan.quantities), strict=True))
+    every, given = prepared([*named.values()], plan.names, as_setup(setup))
+    plan, named = plan._replace(setup=given), dict(zip(named, every, strict=True))
     lot, traces = plan.run(lambda work: [(name, work(each), None) for name, each in named.items()])
     return plan.page(lot, traces, title)
 
@@ -87,18 +84,16 @@ class Plan(NamedTuple):
     to: ParameterSet | None = None
 
     @property
-    def quantities(self) -> list[str]:
-        return [limit.figure.quantity.name for limit in self.spec.limits if limit.figure]
+    def names(self) -> list[str]:
+        return names_in(limit.comparison for limit in self.spec.limits if limit.comparison)
 
-    def warn_of_unused(self) -> None:
-        warn_of_unused_ends(self.quantities, self.setup.source, self.setup.load)
-        if self.tolerance != DEFAULT_TOLERANCE and 0 < len(self.quantities) == len(
-            self.spec.limits
-        ):
+    def warn_of_idle_tolerance(self) -> None:
+        limits = self.spec.limits
+        if self.tolerance != DEFAULT_TOLERANCE and limits and all(e.comparison for e in limits):
             warn("--tol is not used: it is for properties such as --passive, and limits get none")
 
     def run(self, batch: Batch) -> tuple[Lot, NamedTraces]:
-        self.warn_of_unused()
+        self.warn_of_idle_tolerance()
         units, drawn = [], []
         for name, examined, error in batch(
             partial(_examine, self, self._request() if self.plots else None)

@@ -2,80 +2,153 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from numbers import Real
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
-from ..analysis.language.figures import parse_figures, summarise
+from ..analysis.language.quantities import metric_named
 from ..analysis.language.setup import Setup
-from ..analysis.metrics.catalogue import warn_of_unused_ends
-from ..analysis.metrics.tabulation import tabulate
+from ..analysis.language.syntax.parser import Definitions, parse_figures, parse_quantities
+from ..analysis.language.syntax.tree import Node
+from ..analysis.metrics.tabulation import distinct, names_in, summarise, tabulate, warn_of_unused
 from ..analysis.metrics.terminated import Termination
+from ..analysis.usual import usual_figures, usual_quantities
 from ..core.network import Network
+from ..core.ports.shared_paths import sharing_paths
 from ..core.prefixes import parse_length
 from ..core.units import as_band, parse_frequency, parse_load
-from ..errors import UsageError
+from ..errors import UsageError, unknown_name
+from ..operations.ports.mixed_mode import names_modes
 
-__all__ = ["metrics", "summarise", "summary", "tabulate", "warn_of_unused_ends"]
+__all__ = [
+    "figures_named",
+    "looks_around",
+    "metrics",
+    "names_in",
+    "quantities_named",
+    "summarise",
+    "summary",
+    "tabulate",
+    "usual_figures",
+    "usual_quantities",
+    "warn_of_unused",
+]
 
 # Ohms, "open", "short", "match" or a one-port: for every port of a side, or for each.
 Ohms = complex | str | Network | Sequence[complex | str | Network | None] | None
 
 
+class SetupKeywords(TypedDict, total=False):
+    source: Ohms
+    load: Ohms
+    length: float | str | None
+    cutoff: float | str | None
+    golden: Network | None
+    interpolate: bool
+
+
 def metrics(
     network: Network,
-    names: str | Sequence[str],
+    names: str | Sequence[str] = (),
     *,
     freq: str | float | tuple[float, float] | None = None,
-    source: Ohms = None,
-    load: Ohms = None,
-    length: float | str | None = None,
-    cutoff: float | str | None = None,
+    **setup: Unpack[SetupKeywords],
 ) -> dict[str, Any]:
-    """`frequency_hz`, then each metric, such as "vswr,group-delay", in SI units or dB.
+    """`frequency_hz`, then each quantity, such as "vswr,S21/S31"; by default the usual ones.
 
-    Each has shape (F,), or (F, M) or (F, M, M') with several modes a side; `bands` is a list.
+    They are in SI units or dB, as are entries of S and complex ratios. Each has shape (F,), or
+    (F, M) or (F, M, M') with several modes a side; `bands` is a list.
     freq: the range to give; a slope there still uses the points around it.
+    source, load: ohms. length: metres, or text such as "10mm". cutoff: of the guide, in hertz.
+    golden: the network of golden(...). interpolate: whether that may be on another grid.
     """
-    band = None if freq is None else as_band(freq)
-    found = tabulate(
-        network,
-        ",".join(as_list(names)),
-        band=band,
-        setup=as_setup(source, load, length, cutoff),
-    )
+    given = as_setup(setup)
+    wanted = quantities_named(as_list(names)) or usual_quantities(network, given)
+    (network,), given = prepared([network], names_in(wanted), given)
+    found = tabulate(network, wanted, None if freq is None else as_band(freq), given)
     return {"frequency_hz": found.frequency_hz, **found.values}
 
 
 def summary(
-    network: Network,
-    figures: str | Sequence[str],
-    *,
-    source: Ohms = None,
-    load: Ohms = None,
-    length: float | str | None = None,
-    cutoff: float | str | None = None,
+    network: Network, figures: str | Sequence[str] = (), **setup: Unpack[SetupKeywords]
 ) -> dict[str, float]:
-    """Each figure, such as "bandwidth(S21)" or "vswr@1GHz", in SI units or dB.
+    """Each figure, such as "bandwidth(S21)" or "vswr@1GHz"; by default the usual ones.
 
-    One that has no value is NaN, with a warning.
+    They are in SI units or dB. One that has no value is NaN, with a warning.
+    source, load, length, cutoff, golden, interpolate: as for `metrics`.
     """
-    parsed = [figure for text in as_list(figures) for figure in parse_figures(text)]
-    names = [figure.quantity.name for figure in parsed]
-    warn_of_unused_ends(names, as_termination(source), as_termination(load))
-    found = summarise(network, parsed, as_setup(source, load, length, cutoff))
-    return {figure.text: each.value for figure, each in zip(parsed, found, strict=True)}
+    given = as_setup(setup)
+    wanted = figures_named(as_list(figures)) or usual_figures(network, given)
+    (network,), given = prepared([network], names_in(wanted), given)
+    found = summarise(network, wanted, given)
+    return {node.text: each.value for node, each in zip(wanted, found, strict=True)}
+
+
+def quantities_named(texts: Iterable[str]) -> list[Node]:
+    definitions: Definitions = {}
+    return distinct(n for text in texts for n in parse_quantities(text, definitions, lists=True))
+
+
+def figures_named(texts: Sequence[str]) -> list[Node]:
+    definitions: Definitions = {}
+    nodes = [node for text in texts for node in parse_figures(text, definitions)]
+    if nodes and nodes[-1].axis:  # a quantity that no figure follows
+        parse_figures(nodes[-1].span.text, definitions)
+    return distinct(node for node in nodes if not node.axis)
+
+
+def looks_around(nodes: Sequence[Node]) -> bool:
+    """Whether a value needs the points around it, or others still."""
+    names = names_in(nodes)
+    metrics = (metric for name in names if (metric := metric_named(name)[0]))
+    is_wide = "smooth" in names or "unwrap" in names or any("@" in n.span.text for n in nodes)
+    return is_wide or any(metric.reach != "point" for metric in metrics)
+
+
+def prepared(
+    networks: list[Network], names: Sequence[str], setup: Setup
+) -> tuple[list[Network], Setup]:
+    """The networks and the golden one with one layout, if a name needs their pairs."""
+    warn_of_unused(names, setup)
+    if not names_modes(names):
+        return networks, setup
+    if setup.golden is None:
+        return sharing_paths(networks), setup
+    *networks, golden = sharing_paths([*networks, setup.golden])
+    return networks, setup._replace(golden=golden)
 
 
 def as_list(texts: str | Sequence[str]) -> list[str]:
-    return [texts] if isinstance(texts, str) else list(texts)
+    listed = list(texts) if isinstance(texts, Iterable) and not isinstance(texts, str) else [texts]
+    for text in listed:
+        if not isinstance(text, str):
+            raise UsageError(f'a quantity, figure or limit is text such as "S21", not {text!r}')
+    return [str(text) for text in listed]
 
 
-def as_setup(source: Ohms, load: Ohms, length: Any = None, cutoff: Any = None) -> Setup:
-    metres = parse_length(length) if isinstance(length, str) else length
-    hertz = parse_frequency(cutoff) if isinstance(cutoff, str) else cutoff
-    return Setup(as_termination(source), as_termination(load), metres, hertz)
+def as_setup(given: SetupKeywords) -> Setup:
+    for name in given.keys() - set(Setup._fields):
+        raise unknown_name("keyword", name, Setup._fields)
+    if not isinstance(golden := given.get("golden"), Network | None):
+        raise UsageError(f"golden is a Network, as read() gives it, not {golden!r}")
+    return Setup(
+        as_termination(given.get("source")),
+        as_termination(given.get("load")),
+        _as_number("length", given.get("length"), parse_length),
+        _as_number("cutoff", given.get("cutoff"), parse_frequency),
+        golden,
+        bool(given.get("interpolate")),
+    )
+
+
+def _as_number(name: str, value: Any, parse: Callable[[str], float]) -> float | None:
+    if value is None or isinstance(value, str):
+        return None if value is None else parse(value)
+    if not (isinstance(value, Real) and 0 <= float(value) < np.inf):
+        raise UsageError(f"{name} is a number of 0 or more, or text with its unit, not {value!r}")
+    return float(value)
 
 
 def as_termination(ohms: Ohms) -> Termination:

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from typing import Unpack
 
-from ..analysis.language.quantities import parse_quantity
-from ..analysis.language.specs import parse_limit
-from ..analysis.metrics.catalogue import warn_of_unused_ends
+from ..analysis.language.specs import Spec, with_limits
+from ..analysis.language.syntax.parser import Definitions, parse_quantities
+from ..analysis.language.syntax.tree import Node, named_quantity
 from ..core.network import Network
-from ..core.ports.shared_paths import sharing_paths
 from ..core.units import parse_frequency
 from ..errors import UsageError, unknown_name
-from ..operations.ports.mixed_mode import names_modes
 from ..views.plots.overlay import panels_of
 from ..views.plots.panels import Panel
 from ..views.plots.traces import KINDS, Request, Traces, traces_of
+from .metrics import SetupKeywords, as_list, as_setup, names_in, prepared
 
 _FORMATS = ("png", "svg", "pdf")
 
@@ -33,10 +34,12 @@ def plot(
     log: bool | None = None,
     title: str = "",
     format: str = "png",
+    **setup: Unpack[SetupKeywords],
 ) -> bytes:
     """A PNG, SVG or PDF of quantities such as "S21,vswr", as `twoport plot` draws them.
 
     networks: one, a list, or several by name. markers: hertz, or text such as "2GHz".
+    source, load, length, cutoff, golden, interpolate: as for `metrics`.
     """
     from ..views.plots.picture import draw_panels
 
@@ -45,12 +48,12 @@ def plot(
     if format not in _FORMATS:
         raise unknown_name("picture format", format, _FORMATS)
     named = {"": networks} if isinstance(networks, Network) else by_name(networks)
-    names = quantities.split(",") if isinstance(quantities, str) else quantities
-    bounds = tuple(map(parse_limit, [limits] if isinstance(limits, str) else limits))
+    spec = with_limits([], as_list(limits))
     hertz = tuple(parse_frequency(each) if isinstance(each, str) else each for each in markers)
-    wanted = tuple(map(parse_quantity, names))
-    request = Request(wanted, kind, bounds, hertz, unwrap, log)
-    every = laid_out_alike(list(named.values()), quantities_of(request))
+    wanted = drawn_quantities(as_list(quantities), spec)
+    request = Request(wanted, kind, spec.limits, hertz, unwrap, log)
+    every, given = prepared(list(named.values()), names_of(request), as_setup(setup))
+    request = request._replace(setup=given)
     panels = overlay(request, list(named), every[0], lambda work: map(work, every))
     return draw_panels(panels, title, format)
 
@@ -62,21 +65,35 @@ def overlay(
     batch: Callable[[Callable[[Network], Traces]], Iterable[Traces]],
 ) -> list[Panel]:
     """The panels of named networks, in the set of the first. `batch` runs a function on each."""
-    warn_of_unused_ends(quantities_of(request), request.setup.source, request.setup.load)
     request = request._replace(to=first.set, overlaid=len(names) > 1)
     traces = batch(partial(traces_of, request=request))
     return panels_of(list(zip(names, traces, strict=True)), request)
 
 
-def quantities_of(request: Request) -> list[str]:
-    """The names of all that is drawn or judged."""
-    judged = (limit.figure.quantity for limit in request.limits if limit.figure)
-    return [quantity.name for quantity in (*request.quantities, *judged)]
+def drawn_quantities(texts: Iterable[str], spec: Spec) -> tuple[Node, ...]:
+    """They may use the names that the spec defines."""
+    definitions: Definitions = {node.name.lower(): node for node in spec.definitions}
+    found: list[Node] = []
+    for text in texts:
+        # Plain names may also have only spaces between them.
+        is_plain = re.fullmatch(r"[\s,]*+(?:[A-Za-z][\w()-]*+(?<!-)[\s,]*+)++", text)
+        found += parse_quantities(
+            ",".join(text.replace(",", " ").split()) if is_plain else text, definitions
+        )
+    return tuple(found)
 
 
-def laid_out_alike(networks: list[Network], quantities: Sequence[str]) -> list[Network]:
-    """The networks with one layout, if a quantity needs their pairs."""
-    return sharing_paths(networks) if names_modes(quantities) else networks
+def entries_named(names: Iterable[str]) -> tuple[Node, ...]:
+    """An entry of an unnamed set, such as V1/a2, is no ratio."""
+    is_unnamed = re.compile(r"(?i)n?[viab][0-9.]*/n?[viab][0-9.]*").fullmatch
+    return sum(((named_quantity(n),) if is_unnamed(n) else parse_quantities(n) for n in names), ())
+
+
+def names_of(request: Request) -> list[str]:
+    """The names in all that is drawn or judged."""
+    judged = (limit.comparison for limit in request.limits if limit.comparison)
+    names = names_in([*request.quantities, *judged])
+    return names or ["beta"] * (request.kind == "dispersion")
 
 
 def by_name(networks: Networks) -> Mapping[str, Network]:

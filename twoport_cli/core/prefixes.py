@@ -8,7 +8,7 @@ import re
 from ..errors import UsageError, quoted
 from .units import parse_frequency, shift_decimal
 
-NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 
 METRES = {"km": 1e3, "m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "\u00b5m": 1e-6, "nm": 1e-9}
 METRES |= {"\u03bcm": 1e-6, "ft": 0.3048, "in": 0.0254, "inch": 0.0254, "mil": 25.4e-6}
@@ -68,7 +68,7 @@ def power_of(suffix: str, unit: str) -> int | None:
 
 def prefix_for(size: float, unit: str) -> tuple[float, str]:
     """The scale, and the unit with its prefix, in which `size` reads from 1 to 999."""
-    if unit not in _TAKE_PREFIXES or not 0 < abs(size) < math.inf:
+    if unit.partition("/")[0] not in _TAKE_PREFIXES or not 0 < abs(size) < math.inf:
         return 1.0, unit
     power = 3 * math.floor(math.log10(abs(size)) / 3 + 1e-12)
     if power not in _PRINTED or (unit == "Hz" and power < 0):  # mHz would be read back as MHz

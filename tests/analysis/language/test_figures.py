@@ -8,8 +8,8 @@ from support.networks import constant, line, seeded, two_by_two
 
 from twoport_cli import Network, TwoportWarning, UsageError, convert, summary, write
 from twoport_cli.analysis.judging.lots import spread
-from twoport_cli.analysis.language.figures import summarise
 from twoport_cli.analysis.language.setup import Setup
+from twoport_cli.analysis.metrics.tabulation import summarise
 
 pytestmark = pytest.mark.filterwarnings("error::twoport_cli.TwoportWarning")
 FINE = np.linspace(400e6, 700e6, 1201)

@@ -5,8 +5,8 @@ import pytest
 from support.networks import constant, line, random_network, seeded
 
 from twoport_cli import Network, convert
-from twoport_cli.analysis.language.quantities import Quantity
 from twoport_cli.analysis.language.specs import parse_limit
+from twoport_cli.analysis.language.syntax.tree import named_quantity
 from twoport_cli.views.plots.braille import Canvas, Pen
 from twoport_cli.views.plots.overlay import panels_of
 from twoport_cli.views.plots.panels import Curve, Mask, legend_of, thinned
@@ -17,7 +17,7 @@ KINDS = ("db", "mag", "phase", "bode", "smith", "nyquist", "real")
 
 
 def panels(network, kind, names=(), **more):
-    request = Request(tuple(map(Quantity, names)), kind, **more)
+    request = Request(tuple(map(named_quantity, names)), kind, **more)
     return panels_of([("a", traces_of(network, request))], request)
 
 

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Real
 from ...core.dependence import judging
 from ...core.network import Network
-from ...core.prefixes import format_value
-from ...core.units import Band, format_frequency
+from ...core.units import format_frequency
 from ...errors import NotApplicableError, TwoportError, UsageError, quoted, warn
+from ..language.arithmetic import warn_of_bare_number
 from ..language.band_edges import BeyondSweepError
-from ..language.figures import Figure, defined_values, figure_value, trace_of
-from ..language.quantities import Quantities, is_covered, is_in_sweep
+from ..language.comparisons import Bound, compare
+from ..language.evaluation import Evaluator, defined, where
+from ..language.quantities import EVERYWHERE, Trace, is_covered, is_in_sweep
 from ..language.setup import BARE, Setup
-from ..language.specs import Bound, Limit, parse_limit
+from ..language.specs import Limit, parse_limit
+from ..language.syntax.tree import Node
 from .properties import CHECKS, Verdict
 
 DEFAULT_TOLERANCE = 0.01
@@ -32,7 +34,8 @@ class Finding(NamedTuple):
 
     verdict: "pass" or "FAIL"; "incomplete" if the sweep is too short to tell; else "no value".
     worst, margin: in `unit`. The margin is the distance to the nearer bound, negative past it.
-    bounds: the lower and the upper, where given, in `unit`.
+    bounds: the lower and the upper, where given, in `unit`; of a curve, at the worst point.
+    time_s: where the worst point of an impedance profile lies.
     """
 
     check: str
@@ -45,6 +48,7 @@ class Finding(NamedTuple):
     unit: str = ""
     bounds: tuple[float | None, float | None] = (None, None)
     reason: str = ""
+    time_s: float | None = None
 
     @property
     def passed(self) -> bool:
@@ -67,28 +71,28 @@ def judge(
     tolerance: the error in S that properties allow.
     """
     parsed = [parse_limit(limit) if isinstance(limit, str) else limit for limit in limits]
-    return judge_quantities(Quantities(network, setup), parsed, tolerance)
+    return judge_with(Evaluator(network, setup), parsed, tolerance)
 
 
 @judging()
-def judge_quantities(
-    quantities: Quantities, limits: Sequence[Limit], tolerance: float = DEFAULT_TOLERANCE
+def judge_with(
+    evaluator: Evaluator, limits: Sequence[Limit], tolerance: float = DEFAULT_TOLERANCE
 ) -> list[Finding]:
     findings = []
     for limit in limits:
-        check = "limit" if limit.figure else limit.text
+        check = "limit" if limit.comparison else limit.text
         try:
-            if limit.figure:
-                findings.append(_of_limit(quantities, limit, limit.figure))
+            if limit.comparison:
+                findings.append(_of_limit(evaluator.of(limit.comparison), limit, limit.comparison))
             else:
-                findings.append(_of_property(CHECKS[check](quantities.network, tolerance)))
+                findings.append(_of_property(CHECKS[check](evaluator.network, tolerance)))
         except UsageError:
             raise
         except BeyondSweepError as error:
             warn(f"{quoted(limit.text)} is incomplete: {error}")
             findings.append(Finding(check, INCOMPLETE, limit.text, reason=str(error)))
         except TwoportError as error:
-            is_property = isinstance(error, NotApplicableError) and not limit.figure
+            is_property = isinstance(error, NotApplicableError) and not limit.comparison
             reason = f"it {_predicate(error)}" if is_property else str(error)
             findings.append(Finding(check, NO_VALUE, limit.text, reason=reason))
     return findings
@@ -114,138 +118,97 @@ def _of_property(found: Verdict) -> Finding:
     return Finding(found.check, PASS if found.passed else FAIL, *found[2:])
 
 
-def judged_part(quantities: Quantities, limit: Limit, figure: Figure) -> str:
-    """The part of a complex quantity that the limit's unit asks for: dB, deg, or its magnitude."""
-    if figure.quantity.part or figure.own_unit is not None:
-        return figure.quantity.part
-    trace = trace_of(quantities, figure)
-    if not trace.is_complex:
-        return ""
-    for part, unit in (("db", "dB"), ("phase", "deg")):
-        if any(b.suffix and b.value_in(unit) is not None for b in limit.bounds):
-            return part
-    if any(bound.number < 0 for bound in limit.bounds):
-        raise UsageError(f"a magnitude is never negative; does {quoted(limit.text)} lack its dB?")
-    if trace.counts_in_db and figure.function in ("mean", "ripple"):
-        raise UsageError(
-            f"{quoted(limit.text)} needs its dB; for magnitudes write "
-            f"{figure.function}(mag({trace.name}))"
-        )
-    # Any magnitude is above 0, and gains are seldom given as ratios.
-    numbers = [bound.number for bound in limit.bounds if not bound.suffix]
-    if trace.counts_in_db and numbers and not 0 < max(numbers) < 2:
-        warn(f"{quoted(limit.text)} has no dB, so it bounds mag({trace.name})")
-    return "mag"
-
-
-def _of_limit(quantities: Quantities, limit: Limit, figure: Figure) -> Finding:
-    part = judged_part(quantities, limit, figure)
-    # The value, frequency and column that come nearest to an upper bound, and to a lower one.
-    nearest: dict[bool, tuple[float, float | None, str]] = {}
-    if figure.function:
-        value, unit, hertz = figure_value(quantities, figure, part)
-        nearest[True] = nearest[False] = value, hertz, ""
-    else:
-        trace = trace_of(quantities, figure)
-        values, unit = defined_values(trace, part)
-        for bound in limit.bounds:
-            flat = int(values.argmax() if bound.is_upper else values.argmin())
-            point, column = divmod(flat, values.shape[1])
-            name = trace.columns[column] if trace.columns[1:] else ""
-            worst = values.item(flat)
-            nearest[bound.is_upper] = worst, trace.frequency_hz.item(point), name
-    edges = _bounds_in(limit, figure, unit)
-    passed, margin, is_upper = min(
-        _held(bound, nearest[bound.is_upper][0], edges[bound.is_upper], unit)
-        for bound in limit.bounds
-    )
+def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node) -> Finding:
+    network, subject, shown = evaluator.network, limit.subject, quoted(limit.text)
+    trace, bounds, is_bare = compare(evaluator, comparison, limit.band, limit.text)
+    values, unit = defined(trace).values, trace.unit
+    passed, margin, is_upper, point, column = min(_held(bound, trace) for bound in bounds)
+    edges = {bound.is_upper: _level_at(bound, point, column) for bound in bounds}
     verdict, reason = PASS if passed else FAIL, ""
-    if not is_covered(quantities.network, figure.band):
-        reason = f"it reaches outside the {quantities.network.describe_sweep()}"
+    bands = comparison.bands
+    if limit.band != EVERYWHERE and "Hz" in comparison.open_axes:
+        bands |= {limit.band}
+    if not all(is_covered(network, band) for band in bands):
+        reason = f"it reaches outside the {network.describe_sweep()}"
         verdict = INCOMPLETE if passed else FAIL
-        warn(f"the limit {quoted(limit.text)} is incomplete: {reason}")
-    elif passed and not figure.function and not figure.band.nearest:
-        _warn_of_ends(quantities.network, limit, figure.band, trace.frequency_hz, values, edges)
-    if figure.function != "at":  # interpolation tests itself
-        quantities.warn_of_holes(quoted(limit.text), figure.band)
-    if unit == "deg" and figure.function != "ripple":
-        wraps = passed and not figure.function and (np.abs(np.diff(values, axis=0)) > 180).any()
+        warn(f"the limit {shown} is incomplete: {reason}")
+    elif passed and bands and subject.axis == "Hz" and not limit.band.nearest:
+        _warn_of_ends(network, limit, trace, bounds)
+    for band in sorted(bands):
+        evaluator.quantities.warn_of_holes(shown, band)
+    if trace.wraps:
+        wraps = passed and (np.abs(np.diff(values, axis=0)) > 180).any()
         if wraps or max(map(abs, edges.values())) > 180:
-            warn(f"{quoted(limit.text)} sees the phase only as it wraps, from -180 to 180 deg")
-    worst, hertz, name = nearest[is_upper]
-    _warn_of_bare_number(limit, edges[is_upper], worst, unit)
-    if unit == "dB" and len(edges) == 1 and figure.function != "ripple":
-        _warn_of_sign(limit, figure.quantity.name.lower(), edges[is_upper], worst)
-    bounds = edges.get(False), edges.get(True)
-    return Finding("limit", verdict, limit.text, worst, hertz, name, margin, unit, bounds, reason)
+            warn(f"{shown} sees the phase only as it wraps, from -180 to 180 deg")
+    worst = values.item(point, column if values.shape[1] > 1 else 0)
+    if is_bare:
+        warn_of_bare_number(shown, edges[is_upper], worst, unit)
+    if unit == "dB" and len(edges) == 1 and abs(edges[is_upper]) >= _CLEAR_DB:
+        _warn_of_sign(limit, is_upper, edges[is_upper], worst)
+    place = trace.frequency_hz.item(point) if len(trace.frequency_hz) else None
+    hertz, seconds = (place, None) if trace.axis == "Hz" else (None, place)
+    name = trace.columns[column] if trace.columns[1:] else ""
+    ends = edges.get(False), edges.get(True)
+    return Finding(
+        "limit", verdict, limit.text, worst, hertz, name, margin, unit, ends, reason, seconds
+    )
 
 
-def _held(bound: Bound, value: float, edge: float, unit: str) -> tuple[bool, float, bool]:
-    """Whether the value keeps the bound, its margin, and which bound that was."""
-    margin = edge - value if bound.is_upper else value - edge
-    # A file's -3 dB comes back from complex numbers a last digit off, and must still meet >= -3dB.
-    size = max(abs(edge), 1 if unit in ("dB", "deg") else 0)
-    if "=" in bound.relation and abs(margin) <= _ROUNDING * size:
-        return True, 0.0, bound.is_upper
-    return margin > 0, margin, bound.is_upper
-
-
-def _warn_of_bare_number(limit: Limit, edge: float, worst: float, unit: str) -> None:
-    """Whoever types `bandwidth(S21)>50` rarely means hertz, and every part would pass."""
-    bare = unit in ("Hz", "s", "H", "F") and edge and not any(b.suffix for b in limit.bounds)
-    if bare and worst and not 0.01 < abs(worst / edge) < 100:
-        warn(f"{quoted(limit.text)} has no unit, so it means {format_value(edge, unit)}")
-
-
-def _warn_of_sign(limit: Limit, name: str, edge: float, worst: float) -> None:
-    """Data sheets give losses as positive numbers, and with the sign wrong every part passes."""
-    if limit.bounds[0].is_upper:
-        is_slip = name.startswith("s") and worst < 0 and edge >= _CLEAR_DB
+def _held(bound: Bound, trace: Trace) -> tuple[bool, float, bool, int, int]:
+    """Whether the values keep the bound, their margin, which bound it is, and the worst cell."""
+    values = trace.values
+    if isinstance(bound.level, float):
+        flat = int(values.argmax() if bound.is_upper else values.argmin())
+        value, edge = values.item(flat), bound.level
+        margin, columns = edge - value if bound.is_upper else value - edge, values.shape[1]
     else:
-        is_slip = "loss" in name and worst > 0 and edge <= -_CLEAR_DB
-    if is_slip:
-        warn(f"{quoted(limit.text)} passes any passive part; is {-edge:g} dB meant?")
+        margins = bound.margins(values)
+        flat = int(margins.argmin())  # argmin stops at the first NaN
+        margin, columns = margins.item(flat), margins.shape[1]
+        edge = _level_at(bound, *divmod(flat, columns))
+    if math.isnan(margin):
+        at = where(trace, np.isnan(bound.margins(values)))
+        raise TwoportError(f"the bound of {trace.name} has no value{at}")
+    # A file's -3 dB comes back from complex numbers a last digit off, and must still meet >= -3dB.
+    size = max(abs(edge), 1 if trace.unit in ("dB", "deg") else 0)
+    if "=" in bound.relation and abs(margin) <= _ROUNDING * size < np.inf:
+        return True, 0.0, bound.is_upper, *divmod(flat, columns)
+    return margin > 0, margin, bound.is_upper, *divmod(flat, columns)
 
 
-def _warn_of_ends(
-    network: Network,
-    limit: Limit,
-    band: Band,
-    frequency_hz: Real,
-    values: Real,
-    edges: dict[bool, float],
-) -> None:
+def _level_at(bound: Bound, point: int, column: int) -> float:
+    if isinstance(bound.level, float):
+        return bound.level
+    return float(bound.level[point, min(column, bound.level.shape[1] - 1)])
+
+
+def _warn_of_sign(limit: Limit, is_upper: bool, edge: float, worst: float) -> None:
+    """Data sheets give losses as positive numbers, and with the sign wrong every part passes."""
+    if limit.function[0] not in ("", "at", "min", "max", "mean"):
+        return
+    for node in (each.without_part()[0] for each in limit.subject.quantities):
+        name = node.value.lower() if node.kind == "name" else ""
+        if is_upper:
+            is_slip = name.startswith("s") and worst < 0 < edge
+        else:
+            is_slip = "loss" in name and edge < 0 < worst
+        if is_slip:
+            warn(f"{quoted(limit.text)} passes any passive part; is {-edge:g} dB meant?")
+
+
+def _warn_of_ends(network: Network, limit: Limit, trace: Trace, bounds: list[Bound]) -> None:
     """Only measured points are judged, but a steep curve may cross between the last and the end."""
-    hertz = frequency_hz.item
+    hertz, band, values = trace.frequency_hz.item, limit.band, trace.values
     for end, last, before in ((band.low, 0, 1), (band.high, -1, -2)) if len(values) > 1 else ():
         beyond, step = end - hertz(last), hertz(last) - hertz(before)
         if not (beyond and step and is_in_sweep(network, end)):
             continue
-        for near, far in zip(values[last].tolist(), values[before].tolist(), strict=True):
-            heading = near + (near - far) * min(beyond / step, 1)
-            if heading < edges.get(False, heading) or heading > edges.get(True, heading):
-                warn(
-                    f"{quoted(limit.text)} passes at {format_frequency(hertz(last))}, but "
-                    f"is heading to fail by {format_frequency(end)}, which was not measured"
-                )
-                break
-
-
-def _bounds_in(limit: Limit, figure: Figure, unit: str) -> dict[bool, float]:
-    """The upper (True) and lower (False) bound as numbers of `unit`s."""
-    edges = {}
-    for bound in limit.bounds:
-        if (value := bound.value_in(unit)) is None:
-            what = figure.text.partition("@")[0].strip()
-            kind = f"in {unit}" if unit else "a plain number"
-            raise UsageError(f"{what} is {kind}, unlike {quoted(limit.text)}")
-        edges[bound.is_upper] = value
-    if len(edges) == 2:
-        if edges[False] > edges[True]:
-            low, high = (format_value(edges[end], unit) for end in (False, True))
-            raise UsageError(f"nothing can pass {quoted(limit.text)}: {low} is above {high}")
-        if any(bound.number and not bound.suffix for bound in limit.bounds) and any(
-            bound.suffix for bound in limit.bounds
-        ):
-            raise UsageError(f"give both bounds of {quoted(limit.text)} their unit")
-    return edges
+        rows = (bound.margins(values) for bound in bounds)
+        pairs = (
+            p for row in rows for p in zip(row[last].tolist(), row[before].tolist(), strict=True)
+        )
+        if any(near + (near - far) * min(beyond / step, 1) < 0 for near, far in pairs):
+            warn(
+                f"{quoted(limit.text)} passes at {format_frequency(hertz(last))}, but "
+                f"is heading to fail by {format_frequency(end)}, which was not measured"
+            )

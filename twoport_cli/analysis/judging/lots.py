@@ -76,6 +76,32 @@ class Lot:
         """What each unit that could be read came to on one limit."""
         return [(unit, unit.findings[index]) for unit in self.units if unit.findings]
 
+    def _capability(self, index: int) -> float | None:
+        """Cpk: how many times three deviations the lot's mean lies within the nearer bound.
+
+        Of a quantity, each unit counts with its least margin. None without two values that differ.
+        """
+        limit = self.limits[index]
+        found = [finding for _, finding in self.findings(index) if finding.margin is not None]
+        sides = [[finding.margin or 0.0 for finding in found]]
+        if limit.comparison and not limit.subject.axis:
+            sides = [
+                [
+                    way * (f.worst - b)
+                    for f in found
+                    if f.worst is not None and (b := f.bounds[n]) is not None
+                ]
+                for n, way in enumerate((1, -1))
+            ]
+        spreads = [spread(margins) for margins in sides if margins]
+        if not (spreads and all(0 < each.deviation < math.inf for each in spreads)):
+            return None
+        return min(each.mean / (3 * each.deviation) for each in spreads)
+
+    @cached_property
+    def capabilities(self) -> list[float | None]:
+        return [self._capability(index) for index in range(len(self.limits))]
+
     def tightest(self, unit: Unit) -> int | None:
         """The index of the limit that a unit fails by most, or comes nearest to failing.
 

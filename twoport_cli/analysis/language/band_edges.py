@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,24 +34,58 @@ def band_edges(
     peak = int(decibels.argmax())
     if not math.isfinite(decibels[peak]):
         raise TwoportError(f"{name} has no finite peak")
-    threshold = decibels[peak] - level
-    outside = flagged(decibels < threshold)
+    band = f"the band within {level:g} dB of the peak of {name}"
+    advice = f"its {level:g} dB band. Give a level above the ripple, or @LOW:HIGH"
+    words = _Words(name, band, "comes back near its peak", advice)
+    return _edges(frequency_hz, decibels - (decibels[peak] - level), True, wanted, words)
+
+
+def holding_edges(
+    condition: str, frequency_hz: Real, margins: Real, in_db: bool, wanted: tuple[str, ...]
+) -> list[float]:
+    """The edges of the band around the largest margin, in which it is not negative; none without.
+
+    A point without a value lies outside the band.
+    """
+    if not (margins >= 0).any():
+        if np.isnan(margins).any():
+            raise TwoportError(f"{condition} has no value at some points, and holds at no other")
+        return []
+    band = f"the band in which {condition}"
+    words = _Words(condition, band, "holds again", "its band. @LOW:HIGH chooses the band")
+    return _edges(frequency_hz, margins, in_db, wanted, words)
+
+
+class _Words(NamedTuple):
+    name: str
+    band: str
+    returns: str
+    advice: str
+
+
+def _edges(
+    frequency_hz: Real, margins: Real, in_db: bool, wanted: tuple[str, ...], words: _Words
+) -> list[float]:
+    """Where the margin first turns negative, going outward from its peak."""
+    name, band, inside = words.name, words.band, margins >= 0
+    peak = int(np.where(inside, margins, -1).argmax())
+    outside = flagged(~inside)
     split = int(np.searchsorted(outside, peak))
     below = int(outside[split - 1]) if split else -1
-    above = int(outside[split]) if split < len(outside) else len(decibels)
-    band = f"the band within {level:g} dB of the peak of {name}"
+    above = int(outside[split]) if split < len(outside) else len(margins)
     edges, is_coarse = [], (points := above - below - 1) < _FEWEST_POINTS
     for side in wanted:
         outer, inner = (below, below + 1) if side == "low" else (above, above - 1)
-        if not 0 <= outer < len(decibels):
+        if not 0 <= outer < len(margins):
             raise BeyondSweepError(
                 f"{band} runs off the sweep or range at {format_frequency(frequency_hz[inner])}, "
                 f"so it has no {side} edge"
             )
-        if decibels[outer] == -math.inf:
-            share = 1 - 10 ** ((threshold - decibels[inner]) / 20)  # linear in magnitude
-        else:
-            share = (decibels[inner] - threshold) / (decibels[inner] - decibels[outer])
+        kept, lost = margins.item(inner), margins.item(outer)
+        if lost == -math.inf and in_db:
+            share = 1 - 10 ** (-kept / 20)  # linear in magnitude
+        elif math.isnan(share := kept / (kept - lost)):
+            raise TwoportError(f"{name} has no finite value beside the {side} edge of its band")
         edges.append(
             float(frequency_hz[inner] + share * (frequency_hz[outer] - frequency_hz[inner]))
         )
@@ -58,7 +93,7 @@ def band_edges(
             abs(frequency_hz[a] - frequency_hz[b])
             for a, b in ((outer, inner), (above - 1, below + 1))
         )
-        is_cliff = not is_coarse and decibels[inner] - decibels[outer] > _CLIFF_DB
+        is_cliff = in_db and not is_coarse and kept - lost > _CLIFF_DB
         before = np.abs(np.diff(frequency_hz[max(inner - 1, 0) : inner + 2])).min()
         if (is_cliff or step > _HOLE * before > 0) and step > _WIDE_STEP * width:
             start, stop = map(format_frequency, sorted(frequency_hz[[inner, outer]]))
@@ -66,13 +101,10 @@ def band_edges(
                 f"the {side} edge of {name} is a guess: nothing was measured from {start} to {stop}"
             )
         beyond = slice(0, outer) if side == "low" else slice(outer + 1, None)
-        # Half the level keeps noise on the skirt from counting as a second band.
-        if (again := decibels[beyond] > threshold + level / 2).any():
-            place = frequency_hz[beyond][again][-1 if side == "low" else 0]
-            warn(
-                f"{name} comes back near its peak at {format_frequency(place)}, past the {side} "
-                f"edge of its {level:g} dB band. Give a level above the ripple, or @LOW:HIGH"
-            )
+        # Half the peak keeps noise on the skirt from counting as a second band.
+        if (again := margins[beyond] > margins[peak] / 2).any():
+            place = format_frequency(frequency_hz[beyond][again][-1 if side == "low" else 0])
+            warn(f"{name} {words.returns} at {place}, past the {side} edge of {words.advice}")
     if is_coarse:
         warn(f"{band} holds only {counted(points, 'point')}: too coarse a sweep for its edges")
     return edges

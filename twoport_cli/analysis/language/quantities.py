@@ -27,8 +27,6 @@ from ...errors import (
     UsageError,
     listing,
     quietly,
-    quoted,
-    unknown_name,
     warn,
 )
 from ...operations.ports.mixed_mode import with_modes_for
@@ -39,7 +37,6 @@ from .marker_values import NODES, smooth_value
 from .setup import BARE, Setup
 
 EVERYWHERE = Band(0, math.inf)
-PARTS = ("db", "mag", "phase", "re", "im")
 # Relative. Analysers keep frequencies in single precision.
 FREQUENCY_ROUNDING = 1e-7
 
@@ -51,16 +48,6 @@ _set_of_entry = lru_cache(maxsize=256)(set_of_entry)
 # Finding an entry by its name takes longer than judging it, and a lot asks for the same few.
 _KNOWN_ENTRIES: dict[object, tuple[Entry, bool]] = {}
 _MOST_KNOWN = 256
-
-
-class Quantity(NamedTuple):
-    """An entry or a metric as typed, and which of `PARTS` to take if it is complex."""
-
-    name: str
-    part: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.part}({self.name})" if self.part else self.name
 
 
 class Trace(NamedTuple):
@@ -75,13 +62,24 @@ class Trace(NamedTuple):
     ports: tuple[int, int] | None = None  # of the row and the column of S, Z or Y, from 0
     has_phase: bool = True
     has_magnitude: bool = True
+    modes: tuple[int, ...] = ()  # the shape of the K columns
+    axis: str = "Hz"  # "s" for an impedance profile, whose `frequency_hz` holds times
+    is_figure: bool = False  # one number, with the one frequency where it was found, or none
+    part: str = ""  # what was taken of a complex value where the text did not say
+    wraps: bool = False  # a phase from -180 to 180 degrees
 
     @property
     def is_complex(self) -> bool:
         return self.values.dtype.kind == "c"
 
+    def cut(self, points: slice) -> Trace:
+        return self._replace(frequency_hz=self.frequency_hz[points], values=self.values[points])
+
+    def renamed(self, name: str) -> Trace:
+        return self._replace(name=name, columns=column_names(name, self.modes))
+
     def real(self, part: str = "") -> tuple[Real, str]:
-        """One of `PARTS`, and its unit. By default S and T count in dB, others by magnitude."""
+        """Its db, mag, phase, re or im, and the unit. The default is dB or the magnitude."""
         if not self.is_complex:
             if part:
                 raise UsageError(f"{self.name} is a real number, so it has no {part}()")
@@ -100,27 +98,17 @@ class Trace(NamedTuple):
         return np.abs(self.values), self.unit
 
 
-def parse_quantity(text: str) -> Quantity:
-    """`S21`, `vswr`, one column such as `zin_2_1`, or a part such as `re(Z11)`."""
-    name, part = text.strip(), ""
-    if (match := re.fullmatch(r"(\w+)\s*\(\s*([^()]*?)\s*\)", name)) and match[1].lower() in PARTS:
-        name, part = match[2], match[1].lower()
-    metric, _ = metric_named(name)
-    if metric and metric.is_list:
-        raise UsageError(f"{metric.name} is a list, and has no value at each frequency")
-    if not (metric or set_of_entry(name, 2) or set_of_entry(name, 4)):
-        hint = str(unknown_name("metric", name, METRICS)).partition("'.")[2].partition("Choose")[0]
-        raise UsageError(
-            f"{quoted(name)} is neither an entry such as S21 nor a metric such as vswr. "
-            f"{hint.strip() or 'twoport metrics --help lists them'}"
-        )
-    return Quantity(name, part)
+def column_names(name: str, modes: tuple[int, ...]) -> tuple[str, ...]:
+    """`zin`, or `zin_1_1`, `zin_1_2` and so on."""
+    if not modes:
+        return (name,)
+    return tuple("_".join([name, *(str(n + 1) for n in index)]) for index in np.ndindex(modes))
 
 
 @lru_cache(maxsize=256)
 def metric_named(name: str) -> tuple[Metric | None, str]:
     """The metric that a name stands for, if any, and the `_2_1` that picks one of its columns."""
-    stem = re.sub(r"(_[0-9]+)+$", "", name)
+    stem = re.sub(r"(_[0-9]{1,9}){1,9}$", "", name)
     return METRICS.get(stem.lower().replace("_", "-")), name[len(stem) :]
 
 
@@ -301,26 +289,24 @@ class Quantities:
                 converted = convert(network.take(points), parameter_set, singular=self._singular)
                 return _entry(converted, name)
             whole = self._entries[name] = _entry(network, name)
-        return whole._replace(frequency_hz=whole.frequency_hz[points], values=whole.values[points])
+        return whole if points == slice(0, len(whole.values)) else whole.cut(points)
 
     def _metric(self, metric: Metric, column: str, points: slice) -> Trace:
         wide = neighbourhood(self.network, metric, points)
         terminated = self.terminated(wide)
         values = values_of(terminated, metric)[points.start - wide.start : points.stop - wide.start]
-        columns = tuple(
-            "_".join([metric.name, *(str(n + 1) for n in index)])
-            for index in (np.ndindex(values.shape[1:]) if values.ndim > 1 else [()])
-        )
+        columns = column_names(metric.name, modes := values.shape[1:])
         values, name = values.reshape(len(values), -1), metric.name + column
         if column:
             if name not in columns:
                 raise UsageError(f"there is no {name} here, only {listing(columns)}")
-            values, columns = values[:, columns.index(name), None], (name,)
+            values, columns, modes = values[:, columns.index(name), None], (name,), ()
         frequency = self.network.frequency_hz[points]
         if self.network.known.incomplete and np.isnan(values).all(axis=0).any():
             metric = metric._replace(why_undefined=lacking(self.network))
         tell_of_undefined(metric._replace(name=name), frequency, values)
-        return Trace(name, metric.unit, frequency, values, columns)
+        unit = metric.unit_with(self.setup.length)
+        return Trace(name, unit, frequency, values, columns, modes=modes)
 
 
 def _entry(network: Network, name: str) -> Trace:

@@ -9,12 +9,17 @@ from ..metrics.terminated import Terminated, Termination
 
 
 class Setup(NamedTuple):
-    """length: from side 1 to side 2, in metres. cutoff: of the empty guide, in hertz."""
+    """length: from side 1 to side 2, in metres. cutoff: of the empty guide, in hertz.
+
+    interpolate: whether the golden unit may be on another grid.
+    """
 
     source: Termination = None
     load: Termination = None
     length: float | None = None
     cutoff: float | None = None
+    golden: Network | None = None
+    interpolate: bool = False
 
     def around(self, network: Network) -> Terminated:
         return Terminated(network, self.source, self.load, self.length, self.cutoff)

@@ -3,93 +3,131 @@
 from __future__ import annotations
 
 import codecs
-import math
 import os
 import re
-from functools import lru_cache
 from typing import NamedTuple
 
-from ...core.prefixes import NUMBER, power_of
-from ...core.units import shift_decimal
-from ...errors import UsageError, pointing_at, printable, unknown_name
+from ...core.prefixes import NUMBER
+from ...core.units import Band
+from ...errors import UsageError, printable, quoted, unknown_name, warn
 from ..judging.properties import CHECKS
-from .figures import Figure, parse_measure
+from .quantities import EVERYWHERE
+from .syntax.parser import Definitions, Parser, is_expression
+from .syntax.tokens import refuse_if_long
+from .syntax.tree import Node, Span
 
-_PLAIN = str.maketrans({"\N{MINUS SIGN}": "-", "\N{NO-BREAK SPACE}": " "})
-_RELATIONS = {"\N{LESS-THAN OR EQUAL TO}": "<=", "\N{GREATER-THAN OR EQUAL TO}": ">="}
-_RELATION = re.compile(f"[<>]=?|[{''.join(_RELATIONS)}]")
-_VALUE = re.compile(rf"\s*({NUMBER})\s*([^\s@]*)\s*")
-_UNITS = ("", "dB", "deg", "ohm", "Hz", "s", "H", "F", "S", "Np", "rad")
-_SHELL_HINT = "; quote the limit, or the shell takes these for itself"
-_MIRRORED = str.maketrans("<>", "><")
-
-
-class Bound(NamedTuple):
-    """`relation` is <, <=, > or >=. What `suffix` means depends on the quantity's unit."""
-
-    relation: str
-    number: float
-    suffix: str
-
-    @property
-    def is_upper(self) -> bool:
-        return self.relation[0] == "<"
-
-    def value_in(self, unit: str) -> float | None:
-        return _scaled(self.number, self.suffix, unit)
-
-
-@lru_cache(maxsize=1024)
-def _scaled(number: float, suffix: str, unit: str) -> float | None:
-    power = power_of(suffix, unit)
-    return None if power is None else shift_decimal(number, power)
+_RELATION = re.compile("[<>\N{LESS-THAN OR EQUAL TO}\N{GREATER-THAN OR EQUAL TO}]")
+# A colon that is not that of a range. The first branch steps over those that are.
+_COLON = re.compile(rf"@\s*(?:{NUMBER}\s*(?:[^\W\d_]+\s*)?)?:(?!\s*[^\W\d])|(?P<name>:)")
+_SHELL_HINT = "; put the limit in double quotes, or the shell takes these for itself"
 
 
 class Limit(NamedTuple):
-    """A line of a spec: one or two bounds on a figure or a quantity, or a property's name."""
+    """A line of a spec: a comparison over a range, or without one, a property's name."""
 
     text: str
-    figure: Figure | None = None
-    bounds: tuple[Bound, ...] = ()
+    comparison: Node | None = None
+    band: Band = EVERYWHERE
     name: str = ""
     comment: str = ""
+
+    @property
+    def subject(self) -> Node:
+        """The quantity or figure that is held to the bounds."""
+        assert self.comparison
+        return self.comparison.arguments[0]
+
+    @property
+    def function(self) -> tuple[str, Band]:
+        """Its figure, such as "max", or "at" or "" for the points themselves; and their range."""
+        node, band = self.subject, self.band
+        if node.kind == "@":
+            if node.value.nearest:
+                return "at", node.value
+            node, band = node.arguments[0], node.value
+        return "" if node.axis else node.kind, band
 
 
 class Spec(NamedTuple):
     limits: tuple[Limit, ...]
     comments: tuple[str, ...] = ()
+    definitions: tuple[Node, ...] = ()
 
 
 def parse_limit(text: str) -> Limit:
     """`vswr<2@1GHz:2GHz`, `1GHz<centre(S21)<2GHz` or `passive`, optionally after `name:`."""
-    text = text.strip()
-    # A colon may also be that of a range, which has only frequencies between it and its @.
-    for colon in (match.start() for match in re.finditer(":", text)):
-        if not re.search(rf"@\s*(?:{NUMBER}\s*[a-zA-Z]*\s*)?$", text[:colon]) or re.match(
-            r"\s*[A-Za-z]", text[colon + 1 :]
-        ):
-            if not _RELATION.search(text[:colon]) or _RELATION.search(text[colon:]):
-                return _unnamed(text[colon + 1 :].strip())._replace(name=text[:colon].strip())
-            break
-    return _unnamed(text)
+    if not (limit := parse_line(text, {})):
+        raise _without_relation(text.strip())
+    return limit
+
+
+def parse_line(text: str, definitions: Definitions, used: set[str] | None = None) -> Limit | None:
+    """A limit, or None for `name=...` alone, which joins `definitions`."""
+    refuse_if_long(text := text.strip())
+    name, colon = "", next((match for match in _COLON.finditer(text) if match["name"]), None)
+    if colon and (
+        not _RELATION.search(text, 0, colon.end()) or _RELATION.search(text, colon.end())
+    ):
+        name, text = text[: colon.start()].strip(), text[colon.end() :].strip()
+    if text.lower() in CHECKS:
+        return Limit(text.lower(), name=name)
+    parser = Parser(text, definitions)
+    label = parser.tokens.label()
+    if not (label or _RELATION.search(text)):
+        raise _without_relation(text)
+    if label and (is_expression(label.text) or label.text.lower() in CHECKS):
+        raise label.error(f"{quoted(label.text)} has a meaning already; a limit takes < or >")
+    start = parser.tokens.peek().span.start
+    node, band = parser.statement()
+    parser.expect_end()
+    if used is not None:
+        used |= parser.used
+    if node.kind != "compare":
+        assert label
+        parser.define(label, node)
+        return None
+    if label:
+        parser.define(label, node.arguments[0])
+    return Limit(text[start:], node, band, name or (label.text if label else ""))
+
+
+def with_limits(specs: list[Spec], lines: list[str], first: bool = False) -> Spec:
+    """The limits of specs, then (or `first`) typed ones, which may use the specs' names."""
+    definitions = {node.name.lower(): node for spec in specs for node in spec.definitions}
+    typed = [limit for line in lines if (limit := parse_line(line, definitions))]
+    listed = [limit for spec in specs for limit in spec.limits]
+    if lines and not typed:
+        raise _without_relation(lines[-1].strip())
+    return Spec(
+        (*typed, *listed) if first else (*listed, *typed),
+        tuple(comment for spec in specs for comment in spec.comments),
+        tuple(definitions.values()),
+    )
 
 
 def parse_spec(text: str, name: str = "the spec") -> Spec:
-    """A limit or a property on each line, optionally after `name:`; `#` starts a comment."""
-    limits, comments = [], []
+    """On each line a limit or a property, optionally after `name:`, or `name=...`.
+
+    `#` starts a comment.
+    """
+    limits, comments, used = [], [], set[str]()
+    definitions: Definitions = {}
     for number, line in enumerate(text.splitlines(), 1):
         content, _, comment = (part.strip() for part in line.partition("#"))
         try:
-            if content:
-                limits.append(parse_limit(content)._replace(comment=comment))
-            elif comment:
+            if content and (limit := parse_line(content, definitions, used)):
+                limits.append(limit._replace(comment=comment))
+            elif comment and not content:
                 comments.append(comment)
         except UsageError as error:
             cause = str(error).replace(_SHELL_HINT, "; a comment starts with #")
             raise UsageError(f"{printable(name)}, line {number}: {cause}") from None
     if not limits:
         raise UsageError(f"{printable(name)} holds no limit, so it would pass anything")
-    return Spec(tuple(limits), tuple(comments))
+    for key, node in definitions.items():
+        if key not in used and not node.names:
+            warn(f"{printable(name)} never uses {quoted(node.name)}; a limit takes < or >, not =")
+    return Spec(tuple(limits), tuple(comments), tuple(definitions.values()))
 
 
 def spec_text(content: bytes) -> str:
@@ -112,47 +150,7 @@ def as_spec(spec: str | os.PathLike[str]) -> Spec:
     return parse_spec(spec)
 
 
-def _unnamed(text: str) -> Limit:
-    if text.lower() in CHECKS:
-        return Limit(text.lower())
-    plain = text.translate(_PLAIN)
-    signs = list(_RELATION.finditer(plain))
-    if not signs:
-        if plain.isalpha() and "Did you" in str(problem := unknown_name("property", plain, CHECKS)):
-            raise problem
-        raise pointing_at(text, len(text), len(text) + 1, f"expected <, <=, > or >={_SHELL_HINT}")
-    if len(signs) > 2:
-        raise pointing_at(text, *signs[2].span(), "a limit has one bound, or two")
-    relations = [_RELATIONS.get(sign[0], sign[0]) for sign in signs]
-    bounds, start = [], 0
-    if len(signs) == 2:
-        if relations[0][0] != relations[1][0]:
-            raise pointing_at(text, *signs[1].span(), "write two bounds like 1GHz<centre(S21)<2GHz")
-        bound, end = _bound(plain, 0, signs[0].start(), relations[0].translate(_MIRRORED))
-        if end < signs[0].start():
-            raise pointing_at(text, end, end + 1, "the range goes at the end")
-        bounds, start = [bound], signs[0].end()
-    bound, end = _bound(plain, signs[-1].end(), len(plain), relations[-1])
-    measure = plain[start : signs[-1].start()]
-    if not re.match(r"\s*[A-Za-z]", measure):
-        cause = "expected an entry such as S21, a metric such as vswr, or a figure"
-        raise pointing_at(text, start, start + 1, cause)
-    figure = parse_measure(measure)
-    if end < len(plain):
-        if "@" in measure:
-            raise pointing_at(text, end, len(text), "the limit already has its frequencies")
-        figure = parse_measure(measure + plain[end:])
-        if figure.function == "at":  # after the value, one frequency means the nearest point
-            figure = figure._replace(function="")
-    return Limit(text, figure, (*bounds, bound))
-
-
-def _bound(text: str, start: int, stop: int, relation: str) -> tuple[Bound, int]:
-    match = _VALUE.match(text, start, stop)
-    if not match or not math.isfinite(float(match[1])):
-        raise pointing_at(text, start, start + 1, "expected a number")
-    known = any(power_of(match[2], unit) is not None for unit in _UNITS)
-    if not known or text[match.end() : stop][:1] not in ("", "@"):
-        cause = "expected a unit such as dB, deg, ohm, MHz or ns, or none; then @ and a range"
-        raise pointing_at(text, *((match.end(), stop) if known else match.span(2)), cause)
-    return Bound(relation, float(match[1]), match[2]), match.end()
+def _without_relation(text: str) -> UsageError:
+    if text.isalpha() and "Did you" in str(problem := unknown_name("property", text[:60], CHECKS)):
+        return problem
+    return Span(text, len(text), len(text) + 1).error(f"expected <, <=, > or >={_SHELL_HINT}")

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real, submatrix
 from ...core.phase import Turns, from_zero_hz, phase_turns, runs_backward
+from ...core.prefixes import format_value
 from ...core.units import format_frequency
 from ...errors import NotApplicableError, warn
 from .terminated import Terminated
@@ -19,36 +20,104 @@ _KINK = np.radians(45)
 _SMOOTH = np.radians(20)
 _FLOOR = 0.01  # of the strongest entry; below it, ragged phase is the analyser's noise
 _SURE_OFFSET = np.radians(60)
+_STRONG = 0.1  # of the strongest value; noise is judged in the pass band
+_NOISY, _NEGLIGIBLE = 0.2, 0.002  # of the delay: at three deviations, over half of it; 1 % of it
+_MOST_OF_RIPPLE = 0.7  # of the deviation, and so half the variance
+_QUIET = 1e-4  # radians; below it, a delay near 0 only shows rounding
+_FEWEST_FOR_NOISE = 9
 
 
-class _Phase(NamedTuple):
+class Phase(NamedTuple):
+    frequency_hz: Real
     values: Complex  # (F, E)
     turns: Real  # (F - 1, E); NaN beside a zero
-    shape: tuple[int, ...]
+    is_doubtful: bool  # and the user has been told
 
 
 def group_delay(terminated: Terminated) -> Array:
-    """-d(arg S21)/d(omega), by central differences (one-sided at the ends)."""
-    phase, widths = terminated.once(_phase), np.diff(terminated.omega, axis=0)
-    slopes = -phase.turns / widths
-    inner = (slopes[:-1] * widths[1:] + slopes[1:] * widths[:-1]) / (widths[1:] + widths[:-1])
-    return np.concatenate([slopes[:1], inner, slopes[-1:]]).reshape(phase.shape)
+    phase, shape = terminated.once(_through)
+    return of_slope(phase).reshape(shape)
 
 
 def phase_delay(terminated: Terminated) -> Array:
-    """-arg(S21)/omega, with the phase followed up from 0 Hz; at 0 Hz, its limit."""
-    frequency, phase = terminated.network.frequency_hz, terminated.once(_phase)
+    phase, shape = terminated.once(_through)
+    return of_phase(phase).reshape(shape)
+
+
+def of_slope(phase: Phase) -> Real:
+    """-d(phase)/d(omega), (F, E), by central differences (one-sided at the ends)."""
+    widths = np.diff(2 * np.pi * phase.frequency_hz)[:, None]
+    slopes = -phase.turns / widths
+    inner = (slopes[:-1] * widths[1:] + slopes[1:] * widths[:-1]) / (widths[1:] + widths[:-1])
+    seconds = np.concatenate([slopes[:1], inner, slopes[-1:]])
+    level = np.nan_to_num(np.abs(phase.values))
+    column = int(level.max(axis=0).argmax())
+    strong = seconds[level[:, column] > _STRONG * level.max(), column]
+    noise, typical = _noise_of(strong)
+    if not phase.is_doubtful and noise > max(_NOISY * typical, _QUIET / widths.min()):
+        _warn_of_noise("group delay", noise)
+    return seconds
+
+
+def of_aperture(phase: Phase, aperture_hz: float) -> Real:
+    """-(phase(f + a/2) - phase(f - a/2)) / (2 pi a), (F, E), as analysers take it.
+
+    The phase runs straight between the points, and the ends of the sweep cut the aperture short.
+    """
+    hertz = phase.frequency_hz
+    if aperture_hz < np.diff(hertz).min() * (1 - 1e-9):
+        warn("the aperture is narrower than a step of the sweep, so it smooths nothing")
+        return of_slope(phase)
+    low, high = (np.clip(hertz + way * aperture_hz / 2, hertz[0], hertz[-1]) for way in (-1, 1))
+
+    def change(steps: Array) -> Real:
+        climbed = np.cumsum(np.insert(steps, 0, 0, axis=0), axis=0).T
+        return np.array([np.interp(high, hertz, y) - np.interp(low, hertz, y) for y in climbed]).T
+
+    seconds = -change(np.nan_to_num(phase.turns)) / (2 * np.pi * (high - low))[:, None]
+    return np.where(change(np.isnan(phase.turns)) > 0, np.nan, seconds)
+
+
+def warn_of_noisy_ripple(seconds: Real) -> None:
+    """Noise that is slight beside the delay may still be all of its ripple."""
+    noise, typical = _noise_of(seconds)
+    is_slight = _NEGLIGIBLE * typical < noise <= _NOISY * typical
+    if is_slight and noise > _MOST_OF_RIPPLE * seconds.std():
+        _warn_of_noise("ripple", noise)
+
+
+def _noise_of(seconds: Real) -> tuple[float, float]:
+    """The deviation that white noise in the phase gives a delay (F,), and the median delay.
+
+    The delay's second difference then has 5 times its variance, and 1.48 turns the median of a
+    magnitude into a deviation.
+    """
+    seconds = seconds[np.isfinite(seconds)]
+    if len(seconds) < _FEWEST_FOR_NOISE:
+        return 0.0, 0.0
+    bends, sizes = np.sort(np.abs(np.diff(seconds, 2))), np.sort(np.abs(seconds))
+    return 1.48 * bends.item(len(bends) // 2) / 5**0.5, sizes.item(len(sizes) // 2)
+
+
+def _warn_of_noise(what: str, noise: float) -> None:
+    warn(
+        f"noise of about {format_value(noise, 's', 2)} rms swamps this {what}. Take the slope over "
+        "an aperture of many steps, as in group-delay(S21,50MHz)"
+    )
+
+
+def of_phase(phase: Phase) -> Real:
+    """-phase/omega, (F, E), with the phase followed up from 0 Hz; at 0 Hz, its limit."""
+    frequency, omega = phase.frequency_hz, 2 * np.pi * phase.frequency_hz[:, None]
     values, turns = phase.values, np.nan_to_num(phase.turns)
     # A trace has no phase where it is zero, as a high-pass is at 0 Hz.
     skipped = int(frequency[0] == 0 and len(frequency) > 2 and not values[0].all())
     start = from_zero_hz(frequency[skipped:], values[skipped:], turns[skipped:])
     climbed = np.cumsum(np.insert(turns, 0, 0, axis=0), axis=0)
     radians = start.first + climbed - climbed[skipped]
-    seconds = np.where(np.abs(values) > 0, -radians / terminated.omega, np.nan)
+    seconds = np.where(np.abs(values) > 0, -radians / omega, np.nan)
     if frequency[0] == 0:
-        seconds[0] = np.where(
-            np.abs(radians[0]) < 1e-3, -phase.turns[0] / terminated.omega[1], np.nan
-        )
+        seconds[0] = np.where(np.abs(radians[0]) < 1e-3, -phase.turns[0] / omega[1], np.nan)
     level = np.nan_to_num(np.abs(values)).max(axis=0)
     main = level > level.max() / 2
     if (offset := np.abs(start.offset[main])).max(initial=0) > _SURE_OFFSET:
@@ -62,25 +131,29 @@ def phase_delay(terminated: Terminated) -> Array:
             "the sweep starts too far from 0 Hz to count the phase's cycles, so phase-delay may be "
             "off by whole periods. Start the sweep lower"
         )
-    return seconds.reshape(phase.shape)
+    return seconds
 
 
-def _phase(terminated: Terminated) -> _Phase:
+def _through(terminated: Terminated) -> tuple[Phase, tuple[int, ...]]:
     frequency = terminated.network.frequency_hz
-    if len(frequency) < 2 or not np.diff(frequency).all():
+    outputs = terminated.ports(2 if terminated.sides[1] else 1)
+    through = submatrix(terminated.scattering, outputs, terminated.ports(1))
+    return follow(frequency, through.reshape(len(frequency), -1), through.shape[2]), through.shape
+
+
+def follow(frequency_hz: Real, values: Complex, inputs: int = 1) -> Phase:
+    """The phase of traces (F, E) from step to step. Messages count them in rows of `inputs`."""
+    if len(frequency_hz) < 2 or not np.diff(frequency_hz).all():
         raise NotApplicableError(
             "a slope needs two or more frequencies, each given once (see --freq and --duplicates)"
         )
-    outputs = terminated.ports(2 if terminated.sides[1] else 1)
-    through = submatrix(terminated.scattering, outputs, terminated.ports(1))
-    values = through.reshape(len(frequency), -1)
-    turns = phase_turns(frequency, values)
+    turns = phase_turns(frequency_hz, values)
     turns.radians[(values[1:] == 0) | (values[:-1] == 0)] = np.nan
-    _warn_of_sampling(frequency, values, turns, through.shape[2])
-    return _Phase(values, turns.radians, through.shape)
+    is_doubtful = _warn_of_sampling(frequency_hz, values, turns, inputs)
+    return Phase(frequency_hz, values, turns.radians, is_doubtful)
 
 
-def _warn_of_sampling(frequency: Real, values: Complex, steps: Turns, inputs: int) -> None:
+def _warn_of_sampling(frequency: Real, values: Complex, steps: Turns, inputs: int) -> bool:
     turns, lost, jumps = steps
     level = np.nan_to_num(np.abs(values))
     strong = np.minimum(level[1:], level[:-1]) > _FLOOR * level.max()
@@ -90,7 +163,7 @@ def _warn_of_sampling(frequency: Real, values: Complex, steps: Turns, inputs: in
             "too coarse, as the phase must turn by less than half a cycle a step, or more delay "
             "was removed than there was"
         )
-        return
+        return True
     unsure = lost | jumps
     if len(turns) > 2:
         widths = np.diff(frequency)[:, None]
@@ -114,3 +187,4 @@ def _warn_of_sampling(frequency: Real, values: Complex, steps: Turns, inputs: in
             f"{format_frequency(frequency[coarse.argmax()])}{others}: a null, noise, or too coarse "
             "a sweep for a delay there"
         )
+    return bool(coarse.any())

@@ -1,65 +1,158 @@
-"""Several metrics of one network, over a range of frequencies."""
+"""Several quantities of one network over a range of frequencies, or several figures of it."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Real
+from ...core.dependence import judging
 from ...core.network import Network
 from ...core.sets import Sides
-from ...core.units import Band, parse_band
-from ...errors import NotApplicableError, warn
+from ...core.units import Band, describe_points
+from ...errors import NotApplicableError, TwoportError, UsageError, quoted, warn
 from ...operations.sweep.frequencies import points_in, select_band
-from ..language.quantities import Quantities, neighbourhood
+from ..language.arithmetic import taken
+from ..language.evaluation import Evaluator
+from ..language.quantities import EVERYWHERE, is_covered, metric_named, neighbourhood
 from ..language.setup import BARE, Setup
-from .catalogue import Metric, evaluate, parse_metrics, warn_of_unused_ends
+from ..language.syntax.parser import parse_figures
+from ..language.syntax.tree import Node
+from .catalogue import Metric, evaluate, warn_of_unused_ends
+
+_TAKEN = ("file", "frequency_hz", "units")
 
 
 class Tabulated(NamedTuple):
-    """`values` has an array (F,), (F, M) or (F, M, M') for each metric, and a list for `bands`."""
+    """`values` has an array (F,), (F, M) or (F, M, M') for each column, and a list for `bands`."""
 
     frequency_hz: Real
     values: dict[str, Any]
-    sides: Sides
+    units: dict[str, str]
+    sides: Sides | None  # of more than two ports
+
+
+class Value(NamedTuple):
+    """A figure in SI units or dB, NaN if it has none, and the frequency where it was found."""
+
+    value: float
+    unit: str
+    frequency_hz: float | None = None
+
+
+def names_in(nodes: Iterable[Node]) -> list[str]:
+    """The entries, metrics and functions that they use."""
+    return sorted({name for node in nodes for name in node.names})
+
+
+def warn_of_unused(names: Sequence[str], setup: Setup) -> None:
+    warn_of_unused_ends(names, setup.source, setup.load)
+    uses = {use for name in names if (metric := metric_named(name)[0]) for use in metric.uses}
+    for name, given in (("length", setup.length), ("golden", setup.golden)):
+        if given is not None and name not in uses and name not in names:
+            warn(f"nothing that was asked for depends on --{name}")
+    if "golden" in names and setup.golden is None:
+        raise UsageError("golden(...) needs the file of the golden unit: give --golden FILE")
+
+
+def distinct(nodes: Iterable[Node]) -> list[Node]:
+    """One for each column."""
+    columns: dict[str, Node] = {}
+    for node in nodes:
+        metric = None if node.name else _whole_metric(node)
+        column = metric.name if metric else node.text
+        if node.name.lower() in _TAKEN or columns.setdefault(column, node).name != node.name:
+            raise UsageError(f"there is already a column {quoted(column)}; choose another name")
+    return list(columns.values())
 
 
 def tabulate(
-    network: Network,
-    metrics: str | Sequence[Metric],
-    *,
-    band: str | Band | None = None,
-    setup: Setup = BARE,
+    network: Network, wanted: Sequence[Node], band: Band | None = None, setup: Setup = BARE
 ) -> Tabulated:
-    """Metrics such as "vswr,group-delay", in SI units or dB.
+    """Quantities in SI units or dB. What counts in dB is given in dB, other complex values whole.
 
-    band: such as "1GHz:2GHz"; a slope there still uses the points around it.
-    A metric without a value is NaN, with a warning, unless none of them has one.
+    band: a slope there still uses the points around it.
+    A quantity without a value is NaN, with a warning, unless none of them has one.
     """
-    wanted = parse_metrics(metrics) if isinstance(metrics, str) else metrics
-    warn_of_unused_ends([metric.name for metric in wanted], setup.source, setup.load)
+    evaluator = Evaluator(network, setup)
+    evaluator = evaluator.of(max(wanted, key=lambda node: "golden" in node.names))
+    network, place = evaluator.network, EVERYWHERE
     points = slice(0, network.points)
-    if band := parse_band(band) if isinstance(band, str) else band:
+    if band:
         select_band(replace(network, noise=None), band)  # for its errors and warnings
         inside = points_in(network.frequency_hz, band)
         points = slice(int(inside[0]), int(inside[-1]) + 1)
-    quantities, frequency = Quantities(network, setup), network.frequency_hz[points]
+        low, high = network.frequency_hz[inside[[0, -1]]].tolist()
+        place = Band(low, high, band.nearest)
+    frequency = network.frequency_hz[points]
     values: dict[str, Any] = {}
-    for metric in wanted:
-        wide = points if metric.is_list else neighbourhood(network, metric, points)
-        terminated = quantities.terminated(wide)
-        own = slice(points.start - wide.start, points.stop - wide.start)
+    units, sides = {}, None
+    for node in wanted:
+        metric = _whole_metric(node)
+        name = node.name or (metric.name if metric else node.text)
+        units[name] = metric.unit_with(setup.length) if metric else ""
         try:
-            values[metric.name] = evaluate(terminated, metric, len(wanted) == 1, own)
+            if metric:
+                wide = points if metric.is_list else neighbourhood(network, metric, points)
+                terminated = evaluator.quantities.terminated(wide)
+                every = tuple(range(1, network.ports + 1))
+                sides = terminated.sides if terminated.has_sides else (every, ())
+                own = slice(points.start - wide.start, points.stop - wide.start)
+                values[name] = evaluate(terminated, metric, len(wanted) == 1, own)
+            else:
+                values[name], units[name] = _column(evaluator, node, place)
         except NotApplicableError as error:
             if len(wanted) == 1:
                 raise
             warn(str(error))
-            values[metric.name] = [] if metric.is_list else np.full(len(frequency), np.nan)
+            values[name] = [] if metric and metric.is_list else np.full(len(frequency), np.nan)
     if not any(v if isinstance(v, list) else not np.isnan(v).all() for v in values.values()):
         raise NotApplicableError(f"there is no value of {' or '.join(values)} at these frequencies")
-    every = tuple(range(1, network.ports + 1))
-    return Tabulated(frequency, values, terminated.sides if terminated.has_sides else (every, ()))
+    return Tabulated(frequency, values, units, sides if network.ports > 2 else None)
+
+
+def _whole_metric(node: Node) -> Metric | None:
+    metric, column = metric_named(node.value) if node.kind == "name" else (None, "")
+    return None if column else metric
+
+
+def _column(evaluator: Evaluator, node: Node, place: Band) -> tuple[Any, str]:
+    if node.axis == "s":
+        raise node.error("this has a value at each time, which twoport time gives")
+    trace = evaluator.trace(node, place)
+    if trace.counts_in_db or not (trace.has_phase and trace.has_magnitude):
+        trace = taken(node, trace)
+    if node.kind != "name" and (undefined := np.isnan(trace.values).any(axis=1)).any():
+        warn(f"{node.text} has no value at {describe_points(trace.frequency_hz, undefined)}")
+    return trace.values.reshape(len(trace.values), *trace.modes), trace.unit
+
+
+def summarise(network: Network, figures: Sequence[str | Node], setup: Setup = BARE) -> list[Value]:
+    """Figures such as "bandwidth(S21)" or "vswr@1GHz", in SI units or dB.
+
+    One that has no value is NaN, with a warning.
+    """
+    evaluator, values = Evaluator(network, setup), []
+    for each in figures:
+        node = parse_figures(each)[-1] if isinstance(each, str) else each
+        try:
+            with judging():
+                trace = evaluator.figure(node)
+        except UsageError:
+            raise
+        except TwoportError as error:
+            warn(f"{node.text} has no value: {error}")
+            values.append(Value(math.nan, ""))
+            continue
+        place = trace.frequency_hz.tolist() if trace.axis == "Hz" else []
+        values.append(Value(float(trace.values.item()), trace.unit, *place))
+        own = evaluator.of(node)
+        for band in sorted(node.bands):
+            own.quantities.warn_of_holes(node.text, band)
+        if not all(is_covered(own.network, band) for band in node.bands):
+            warn(f"{node.text} holds only for the {own.network.describe_sweep()}")
+    return values

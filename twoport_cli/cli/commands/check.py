@@ -10,11 +10,12 @@ from ...analysis.judging.limits import DEFAULT_TOLERANCE, NO_VALUE, PASS
 from ...analysis.judging.properties import CHECKS
 from ...analysis.language.specs import Limit, Spec
 from ...api.judging import Examined, Plan
+from ...api.metrics import warn_of_unused
 from ...core.network import Network
 from ...errors import quoted, warn
 from ...views.records.findings import check_document, check_records
 from ...views.tables.verdicts import check_sections
-from ..batch import each_result, with_one_layout
+from ..batch import each_result
 from ..exit_codes import CHECK_FAILED, FAILED
 from ..options.judging import (
     RecordingCommand,
@@ -36,8 +37,8 @@ _TITLE = "Test report"
     cls=RecordingCommand,
     examples="""
         twoport check filter.s2p
-        twoport check filter.s2p --limit 'S21>-1dB@1GHz:2GHz' --limit 'vswr<1.5@1GHz:2GHz'
-        twoport check lot/*.s2p --limit '545MHz<centre(S21)<555MHz' --passive -f csv
+        twoport check filter.s2p --limit "S21>-1dB@1GHz:2GHz" --limit "vswr<1.5@1GHz:2GHz"
+        twoport check lot/*.s2p --limit "545MHz<centre(S21)<555MHz" --passive -f csv
         twoport check lot/*.s2p --spec filter.spec -o report.html
     """,
 )
@@ -74,17 +75,13 @@ def check(
     it says which properties hold, adds the IEEE 370 quality figures, and exits with 0. JSON is an
     object for one file, and a list for several. 'twoport summary --help' lists the figures.
     """
-    reporting.protect(inputs.paths([*files, *requirements.spec_files]))
+    reporting.protect(inputs.paths([*files, *requirements.spec_files, *given_setup.paths]))
     chosen, spec = reporting.chosen_format, requirements.read()
     limits = (*(Limit(name) for name in CHECKS if flags[name]), *spec.limits)
-    plan = Plan(
-        Spec(limits, spec.comments),
-        tol,
-        given_setup.read(inputs),
-        chosen == "html",
-        len(files) > 1,
-    )
-    inputs = with_one_layout(inputs, files, plan.quantities)
+    plan = Plan(Spec(limits, spec.comments), tol, plots=chosen == "html", overlaid=len(files) > 1)
+    inputs, setup = given_setup.read(inputs, files, plan.names)
+    warn_of_unused(plan.names, setup)
+    plan = plan._replace(setup=setup)
     if chosen != "html" and title != _TITLE:
         warn("--title is not used: only an HTML page has a heading")
     heard: list[str] = []  # for the page

@@ -2,30 +2,48 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import click
 
-from ...analysis.metrics.catalogue import METRICS, Metric, parse_metrics
+from ...analysis.language.setup import Setup
+from ...analysis.metrics.catalogue import METRICS
+from ...analysis.metrics.tabulation import Tabulated
 from ...analysis.modes.periodic import BandEdges
-from ...api.metrics import tabulate
-from ...core.network import Network
+from ...api.metrics import (
+    looks_around,
+    names_in,
+    quantities_named,
+    tabulate,
+    usual_quantities,
+    warn_of_unused,
+)
 from ...core.ports.sides import format_sides
-from ...core.units import Band, format_frequency, format_load
+from ...core.units import format_frequency, format_load
 from ...errors import TwoportError, UsageError
 from ...operations.steps import Steps
-from ...views.records.encoding import swept_csv, swept_json
+from ...views.records.encoding import stacked_csv, swept_csv, swept_json
 from ...views.tables.grid import Column
 from ...views.tables.sweeps import Swept, swept_columns
-from ..options.judging import SetupOptions, setup_options
+from ..batch import each_result
+from ..exit_codes import FAILED
+from ..options.judging import SetupOptions, about_option, peek, setup_options
 from ..options.parameters import FILE, Parsed, command
-from ..options.reading import display_name
 from ..options.reporting import Reporting, Section, report_options
 from ..options.steps import Inputs, input_options, load_files
 from ..options.writing import digits_option, unit_option
-from ..terminal import messages
 
 _ENDLESS = "of an endless chain of this network, not of the network alone"
+
+
+def _complete(context: click.Context, parameter: click.Parameter, typed: str) -> Any:
+    """After a file, metrics."""
+    names = Parsed("", str, METRICS).shell_complete(context, parameter, typed)
+    after_file = names and context.params.get("words")
+    return names if after_file else FILE.shell_complete(context, parameter, typed)
 
 
 @command(
@@ -39,74 +57,129 @@ _ENDLESS = "of an endless chain of this network, not of the network alone"
         twoport metrics amp.s2p k,mu,max-gain -f csv
         twoport metrics coils.s2p optimal-load,max-efficiency --freq 6.78MHz
         twoport metrics line.s2p zin --load 30+5j
+        twoport metrics a.s3p b.s3p -m "balance=S21/S31" -m "phase(S21/S31)"
     """,
 )
-@click.argument("file", type=FILE)
-@click.argument("wanted", metavar="NAME[,NAME...]", type=Parsed("NAME", parse_metrics, METRICS))
+@click.argument(
+    "words",
+    metavar="FILE... [NAME,...]",
+    nargs=-1,
+    required=True,
+    type=FILE,
+    shell_complete=_complete,
+)
+@click.option(
+    "-m",
+    "--measure",
+    "measures",
+    type=Parsed("QUANTITY,...", str, METRICS),
+    multiple=True,
+    help="A metric, an entry, or arithmetic on them, in double quotes. name=... names its column. "
+    "Repeatable. Default: the usual metrics of such a network.",
+)
 @setup_options
 @report_options
 @unit_option
 @digits_option
 @input_options
 def metrics(
-    file: str,
-    wanted: tuple[Metric, ...],
+    words: tuple[str, ...],
+    measures: tuple[str, ...],
     given_setup: SetupOptions,
     unit: str | None,
     digits: int | None,
     inputs: Inputs,
     reporting: Reporting,
-) -> None:
+) -> int:
     """Compute impedances, losses, gains and bands over frequency.
 
     Below, S is in power waves against the source and the load, and w is the angular frequency.
     Where a side has several modes, a metric has a column for each: NAME_1, or NAME_2_1 for row 2
-    and column 1 of a matrix. Complex values have the columns NAME_re and NAME_im.
+    and column 1 of a matrix. Entries of S and complex ratios are in dB; other complex values have
+    the columns NAME_re and NAME_im. 'twoport summary --help' lists the functions.
     """
-    reporting.protect(inputs.paths([file]))
+    files, listed = _files_and_names(words)
+    with about_option("--measure"):
+        wanted = quantities_named([*listed, *measures])
+    reporting.protect(inputs.paths([*files, *given_setup.paths]))
     chosen = reporting.chosen_format
-    own_rows = next((metric.name for metric in wanted if metric.is_list), "")
-    if chosen == "csv" and own_rows and len(wanted) > 1:
-        raise UsageError(f"{own_rows} has rows of its own, so in CSV it must be asked for alone")
+    if not wanted:
+        inputs, first = peek(inputs, files)
+        wanted = usual_quantities(first, given_setup.bare(inputs))
+    names = names_in(wanted)
+    if chosen == "csv" and "bands" in map(str.lower, names) and len(wanted) > 1:
+        raise UsageError("bands has rows of its own, so in CSV it must be asked for alone")
     # These need the points around --freq, so the range is cut from their results instead.
-    reaches = any(metric.reach != "point" for metric in wanted) and not _sees_sweep(inputs.steps)
-    network, band = _uncut(file, inputs) if reaches else (inputs.for_each(1)[0].load(file), None)
-    with messages.about(display_name(file)):
-        tabulated = tabulate(network, wanted, band=band, setup=given_setup.read(inputs))
-    values, frequency = tabulated.values, tabulated.frequency_hz
-    bands: list[BandEdges] = values.pop(own_rows, [])
-    swept = [Swept(name, METRICS[name].unit, value) for name, value in values.items()]
-    if chosen == "csv" and swept:
-        reporting.send(swept_csv(frequency, swept, unit, digits))
-    elif chosen == "json":
-        listed: dict[str, Any] = {own_rows: [band._asdict() for band in bands]} if bands else {}
-        reporting.send_json(swept_json(frequency, swept, digits) | listed)
-    else:
-        facts = [("File", display_name(file))]
-        facts += [("Sides", format_sides(tabulated.sides))] * (network.ports > 2)
-        facts += [
-            (end.title(), ", ".join(map(format_load, z)))
-            for end in ("source", "load")
-            if (z := getattr(given_setup, end))
-        ]
-        sections: list[Section] = [
-            (facts, swept_columns(frequency, swept, unit, digits) if swept else [])
-        ]
-        sections += [([("Bands", _ENDLESS)], _band_columns(bands))] if bands else []
-        reporting.report(sections, [band._asdict() for band in bands], None)
+    band = inputs.reading.freq if looks_around(wanted) and not _sees_sweep(inputs.steps) else None
+    if band and load_files(inputs.steps.terminate):
+        inputs = inputs._replace(reading=inputs.reading.rereading(files))
+        band = band if _reaches_everywhere(inputs, files) else None
+    inputs, setup = given_setup.read(
+        inputs.with_reading(freq=None) if band else inputs, files, names
+    )
+    warn_of_unused(names, setup)
+    work = partial(tabulate, wanted=wanted, band=band, setup=setup)
+    good = [(each.name, each.value) for each in each_result(work, files, inputs) if each.value]
+    if good:
+        _send(good, len(files) > 1, setup, unit, digits, reporting)
+    return FAILED if len(good) < len(files) else 0
 
 
-def _uncut(file: str, inputs: Inputs) -> tuple[Network, Band | None]:
-    """The whole sweep and the range of --freq; only that range if a load has no more."""
-    may_cut = inputs.reading.freq and load_files(inputs.steps.terminate)
-    if may_cut:
-        inputs = inputs._replace(reading=inputs.reading.rereading([file]))
+def _files_and_names(words: Sequence[str]) -> tuple[Sequence[str], Sequence[str]]:
+    """The last of several words names quantities, unless it is a file or looks like one."""
+    *others, last = words
     try:
-        return inputs.with_reading(freq=None).for_each(1)[0].load(file), inputs.reading.freq
-    except TwoportError:
-        if not may_cut:
+        if others and quantities_named([last]):
+            return others, [last]
+    except UsageError:
+        is_file = os.path.splitext(last)[1][1:].isalnum() and os.path.splitext(last)[1][1].isalpha()
+        if not (is_file or last == "-" or os.path.exists(last)):
             raise
-    return inputs.for_each(1)[0].load(file), None
+    return words, []
+
+
+def _reaches_everywhere(inputs: Inputs, files: Sequence[str]) -> bool:
+    """A load may have been measured only within --freq."""
+    try:
+        peek(inputs.with_reading(freq=None), files)
+    except TwoportError:
+        return False
+    return True
+
+
+def _send(
+    results: Sequence[tuple[str, Tabulated]],
+    is_lot: bool,
+    setup: Setup,
+    unit: str | None,
+    digits: int | None,
+    reporting: Reporting,
+) -> None:
+    chosen, tables, documents, records = reporting.chosen_format, [], [], []
+    sections: list[Section] = []
+    for name, (frequency, values, units, sides) in results:
+        bands: list[BandEdges] = values.pop("bands") if type(values.get("bands")) is list else []
+        swept = [Swept(column, units[column], value) for column, value in values.items()]
+        named = {"file": name} if is_lot else {}
+        records += [named | band._asdict() for band in bands]
+        if chosen == "csv":
+            tables += [(name, frequency, swept)] if swept else []
+        elif chosen == "json":
+            listed: dict[str, Any] = {"bands": [band._asdict() for band in bands]} if bands else {}
+            documents.append(named | swept_json(frequency, swept, digits) | listed)
+        else:
+            facts = [("File", name), *([("Sides", format_sides(sides))] if sides else [])]
+            for end, ohms in (("Source", setup.source), ("Load", setup.load)):
+                given: Any = ohms or ()
+                facts += [(end, ", ".join(map(format_load, given)))] if ohms else []
+            sections.append((facts, swept_columns(frequency, swept, unit, digits) if swept else []))
+            sections += [([("Bands", _ENDLESS)], _band_columns(bands))] if bands else []
+    if tables and is_lot:
+        reporting.send(stacked_csv(tables, unit, digits))
+    elif tables:
+        reporting.send(swept_csv(*tables[0][1:], unit, digits))
+    else:
+        reporting.report(sections, records, documents if is_lot else next(iter(documents), None))
 
 
 def _sees_sweep(steps: Steps) -> bool:

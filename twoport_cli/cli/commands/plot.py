@@ -8,17 +8,23 @@ from functools import partial
 
 import click
 
-from ...analysis.language.quantities import Quantity, parse_quantity
 from ...analysis.metrics.catalogue import METRICS
-from ...api.plots import overlay, quantities_of
+from ...api.metrics import warn_of_unused
+from ...api.plots import drawn_quantities, entries_named, names_of, overlay
 from ...core.network import Network
 from ...core.units import parse_frequency
 from ...errors import UsageError, quoted, warn
 from ...views.plots.traces import KINDS, Request, Traces
-from ..batch import on_network, run_each, with_one_layout
+from ..batch import on_network, run_each
 from ..exit_codes import FAILED
 from ..options.drawing import draw, drawing_options
-from ..options.judging import Requirements, SetupOptions, requirement_options, setup_options
+from ..options.judging import (
+    Requirements,
+    SetupOptions,
+    about_option,
+    requirement_options,
+    setup_options,
+)
 from ..options.parameters import NAMES, Parsed, command, files_argument, one_of
 from ..options.reading import display_name
 from ..options.steps import Inputs, input_options
@@ -51,9 +57,11 @@ def _ends_of(text: str) -> tuple[str, str]:
     "strongest of column 1; on a Smith chart the diagonal.",
 )
 @click.option(
+    "-m",
     "--metrics",
-    type=Parsed("NAME,...", lambda text: tuple(map(parse_quantity, NAMES.parse(text))), METRICS),
-    help="Such as vswr,group-delay, or one mode: attenuation_2. Each unit gets a panel.",
+    type=Parsed("QUANTITY,...", str, METRICS),
+    multiple=True,
+    help='Such as vswr,attenuation_2 or "S21/S31". Each unit gets a panel. Repeatable.',
 )
 @click.option(
     "-k",
@@ -87,7 +95,7 @@ def _ends_of(text: str) -> tuple[str, str]:
 def plot(
     files: tuple[str, ...],
     entries: tuple[str, ...] | None,
-    metrics: tuple[Quantity, ...] | None,
+    metrics: tuple[str, ...],
     kind: str | None,
     unwrap: bool,
     log: bool | None,
@@ -108,24 +116,25 @@ def plot(
     """
     if destination.path:
         picture_format(destination.path)
-    destination.protect(inputs.paths([*files, *requirements.spec_files]))
+    destination.protect(inputs.paths([*files, *requirements.spec_files, *given_setup.paths]))
+    spec = requirements.read()
+    with about_option("--metrics"):
+        computed = drawn_quantities(metrics, spec)
     request = Request(
-        (
-            *(parse_quantity(n) if "/" not in n else Quantity(n) for n in entries or ()),
-            *(metrics or ()),
-        ),
+        entries_named(entries or ()) + computed,
         kind or ("phase" if unwrap else None),
-        tuple(limit for limit in requirements.read().limits if limit.figure),
+        tuple(limit for limit in spec.limits if limit.comparison),
         sum(marker, ()),
         unwrap,
         log,
         ylim,
         unit,
         singular=inputs.steps.singular,
-        setup=given_setup.read(inputs),
     )
 
-    each = with_one_layout(inputs, files, quantities_of(request)).for_each(len(files))
+    inputs, setup = given_setup.read(inputs, files, names_of(request))
+    warn_of_unused(names_of(request), setup)
+    request, each = request._replace(setup=setup), inputs.for_each(len(files))
     first = each[0].load(files[0])
 
     def batch(work: Callable[[Network], Traces]) -> list[Traces]:

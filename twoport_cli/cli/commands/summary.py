@@ -7,13 +7,13 @@ from functools import partial
 
 import click
 
-from ...analysis.language.figures import DEFINITIONS, FUNCTIONS, Figure, parse_figures
-from ...api.metrics import summarise, warn_of_unused_ends
+from ...analysis.language.syntax.parser import CALLS
+from ...api.metrics import figures_named, names_in, summarise, usual_figures, warn_of_unused
 from ...views.records.findings import summary_record
 from ...views.tables.verdicts import summary_columns
-from ..batch import each_result, with_one_layout
+from ..batch import each_result
 from ..exit_codes import FAILED
-from ..options.judging import SetupOptions, setup_options
+from ..options.judging import SetupOptions, about_option, peek, setup_options
 from ..options.parameters import Parsed, command, files_argument
 from ..options.reporting import Reporting, report_options
 from ..options.steps import Inputs, input_options
@@ -21,12 +21,27 @@ from ..options.writing import digits_option
 from ..terminal import messages
 
 
+def _rows(of_figures: bool) -> list[tuple[str, str]]:
+    rows, names = [], []
+    for name, function in CALLS.items():
+        if function.is_figure == of_figures:
+            names.append(f"{name}({function.usage})")
+            if function.definition:
+                rows.append((", ".join(names), function.definition))
+                names = []
+    return rows
+
+
 @command(
-    definitions={"Figures": list(DEFINITIONS.items())},
+    definitions={
+        "Figures": [("Q@FREQUENCY", "The value there, interpolated."), *_rows(True)],
+        "Functions": _rows(False),
+    },
     examples="""
-        twoport summary lot/*.s2p -m 'centre(S21)' -m 'bandwidth(S21)' -m 'max(S21)'
-        twoport summary lot/*.s2p -m 'ripple(S21)@530MHz:570MHz' -m 'bandwidth(S21,1dB)' -o lot.csv
+        twoport summary lot/*.s2p -m "centre(S21)" -m "bandwidth(S21)" -m "max(S21)"
+        twoport summary lot/*.s2p -m "ripple(S21)@530MHz:570MHz" -m "bandwidth(S21,1dB)" -o lot.csv
         twoport summary coil.s1p -m ls@10MHz -m q@10MHz -m resonance
+        twoport summary lot/*.s2p -m "shape=bandwidth(S21,20dB)/bandwidth(S21)"
     """,
 )
 @files_argument
@@ -34,10 +49,10 @@ from ..terminal import messages
     "-m",
     "--measure",
     "measures",
-    type=Parsed("FIGURE", parse_figures, (*FUNCTIONS, "resonance")),
+    type=Parsed("FIGURE", str, CALLS),
     multiple=True,
-    required=True,
-    help="A figure from the list below; quote it for the shell. Repeatable.",
+    help="A figure from the list below, or arithmetic on them, in double quotes. name=... names "
+    "its column. Repeatable. Default: the usual figures of such a network.",
 )
 @setup_options
 @report_options
@@ -45,7 +60,7 @@ from ..terminal import messages
 @input_options
 def summary(
     files: tuple[str, ...],
-    measures: tuple[tuple[Figure, ...], ...],
+    measures: tuple[str, ...],
     given_setup: SetupOptions,
     digits: int | None,
     inputs: Inputs,
@@ -53,18 +68,21 @@ def summary(
 ) -> int:
     """Give figures such as bandwidth for each file, and their spread over the lot.
 
-    A quantity Q is an entry (S21, Sdd21, Z11) or a metric (vswr, group-delay). Entries of S and T
-    count in dB, other complex values by magnitude; db(Q), mag(Q), phase(Q), re(Q) and im(Q) choose
+    A quantity Q is an entry (S21, Sdd21, Z11), a metric (vswr, group-delay), or arithmetic on
+    them (S21/S31). Entries of S and T and complex ratios count in dB,
+    other complex values by magnitude; db(Q), mag(Q), phase(Q), re(Q) and im(Q) choose
     otherwise. @LOW:HIGH after a figure limits its range, and bandwidth(S21,1dB) takes another
     level. CSV and JSON are in SI units or dB, and empty where a figure has no value.
     """
-    reporting.protect(inputs.paths(files))
-    figures = list({figure.text: figure for group in measures for figure in group}.values())
+    reporting.protect(inputs.paths([*files, *given_setup.paths]))
     as_table = reporting.chosen_format in ("table", "markdown")
-    names = [figure.quantity.name for figure in figures]
-    setup = given_setup.read(inputs)
-    warn_of_unused_ends(names, setup.source, setup.load)
-    inputs = with_one_layout(inputs, files, names)
+    with about_option("--measure"):
+        figures = figures_named(measures)
+    if not figures:
+        inputs, first = peek(inputs, files)
+        figures = usual_figures(first, given_setup.bare(inputs))
+    inputs, setup = given_setup.read(inputs, files, names := names_in(figures))
+    warn_of_unused(names, setup)
     outcomes = each_result(partial(summarise, figures=figures, setup=setup), files, inputs)
     good = [(outcome.name, outcome.value) for outcome in outcomes if outcome.value]
     if not good:

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import shlex
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import click
 
 from ...analysis.language.setup import Setup
-from ...analysis.language.specs import Limit, Spec, parse_limit, parse_spec, spec_text
+from ...analysis.language.specs import Spec, parse_spec, spec_text, with_limits
+from ...core.network import Network
 from ...core.prefixes import parse_length
 from ...core.units import parse_load
-from ...errors import TwoportError
+from ...errors import TwoportError, UsageError, quietly
+from ..batch import with_one_layout
 from .parameters import FILE, Command, Parsed, bundle
 from .reading import display_name
-from .steps import Inputs
+from .steps import Inputs, load_files
 
 _LOADS = Parsed(
     "Z[,Z...]", lambda text: tuple(map(parse_load, text.split(","))), ("open", "short", "match")
@@ -27,9 +30,42 @@ class SetupOptions(NamedTuple):
     source: Any = None
     load: Any = None
     length: float | None = None
+    golden: str | None = None
 
-    def read(self, inputs: Inputs) -> Setup:
+    @property
+    def paths(self) -> list[str]:
+        return [self.golden] if self.golden else []
+
+    def read(
+        self, inputs: Inputs, files: Sequence[str], names: Sequence[str]
+    ) -> tuple[Inputs, Setup]:
+        """The inputs with one layout for the files and the golden one, which takes their steps."""
+        inputs, steps, golden = (
+            with_one_layout(inputs, [*files, *self.paths], names),
+            inputs.steps,
+            None,
+        )
+        if self.golden:
+            inputs = inputs._replace(
+                steps=steps.but(interpolate=steps.interpolate and bool(load_files(steps.terminate)))
+            )
+            golden = inputs.for_each(len(files))[0].load(self.golden)
+        return inputs, self.bare(inputs)._replace(golden=golden, interpolate=steps.interpolate)
+
+    def bare(self, inputs: Inputs) -> Setup:
+        """Without the golden unit."""
         return Setup(self.source, self.load, self.length, _one_cutoff(inputs))
+
+
+def peek(inputs: Inputs, files: Sequence[str]) -> tuple[Inputs, Network]:
+    """The first network that can be read, in silence, and inputs that can read it again."""
+    inputs = inputs._replace(reading=inputs.reading.rereading(files))
+    with quietly():
+        each = inputs.for_each(len(files))
+        for own, path in zip(each, files, strict=True):
+            with suppress(TwoportError):
+                return inputs, own.load(path)
+        return inputs, each[0].load(files[0])
 
 
 setup_options = bundle(
@@ -46,27 +82,40 @@ setup_options = bundle(
         type=Parsed("LENGTH", parse_length),
         help="From side 1 to side 2, such as 10mm, 1.5m, 2in or 500mil; for values per metre.",
     ),
+    click.option(
+        "--golden",
+        type=FILE,
+        metavar="FILE",
+        help="The unit that golden(S21) is of. It takes the same steps; on another grid it needs "
+        "--interpolate.",
+    ),
 )
 
 
 def _one_cutoff(inputs: Inputs) -> float | None:
     """That of the step --cutoff, if it gives the whole guide one."""
-    given = getattr(inputs.steps, "cutoff", None)
+    given = inputs.steps.cutoff
     values = set(given.values()) if isinstance(given, Mapping) else {given}
     return values.pop() if len(values) == 1 else None
 
 
 class Requirements(NamedTuple):
-    limits: tuple[Limit, ...] = ()
+    limits: tuple[str, ...] = ()
     spec_files: tuple[str, ...] = ()
 
     def read(self) -> Spec:
         """The limits of the spec files, then those that were typed."""
         specs = [parse_spec(_text_of(path), display_name(path)) for path in self.spec_files]
-        return Spec(
-            (*(limit for spec in specs for limit in spec.limits), *self.limits),
-            tuple(comment for spec in specs for comment in spec.comments),
-        )
+        with about_option("--limit"):
+            return with_limits(specs, list(self.limits))
+
+
+@contextmanager
+def about_option(option: str) -> Iterator[None]:
+    try:
+        yield
+    except UsageError as error:
+        raise UsageError(f"{option}: {error}") from None
 
 
 requirement_options = bundle(
@@ -75,10 +124,10 @@ requirement_options = bundle(
     click.option(
         "--limit",
         "limits",
-        type=Parsed("LIMIT", parse_limit),
+        type=Parsed("LIMIT", str),
         multiple=True,
-        help="A quantity or a figure, < or >, and a value with its unit: 'S21>-1dB@1GHz:2GHz', "
-        "'bandwidth(S21)>50MHz'. Repeatable.",
+        help='A quantity or a figure, < or >, and a bound: "S21>-1dB@1GHz:2GHz". The bound may be '
+        'an expression, or slope: "S21>-1dB..-6dB@1GHz:10GHz". Repeatable.',
     ),
     click.option(
         "--spec",
@@ -86,8 +135,8 @@ requirement_options = bundle(
         type=FILE,
         metavar="FILE",
         multiple=True,
-        help="A file with a limit or a property on each line, optionally after 'name:'; # starts "
-        "a comment. Repeatable.",
+        help="A file with a limit or a property on each line, optionally after 'name:'. "
+        "name=... defines a name, and # starts a comment. Repeatable.",
     ),
 )
 

@@ -14,7 +14,7 @@ from ...errors import TwoportError, UsageError, counted
 from .dispersion import as_mode, dispersion_panel
 from .legends import Shown, labelled, readout
 from .masks import failure_marks, failures, masks_on
-from .panels import Curve, FrequencyAxis, Mark, Mask, Panel, frequency_axis
+from .panels import Curve, FrequencyAxis, Mark, Panel, TimeAxis, frequency_axis
 from .smith import complex_plane_panel
 from .traces import Line, NamedTraces, Request
 
@@ -51,17 +51,26 @@ def panels_of(networks: NamedTraces, request: Request, by_verdict: bool = False)
 
 def _over_frequency(shown: list[Shown], request: Request, by_verdict: bool) -> list[Panel]:
     log = True if request.log is None and request.kind == "bode" else request.log
-    axis = frequency_axis([each.line.trace.frequency_hz for each in shown], request.unit, log)
+    axes: dict[str, FrequencyAxis | TimeAxis] = {}
+    for kind in {each.line.trace.axis for each in shown}:
+        sweeps = [each.line.trace.frequency_hz for each in shown if each.line.trace.axis == kind]
+        if kind == "Hz":
+            axes[kind] = frequency_axis(sweeps, request.unit, log)
+        else:
+            axes[kind] = TimeAxis(*prefix_for(max(sweep[-1] for sweep in sweeps), "s"))
     parts = [each._replace(part=part) for each in shown for part in _parts(each.line, request.kind)]
-    parts.sort(key=lambda each: each.part == "phase")
+    parts.sort(key=lambda each: (each.line.trace.axis == "s", each.part == "phase"))
     alone = len({(_units(e), e.line.label) for e in parts}) == len(set(map(_units, parts)))
     groups = defaultdict(list)
     for each in labelled(parts, request.overlaid, by_verdict, names_quantity=alone):
-        groups[_units(each)].append(each)
+        groups[each.line.trace.axis, _units(each)].append(each)
     if len(request.y_ranges) > len(groups):
         raise UsageError(f"--ylim is given too often for {counted(len(groups), 'panel')}")
     typed = [*request.y_ranges, *[("", "")] * len(groups)]
-    return [_panel(group, axis, request, typed[n]) for n, group in enumerate(groups.values())]
+    return [
+        _panel(group, axes[key[0]], request, typed[n])
+        for n, (key, group) in enumerate(groups.items())
+    ]
 
 
 def _units(each: Shown) -> tuple[str, str]:
@@ -80,7 +89,10 @@ def _parts(line: Line, kind: str | None) -> tuple[str, ...]:
 
 
 def _panel(
-    group: list[Shown], axis: FrequencyAxis, request: Request, typed_range: tuple[str, str]
+    group: list[Shown],
+    axis: FrequencyAxis | TimeAxis,
+    request: Request,
+    typed_range: tuple[str, str],
 ) -> Panel:
     unit, relative_to = _units(group[0])
     unwrap = unit == "deg" and (request.unwrap or request.kind == "bode")
@@ -93,7 +105,7 @@ def _panel(
         raise UsageError(f"--ylim {':'.join(typed_range)} must rise from LOW to HIGH")
     log_y = _wants_log(finite, unit, group) and all(y is None or y > 0 for y in (low, high))
     if low is None and high is None and not log_y and unit not in ("dB", "deg"):
-        low, high = _without_poles(finite, [mask.value for mask in masks if mask.axis == "y"])
+        low, high = _without_poles(finite, [y for m in masks if m.axis == "y" for y in m.levels])
     ends = [abs(end) for end in (low, high) if end] or [np.abs(finite).max(initial=0)]
     scale, prefixed = (1.0, unit) if log_y else prefix_for(max(ends), unit)
     curves = [
@@ -102,17 +114,13 @@ def _panel(
     ]
     marks, notes = _markers(group, marked, request.markers, unit)
     marks += [] if unwrap else failure_marks(group, unit)
+    x_unit = axis.scale if isinstance(axis, TimeAxis) else axis.hertz
     suffix = " re 1 ".join(filter(None, ("degrees" if unit == "deg" else prefixed, relative_to)))
     return axis.panel(_y_name(group) + (f" ({suffix})" if suffix else ""), curves)._replace(
         log_y=log_y,
         y_range=(low and low / scale, high and high / scale),
-        masks=[
-            mask._replace(value=mask.value / axis.hertz)
-            if mask.axis == "x"
-            else Mask("y", mask.value / scale, mask.is_upper, *(f / axis.hertz for f in mask[3:]))
-            for mask in masks
-        ],
-        marks=[mark._replace(x=mark.x / axis.hertz, y=mark.y / scale) for mark in marks],
+        masks=[mask.scaled(x_unit, scale) for mask in masks],
+        marks=[mark._replace(x=mark.x / x_unit, y=mark.y / scale) for mark in marks],
         notes=notes,
     )
 

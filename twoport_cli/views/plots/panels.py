@@ -34,6 +34,18 @@ class Mask(NamedTuple):
     is_upper: bool
     start: float = -math.inf
     stop: float = math.inf
+    curve: tuple[tuple[float, float], ...] = ()  # x and y, of a bound that is not level
+
+    @property
+    def levels(self) -> list[float]:
+        return [y for _, y in self.curve] or [self.value]
+
+    def scaled(self, x_unit: float, y_unit: float) -> Mask:
+        if self.axis == "x":
+            return self._replace(value=self.value / x_unit)
+        curve = tuple((x / x_unit, y / y_unit) for x, y in self.curve)
+        ends = self.start / x_unit, self.stop / x_unit
+        return Mask(self.axis, self.value / y_unit, self.is_upper, *ends, curve)
 
 
 class Mark(NamedTuple):
@@ -75,6 +87,15 @@ class FrequencyAxis(NamedTuple):
         return Panel(f"Frequency ({self.unit})", y_label, scaled, "log" if self.log else "linear")
 
 
+class TimeAxis(NamedTuple):
+    scale: float  # seconds
+    unit: str
+
+    def panel(self, y_label: str, curves: Sequence[Curve]) -> Panel:
+        scaled = [curve._replace(x=curve.x / self.scale) for curve in curves]
+        return Panel(f"Time ({self.unit})", y_label, scaled)
+
+
 def frequency_axis(sweeps: Sequence[Real], unit: str | None, log: bool | None) -> FrequencyAxis:
     """By default logarithmic for a log sweep. Over many decades each tick has its own prefix."""
     highest = max(sweep[-1] for sweep in sweeps)
@@ -109,8 +130,9 @@ def legend_of(panels: Sequence[Panel]) -> dict[str, Curve]:
     return first
 
 
-def together(panels: Sequence[Panel]) -> Panel:
-    """One panel with the curves and masks of all, for the x axis that they share."""
+def together(panels: Sequence[Panel], like: Panel) -> Panel:
+    """One panel with the curves and masks of all that share their x axis with this one."""
+    panels = [panel for panel in panels if panel.x_label == like.x_label]
     curves = [curve for panel in panels for curve in panel.curves]
     return panels[0]._replace(curves=curves, masks=[mask for p in panels for mask in p.masks])
 
@@ -118,7 +140,7 @@ def together(panels: Sequence[Panel]) -> Panel:
 def extent(panel: Panel, axis: str) -> tuple[float, float]:
     """The ends of the "x" or "y" axis: round the curves and the masks, or as `y_range` says."""
     log = panel.log_y if axis == "y" else panel.shape == "log"
-    bounds = [mask.value for mask in panel.masks if mask.axis == axis]
+    bounds = [level for mask in panel.masks if mask.axis == axis for level in mask.levels]
     values = np.concatenate([*(getattr(curve, axis) for curve in panel.curves), bounds])
     values = values[np.isfinite(values) & ((values > 0) | (not log))]
     low, high = (values.min(), values.max()) if values.size else (1.0, 1.0)

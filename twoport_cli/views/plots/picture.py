@@ -141,12 +141,14 @@ def _composed(panels: Sequence[Panel], title: str, height: float) -> Any:
     notes_top = _TEXT_ROW * len(notes) / height
     legend_top = notes_top + legend_height / height
     figure.get_layout_engine().set(rect=(0, legend_top, 1, 1 - legend_top))
-    column = figure.subplots(len(panels), 1, sharex=True, squeeze=False)[:, 0]
+    is_shared = len({panel.x_label for panel in panels}) == 1
+    column = figure.subplots(len(panels), 1, sharex=is_shared, squeeze=False)[:, 0]
     for axes, panel in zip(column, panels, strict=True):
         _draw(axes, panel, looks)
-        axes.label_outer()
-    if panels[0].shape not in COMPLEX_PLANES:
-        _scale(column[-1], "x", together(panels))
+        if is_shared:
+            axes.label_outer()
+        if panel.shape not in COMPLEX_PLANES and (not is_shared or panel is panels[-1]):
+            _scale(axes, "x", together(panels, panel))
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, legend_top), "borderaxespad": 0}
     figure.legend(handles, labels, ncols=columns, frameon=False, **place)
     figure.text(0.08, notes_top, "\n".join(notes), va="top", fontsize="small", linespacing=1.6)
@@ -248,6 +250,12 @@ def _draw_mask(axes: Any, mask: Mask, panel: Panel) -> None:
         axes.axvline(mask.value, linestyle="--", **line | {"linewidth": 0.8})
     elif mask.start == mask.stop:
         axes.plot(mask.start, mask.value, marker="v" if mask.is_upper else "^", **line)
+    elif mask.curve:
+        points = np.array(mask.curve)
+        x, y = thinned(Curve("", points[:, 0], points[:, 1]), _BUCKETS // 4, False)
+        edge = extent(panel, "y")[mask.is_upper]
+        axes.fill_between(x, y, edge, color="0.4", alpha=0.18, linewidth=0)
+        axes.plot(x, y, solid_capstyle="butt", **line)
     else:
         left, right = extent(panel, "x")
         if (start := max(mask.start, left)) < (stop := min(mask.stop, right)):

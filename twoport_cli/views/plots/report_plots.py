@@ -26,14 +26,14 @@ _OUTLIER = 3  # times the usual spread: a unit that lies further out runs off a 
 
 def report_plots(lot: Lot, networks: NamedTraces, request: Request) -> Iterator[tuple[str, Panel]]:
     """Captions and their panels."""
-    for quantity in dict.fromkeys(line.quantity for _, s in networks for line in s.lines):
+    for quantity in dict.fromkeys(str(line.quantity) for _, s in networks for line in s.lines):
         own = [
-            (name, s._replace(lines=[line for line in s.lines if line.quantity == quantity]))
+            (name, s._replace(lines=[line for line in s.lines if str(line.quantity) == quantity]))
             for name, s in networks
         ]
         with suppress(TwoportError):  # such as an entry that is zero throughout, and has no dB
             (whole,) = panels_of(own, request, by_verdict=True)
-            yield str(quantity), whole
+            yield quantity, whole
             line = next(line for _, s in own for line in s.lines)
             for index, limit in enumerate(request.limits):
                 if concerns(limit, line) and (
@@ -41,7 +41,7 @@ def report_plots(lot: Lot, networks: NamedTraces, request: Request) -> Iterator[
                 ):
                     yield _caption(limit), near
     for index, limit in enumerate(lot.limits if lot.units[1:] else ()):
-        if limit.figure and limit.figure.function and (dots := _by_unit(lot, index)):
+        if limit.comparison and not limit.subject.axis and (dots := _by_unit(lot, index)):
             yield _caption(limit), dots
 
 
@@ -59,7 +59,7 @@ def _close_up(whole: Panel, panel: Panel) -> Panel | None:
     """The part of a panel around its mask, if the whole leaves that too small to read."""
     if not (masks := [m for m in panel.masks if m.axis == "y" and m.start < m.stop]):
         return None
-    (left, right), bounds = extent(panel, "x"), [mask.value for mask in masks]
+    (left, right), bounds = extent(panel, "x"), [y for mask in masks for y in mask.levels]
     start, stop = max(masks[0].start, left), min(masks[0].stop, right)
     inside = [c.y[(c.x >= start) & (c.x <= stop) & np.isfinite(c.y)] for c in panel.curves]
     if not (ends := [(y.min(), y.max()) for y in inside if y.size]):
@@ -95,8 +95,7 @@ def _by_unit(lot: Lot, index: int) -> Panel | None:
         sizes := [abs(f.worst) for _, _, f in found if f.worst is not None and np.isfinite(f.worst)]
     ):
         return None
-    first, figure = found[0][2], lot.limits[index].figure
-    assert figure
+    first, figure = found[0][2], lot.limits[index].subject
     scale, prefixed = prefix_for(max(sizes), first.unit)
     curves = []
     for failed in (False, True):
@@ -107,5 +106,7 @@ def _by_unit(lot: Lot, index: int) -> Panel | None:
             curves.append(Curve(label, x, y / scale, failed, dotted=True))
     bounds = zip((False, True), first.bounds, strict=True)
     masks = [Mask("y", bound / scale, is_upper) for is_upper, bound in bounds if bound is not None]
-    name = figure.text.partition("@")[0].strip() + (f" ({prefixed})" if prefixed else "")
+    masks = masks if all(f.bounds == first.bounds for _, _, f in found) else []
+    name = (figure.arguments[0] if figure.kind == "@" and not figure.name else figure).text
+    name += f" ({prefixed})" if prefixed else ""
     return Panel("Unit, in the order of the table", name, curves, masks=masks, counts=True)

@@ -40,7 +40,7 @@ def complex_plane_panel(shown: Sequence[Shown], request: Request) -> Panel:
         notes += [readout(n, hertz, texts)] if points else []
     ratios = [each._replace(part="mag") for each in shown if each.line.trace.counts_in_db]
     bounds = [mask for mask in masks_on(ratios, request.limits, "") if mask.axis == "y"]
-    circles = [Mask("radius", mask.value, mask.is_upper) for mask in bounds]
+    circles = [Mask("radius", mask.value, mask.is_upper) for mask in bounds if not mask.curve]
     suffix = f" ({shared})" if shared else ""
     shape = "smith" if request.kind == "smith" else "plane"
     panel = Panel(f"Real{suffix}", f"Imaginary{suffix}", curves, shape, masks=circles, notes=notes)

@@ -45,9 +45,9 @@ def draw_text(panels: Sequence[Panel], title: str, width: int, height: int, colo
     if panels[0].shape in COMPLEX_PLANES:
         rows = min(rows, (width - 10) // 2)
         x_ends, y_ends = square_extent(panels[0])
-        each_y_ends = [y_ends]
+        each_x_ends, each_y_ends = [x_ends], [y_ends]
     else:
-        x_ends = extent(together(panels), "x")
+        each_x_ends = [extent(together(panels, panel), "x") for panel in panels]
         each_y_ends = [extent(panel, "y") for panel in panels]
     each_ticks = [
         ticks(*ends, max(rows // 2, 4), panel.log_y)
@@ -56,9 +56,12 @@ def draw_text(panels: Sequence[Panel], title: str, width: int, height: int, colo
     margin = max((len(text) for found in each_ticks for text in found.values()), default=0)
     # A character is twice as tall as wide.
     columns = 2 * rows if panels[0].shape in COMPLEX_PLANES else max(width - margin - 2, 8)
-    x_ticks = ticks(*x_ends, max(columns // 9, 3), panels[0].shape == "log")
-    across, body = _scale(x_ends, panels[0].shape == "log"), []
-    for panel, y_ends, y_ticks in zip(panels, each_y_ends, each_ticks, strict=True):
+    body = []
+    for panel, x_ends, y_ends, y_ticks in zip(
+        panels, each_x_ends, each_y_ends, each_ticks, strict=True
+    ):
+        x_ticks = ticks(*x_ends, max(columns // 9, 3), panel.shape == "log")
+        across = _scale(x_ends, panel.shape == "log")
         canvas, up = Canvas(columns, rows), _scale(y_ends, panel.log_y)
         with np.errstate(all="ignore"):
             _draw(canvas, panel, across, up, pens, colour)
@@ -119,9 +122,9 @@ def _mask_line(mask: Mask, across: Scale, up: Scale) -> tuple[Array, Array, str]
             np.array([0, 1]),
             "\N{BOX DRAWINGS LIGHT TRIPLE DASH VERTICAL}",
         )
-    ends = np.nan_to_num(across(np.array([mask.start, mask.stop])), nan=-1).clip(-1, 2)
+    x, y = np.array(mask.curve or [(mask.start, mask.value), (mask.stop, mask.value)]).T
     # The teeth point to the side that fails.
-    return ends, up(np.full(2, mask.value)), "┴" if mask.is_upper else "┬"
+    return np.nan_to_num(across(x), nan=-1).clip(-1, 2), up(y), "┴" if mask.is_upper else "┬"
 
 
 def _framed(

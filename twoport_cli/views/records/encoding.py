@@ -17,7 +17,7 @@ from ...formats.text.printing import print_records, round_digits
 from ..tables.sweeps import Swept, real_columns
 
 
-def csv_text(records: Sequence[dict[str, Any]]) -> str:
+def csv_text(records: Sequence[dict[Any, Any]]) -> str:
     """A row for each record. Text that a spreadsheet would run as a formula gets an apostrophe."""
 
     def cell(value: Any) -> Any:
@@ -39,10 +39,34 @@ def swept_csv(
     frequency_hz: Real, swept: Sequence[Swept], unit: str | None, digits: int | None
 ) -> Iterator[bytes]:
     columns = list(real_columns(swept))
-    names = [f"{name}_{part}".rstrip("_") for name, part, _, _ in columns]
-    yield (",".join([f"frequency_{(unit or 'Hz').lower()}", *names]) + "\n").encode()
+    names = [_column(name, part) for name, part, _, _ in columns]
+    yield _csv_line([f"frequency_{(unit or 'Hz').lower()}", *names]) + b"\n"
     frequency = from_hertz(frequency_hz, FREQUENCY_UNITS[unit or "Hz"])
     yield from csv_rows(frequency, [values for *_, values in columns], digits)
+
+
+def stacked_csv(
+    tables: Sequence[tuple[str, Real, Sequence[Swept]]], unit: str | None, digits: int | None
+) -> Iterator[bytes]:
+    """The rows of each named file in turn. A column that a file lacks is NaN there."""
+    each = [
+        {_column(name, part): values for name, part, _, values in real_columns(swept)}
+        for *_, swept in tables
+    ]
+    names = list(dict.fromkeys(name for columns in each for name in columns))
+    yield _csv_line(["file", f"frequency_{(unit or 'Hz').lower()}", *names]) + b"\n"
+    for (file, frequency_hz, _), columns in zip(tables, each, strict=True):
+        axis, start = from_hertz(frequency_hz, FREQUENCY_UNITS[unit or "Hz"]), _csv_line([file, ""])
+        for rows in csv_rows(axis, [columns.get(name, axis * np.nan) for name in names], digits):
+            yield b"".join(start + row for row in bytes(rows).splitlines(keepends=True))
+
+
+def _column(name: str, part: str) -> str:
+    return f"{name}_{part}" if part else name
+
+
+def _csv_line(texts: Sequence[str]) -> bytes:
+    return csv_text([dict(enumerate(texts))]).split("\n")[1].encode()
 
 
 def csv_rows(axis: Real, columns: Sequence[Real], digits: int | None) -> Iterator[bytes]:

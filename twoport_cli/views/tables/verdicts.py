@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 from ...analysis.judging.limits import FAIL, INCOMPLETE, NO_VALUE, PASS, Finding
 from ...analysis.judging.lots import ERROR, Lot, spread
-from ...analysis.language.figures import Figure, Value
 from ...analysis.language.specs import Limit
+from ...analysis.language.syntax.tree import Node
+from ...analysis.metrics.tabulation import Value
 from ...core.prefixes import format_value, prefix_for
 from ...core.units import format_frequency
 from ...errors import listing
@@ -54,7 +55,9 @@ def lot_sections(lot: Lot) -> list[Section]:
 def tolerance_fact(lot: Lot) -> list[tuple[str, str]]:
     """Only properties have one."""
     return (
-        [] if all(limit.figure for limit in lot.limits) else [("Tolerance", f"{lot.tolerance:g}")]
+        []
+        if all(limit.comparison for limit in lot.limits)
+        else [("Tolerance", f"{lot.tolerance:g}")]
     )
 
 
@@ -105,11 +108,12 @@ def limit_columns(lot: Lot) -> list[Column]:
                 *(f"{count:,}" if count else "" for count in unjudged),
                 "" if worst is None else _worst(worst),
                 unit.name if unit else "",
+                "" if (cpk := lot.capabilities[index]) is None else f"{cpk:z.2f}",
             )
         )
-    headers = ("name", "limit", "failed", INCOMPLETE, NO_VALUE, "worst", "in")
+    headers = ("name", "limit", "failed", INCOMPLETE, NO_VALUE, "worst", "in", "Cpk")
     columns = enumerate(zip(headers, zip(*rows, strict=True), strict=True))
-    return _filled([Column(header, cells, 2 <= n <= 5) for n, (header, cells) in columns])
+    return _filled([Column(header, cells, n not in (0, 1, 6)) for n, (header, cells) in columns])
 
 
 def survey_sections(lot: Lot) -> list[Section]:
@@ -140,7 +144,7 @@ def survey_sections(lot: Lot) -> list[Section]:
 
 
 def summary_columns(
-    figures: Sequence[Figure],
+    figures: Sequence[Node],
     rows: Sequence[tuple[str, Sequence[Value] | None]],
     digits: int | None,
 ) -> list[Column]:
@@ -195,5 +199,5 @@ def _margin(finding: Finding) -> str:
 
 def _place(finding: Finding) -> str:
     if finding.frequency_hz is None:
-        return ""
+        return "" if finding.time_s is None else format_value(finding.time_s, "s")
     return f"{format_frequency(finding.frequency_hz)} {finding.entry}".strip()

@@ -1,0 +1,124 @@
+"""A quantity or a figure beside its bounds, in one unit: for limits, and `bandwidth(vswr<2)`."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Real
+from ...core.prefixes import format_value
+from ...errors import UsageError, quoted, warn
+from .arithmetic import Operand, aligned, in_unit, taken
+from .dimensions import Literal, describe
+from .evaluation import Evaluator, Place
+from .quantities import Trace
+from .syntax.tree import Node
+
+_LIKE_A_TOLERANCE = -6.0  # dB
+
+
+class Bound(NamedTuple):
+    relation: str  # <, <=, > or >=
+    level: float | Real  # one number, or (F, 1) or (F, K) like the values
+
+    @property
+    def is_upper(self) -> bool:
+        return self.relation[0] == "<"
+
+    def margins(self, values: Real) -> Real:
+        """How far the values keep within it; negative past it."""
+        with np.errstate(invalid="ignore"):
+            return self.level - values if self.is_upper else values - self.level
+
+
+class Compared(NamedTuple):
+    trace: Trace  # real
+    bounds: list[Bound]
+    is_bare: bool  # all the bounds are numbers without a unit
+
+
+def compare(evaluator: Evaluator, node: Node, place: Place, text: str) -> Compared:
+    """Of a complex value, the bounds' unit asks for dB, the phase, or else the magnitude."""
+    subject, *sides = node.arguments
+    ends = [side.arguments if side.kind == ".." else (side,) for side in sides]
+    operands = {end: evaluator.value(end, place) for pair in ends for end in pair}
+    part = _part_asked(list(operands.values()))
+    trace = taken(subject, evaluator.trace(subject, place, part), part)
+    literals = [each for each in operands.values() if isinstance(each, Literal)]
+    if curves := [each for each in operands.values() if isinstance(each, Trace)]:
+        trace = aligned(node, trace, *curves)[0]
+    bounds = []
+    for relation, side, pair in zip(node.value, sides, ends, strict=True):
+        level, *last = (_level(subject, trace, end, operands[end], text) for end in pair)
+        if last:
+            share = (trace.frequency_hz - side.value.low) / (side.value.high - side.value.low)
+            level = level + (last[0] - level) * share[:, None]
+        bounds.append(Bound(relation, level))
+    _check_bare_numbers(subject, trace, literals, bounds, text)
+    if len(bounds) == 2:
+        low, high = (bound.level for bound in sorted(bounds, key=lambda bound: bound.is_upper))
+        if isinstance(low, float) and isinstance(high, float) and low > high and not curves:
+            above = " is above ".join(format_value(level, trace.unit) for level in (low, high))
+            raise UsageError(f"nothing can pass {quoted(text)}: {above}")
+    if any(each.number and not each.suffix for each in literals) and any(
+        each.suffix for each in literals
+    ):
+        raise UsageError(f"give both bounds of {quoted(text)} their unit")
+    _warn_of_vector_difference(subject, trace, bounds)
+    return Compared(trace, bounds, not curves and not any(each.suffix for each in literals))
+
+
+def _part_asked(operands: list[Operand]) -> str:
+    units = [each.own()[1] if isinstance(each, Literal) else each.unit for each in operands]
+    if "dB" in units or "deg" in units:
+        return "db" if "dB" in units else "phase"
+    return "" if all(isinstance(each, Trace) and each.is_complex for each in operands) else "mag"
+
+
+def _level(subject: Node, trace: Trace, node: Node, operand: Operand, text: str) -> float | Real:
+    if isinstance(operand, Literal):
+        if (value := operand.value_in(trace.unit)) is None:
+            what = subject.text.partition("@")[0].strip() if subject.kind == "@" else subject.text
+            raise node.error(f"{what} is {describe(trace.unit)}, unlike {quoted(text)}")
+        if value.imag:
+            raise node.error("a bound is a real number")
+        return float(value.real)
+    if operand.is_complex:
+        if node.kind in "+-" and any(each.kind == "number" for each in node.arguments):
+            raise node.error("this adds a plain number to a complex value; does it lack its dB?")
+        operand = taken(node, operand, {"dB": "db", "deg": "phase"}.get(trace.unit, "mag"))
+    values = in_unit(node, operand, trace.unit, subject.text).values
+    return values.item() if operand.is_figure else values[: len(trace.values)]
+
+
+def _check_bare_numbers(
+    subject: Node, trace: Trace, literals: list[Literal], bounds: list[Bound], text: str
+) -> None:
+    numbers = [each.number.real for each in literals if not each.suffix]
+    if trace.part == "db" and any(numbers) and len(numbers) == len(literals):
+        raise UsageError(f"{quoted(text)} needs its dB; for magnitudes write mag(...) in it")
+    if trace.part != "mag":
+        return
+    if any(each.number.real < 0 for each in literals) or any(
+        not isinstance(bound.level, float) and (bound.level < 0).all() for bound in bounds
+    ):
+        raise UsageError(f"a magnitude is never negative; does {quoted(text)} lack its dB?")
+    function = (subject.arguments[0] if subject.kind == "@" else subject).kind
+    if trace.counts_in_db and function in ("mean", "ripple"):
+        raise UsageError(
+            f"{quoted(text)} needs its dB; for magnitudes write {function}(mag({trace.name}))"
+        )
+    # Any magnitude is above 0, and gains are seldom given as ratios.
+    if trace.counts_in_db and numbers and not 0 < max(numbers) < 2:
+        warn(f"{quoted(text)} has no dB, so it bounds mag({trace.name})")
+
+
+def _warn_of_vector_difference(subject: Node, trace: Trace, bounds: list[Bound]) -> None:
+    """Any good unit passes `S21-golden(S21)<0.5dB`, as the difference is far below 1."""
+    for quantity in subject.quantities if trace.part == "db" else ():
+        if quantity.kind != "-" or max(np.max(each.level) for each in bounds) < _LIKE_A_TOLERANCE:
+            continue
+        if all(each.names for each in quantity.arguments) and trace.counts_in_db:
+            ratio = "/".join(each.text for each in quantity.arguments)
+            warn(f"{quantity.text} subtracts complex values; the difference in dB is {ratio}")

@@ -1,0 +1,163 @@
+"""The value of a tree for one network."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from ...core.arrays import Array, Real
+from ...core.network import Network
+from ...core.prefixes import format_value
+from ...core.units import Band, describe_points
+from ...errors import TwoportError, UsageError, listing, quietly, warn
+from ...operations.sweep.frequencies import on_one_grid
+from .arithmetic import Operand, one_number, operate, settled, taken
+from .dimensions import Literal, describe, factor
+from .quantities import EVERYWHERE, Quantities, Trace, points_of
+from .setup import BARE, Setup
+from .syntax.tree import Node
+
+# The measured points of a range, or one frequency between them. For tdr(), both are times.
+Place = Band | float
+
+
+class Evaluator:
+    """Works out each node once for each place. singular: the policy for entries."""
+
+    def __init__(self, network: Network, setup: Setup = BARE, singular: str = "error") -> None:
+        self.network, self.setup, self._singular = network, setup, singular
+        self.quantities = Quantities(network, setup, singular)
+        self.golden: Evaluator | None = None  # on the same grid; see `of`
+        self._values: dict[tuple[Node, Place, str], Operand] = {}
+
+    def of(self, node: Node) -> Evaluator:
+        """The evaluator for a whole expression. With golden(), it has only the shared sweep."""
+        return self._beside_golden if "golden" in node.names else self
+
+    def figure(self, node: Node) -> Trace:
+        """One real number, such as that of `fmin(vswr)`, in `values[0, 0]`."""
+        trace = taken(node, self.of(node).trace(node))
+        if math.isnan(trace.values.item()):
+            raise TwoportError("it divides by zero, or is undefined in another way")
+        return trace
+
+    def trace(self, node: Node, place: Place = EVERYWHERE, part: str = "") -> Trace:
+        return settled(node, self.value(node, place, part))
+
+    def value(self, node: Node, place: Place, part: str = "") -> Operand:
+        """`part` is what a figure such as max() takes of a complex quantity, unless that says."""
+        if node.kind == "number":
+            literal: Literal = node.value
+            return literal
+        if node.kind == "name":
+            if isinstance(place, Band):
+                return self.quantities.over(node.value, place)
+            return self.quantities.at(node.value, place)
+        if not node.open_axes or not (node.axis or (isinstance(place, Band) and not place.nearest)):
+            place = EVERYWHERE  # a figure needs more than one point
+        key = node, place, "" if node.axis else part
+        if key not in self._values:
+            with np.errstate(all="ignore"):
+                self._values[key] = self._value(*key)
+        return self._values[key]
+
+    def constant(self, node: Node, unit: str) -> float:
+        """An argument such as an aperture or a level."""
+        if node.axis:
+            raise node.error(f"expected one number, {describe(unit)}")
+        operand = self.value(node, EVERYWHERE)
+        if isinstance(operand, Literal):
+            value = operand.value_in(unit)
+        else:
+            scale = factor(operand.unit, unit)
+            value = None if scale is None else operand.values.item() * scale
+        if value is None or value.imag or not math.isfinite(value.real):
+            raise node.error(f"this is not a value {describe(unit)}")
+        return value.real
+
+    def frequencies(self, place: Place) -> Real:
+        if isinstance(place, Band):
+            return self.network.frequency_hz[points_of(self.network, place)]
+        return np.array([place])
+
+    def _value(self, node: Node, place: Place, part: str) -> Operand:
+        if node.kind == "f":
+            hertz = self.frequencies(place)
+            return Trace("f", "Hz", hertz, hertz[:, None], ("f",))
+        if node.kind == "length":
+            if self.setup.length is None:
+                raise node.error("this needs --length")
+            return one_number("length", self.setup.length, "m")
+        if node.kind == "@":
+            (inner,), band = node.arguments, node.value
+            if not band.nearest:
+                return self.value(inner, band, part)
+            trace = defined(taken(inner, one_column(self.trace(inner, band.low)), part))
+            return trace._replace(is_figure=True)
+        if node.value:
+            result: Trace = node.value.compute(self, node, place, part)
+            return result
+        operands = [self.value(each, place) for each in node.arguments]
+        found = operate(node, operands)
+        if isinstance(found, Trace) and not found.wraps:
+            for each, operand in zip(node.arguments, operands, strict=True):
+                if isinstance(operand, Trace) and operand.wraps:
+                    self._warn_of_wraps(node, each.arguments[0] if each.kind == "@" else each)
+        return found
+
+    def _warn_of_wraps(self, node: Node, phase: Node) -> None:
+        with suppress(TwoportError):
+            with quietly():
+                degrees = self.trace(phase).values
+            if (np.abs(np.diff(degrees, axis=0)) > 180).any():
+                warn(f"{phase.text} wraps at 180 deg, so {node.text} may need unwrap({phase.text})")
+
+    @cached_property
+    def _beside_golden(self) -> Evaluator:
+        if (golden := self.setup.golden) is None:
+            raise UsageError("golden(...) needs the file of the golden unit: give --golden FILE")
+        own, names = self.network, ("this unit", "the golden one")
+        if own.ports != golden.ports:
+            raise TwoportError(f"it has {own.ports} ports, and the golden unit {golden.ports}")
+        if not np.array_equal(own.frequency_hz, golden.frequency_hz):
+            own, golden = on_one_grid([own, golden], self.setup.interpolate, names)
+        if np.abs(own.z0[0] / golden.z0[0] - 1).max() > 0.01:
+            warn("the golden unit has other reference impedances; --z0 gives both the same")
+        both = self if own is self.network else Evaluator(own, self.setup, self._singular)
+        both.golden = Evaluator(golden, self.setup, self._singular)
+        return both
+
+
+def one_column(trace: Trace) -> Trace:
+    if len(trace.columns) == 1:
+        return trace
+    legend = ". _2_1 is row 2 and column 1: from mode 1 to mode 2" * (len(trace.modes) == 2)
+    if "(" in trace.name or not trace.name.replace("-", "").isalpha():
+        suffix = trace.columns[0].removeprefix(trace.name)
+        raise UsageError(
+            f"{trace.name} has several modes here; put a suffix such as {suffix} after each metric "
+            f"in it{legend}"
+        )
+    raise UsageError(
+        f"{trace.name} has several modes here; name one of {listing(trace.columns)}{legend}"
+    )
+
+
+def defined(trace: Trace) -> Trace:
+    """A real trace. A point without a value could hide the extreme, and is refused."""
+    values = trace.values
+    if math.isnan(values.item(values.argmax())):  # argmax stops at the first NaN
+        raise TwoportError(f"{trace.name} has no value to judge{where(trace, np.isnan(values))}")
+    return trace
+
+
+def where(trace: Trace, flags: Array) -> str:
+    """Such as " at 1 GHz", from flags (F, K)."""
+    if len(flags) != len(trace.frequency_hz):
+        return ""
+    if trace.axis == "s":
+        return f" at {format_value(trace.frequency_hz[flags.any(axis=1)][0], 's')}"
+    return f" at {describe_points(trace.frequency_hz, flags.any(axis=1))}"

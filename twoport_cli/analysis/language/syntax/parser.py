@@ -1,0 +1,468 @@
+"""The grammar of quantities, figures and limits.
+
+    item       = [name "="] (sum | comparison) [range]
+    comparison = side relation side [relation side]
+    side       = sum [".." sum]
+    sum        = product {("+" | "-") product}
+    product    = signed {("*" | "/") signed}
+    signed     = ("+" | "-") signed | operand ["^" signed]
+    operand    = (number | name | function "(" arguments ")" | "(" sum ")") [range]
+    range      = "@" (number | [number] ":" [number])
+
+A lone range at the end covers all before it, and any other only its operand.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from ....core.entries import set_of_entry
+from ....core.prefixes import power_of
+from ....core.units import Band, parse_band
+from ....errors import UsageError, quoted, unknown_name
+from ...metrics.catalogue import GROUPS, METRICS
+from ..dimensions import Literal, read_suffix
+from ..figures import FIGURES
+from ..functions import FUNCTIONS
+from ..quantities import EVERYWHERE, metric_named
+from .tokens import Token, Tokenizer
+from .tree import DEEPEST, PARTS, Node, Span, branch, named_quantity
+
+Definitions = dict[str, Node]  # by their names in lower case
+
+CALLS = FUNCTIONS | FIGURES
+RELATIONS = ("<", "<=", ">", ">=")
+
+_CONSTANTS = {"pi": Literal(math.pi), "j": Literal(1j)}
+_WORDS = ("f", "length", "resonance", *_CONSTANTS)
+_CLOSERS = ("", ",", ")", "..", *RELATIONS)
+_MIRRORED = str.maketrans("<>", "><")
+_AN_OPERAND = "an entry such as S21, a metric such as vswr, or a figure"
+
+
+class _Range(NamedTuple):
+    span: Span
+    low: Token | None
+    high: Token | None
+    is_point: bool
+
+
+@dataclass
+class _Level:
+    """What stands within one pair of brackets, to tell what a range there belongs to."""
+
+    operands: list[Node] = field(default_factory=list)
+    earlier_sides: Sequence[Node] = ()
+    has_range: bool = False
+
+
+def parse_items(text: str, definitions: Definitions | None = None) -> tuple[Node, ...]:
+    """Quantities or figures with commas between them. Those with a name join `definitions`."""
+    parser = Parser(text, {} if definitions is None else definitions)
+    items = [*parser.items()]
+    while parser.tokens.take(","):
+        items += parser.items()
+    parser.expect_end()
+    return tuple(items)
+
+
+def parse_quantities(
+    text: str, definitions: Definitions | None = None, lists: bool = False
+) -> tuple[Node, ...]:
+    """What has a value at each frequency or time; with `lists`, also such metrics as `bands`."""
+    for node in (nodes := parse_items(text, definitions)):
+        if node.kind == "@" and node.axis:
+            raise node.error("a range is for a figure or a limit; here, give --freq")
+        if not node.axis:
+            raise node.error(f"{quoted(node.text)} is one number, which summary gives")
+        if not lists:
+            _refuse_list(node)
+    return nodes
+
+
+def parse_figures(text: str, definitions: Definitions | None = None) -> tuple[Node, ...]:
+    """What has one value. A quantity with a name is only defined, for the figures after it."""
+    nodes = parse_items(text, definitions)
+    for node in nodes:
+        _refuse_list(node)
+        if node.axis and not node.name:
+            own = node.arguments[0] if node.kind == "@" else node
+            at, within = ("1ns", "1ns:2ns") if node.axis == "s" else ("1GHz", "1GHz:2GHz")
+            raise UsageError(
+                f"{quoted(node.text)} has a value at each {'time' if at == '1ns' else 'frequency'}"
+                f"; write {own.text}@{at}, or a figure such as max({own.text}) or "
+                f"max({own.text})@{within}"
+            )
+    return nodes
+
+
+def is_expression(text: str) -> bool:
+    try:
+        return bool(parse_items(text))
+    except UsageError:
+        return False
+
+
+class Parser:
+    def __init__(self, line: str, definitions: Definitions) -> None:
+        self.tokens, self.definitions = Tokenizer(line, self._is_known), definitions
+        self.used: set[str] = set()  # of the definitions
+        self._depth = 0
+
+    def items(self) -> list[Node]:
+        """The next item of a list; a group of metrics gives several."""
+        label, start = self.tokens.label(), self.tokens.peek().span.start
+        if not label and (group := GROUPS.get(self.tokens.peek().word.lower())):
+            self.tokens.read()
+            return list(map(named_quantity, group))
+        node = self._ranged(self._sum(_Level()), start)
+        if node.span.start > start:  # its brackets belong to its column
+            node = replace(node, span=self.tokens.since(start), name="")
+        return [self.define(label, node) if label else node]
+
+    def define(self, label: Span, node: Node) -> Node:
+        if label.text.lower() in self.definitions:
+            raise label.error(f"{quoted(label.text)} is already defined")
+        _refuse_list(node)
+        named = self.definitions[label.text.lower()] = replace(node, name=label.text)
+        return named
+
+    def statement(self) -> tuple[Node, Band]:
+        """A comparison and its range, or an expression alone."""
+        start = self.tokens.peek().span.start
+        sides, signs = self._sides()
+        if not signs:
+            return self._ranged(sides[0], start), EVERYWHERE
+        band, written = EVERYWHERE, self._range() if self.tokens.peek().kind == "@" else None
+        for n, side in enumerate(sides):
+            if side.kind == "@" and side.axis:
+                if written or band != EVERYWHERE:
+                    at = written.span if written else side.span
+                    raise at.error("the limit already has its frequencies")
+                band, sides[n] = side.value, side.arguments[0]
+        node = self._comparison(sides, signs, start)
+        band = self._band(written, node) if written else band
+        return self._with_slopes(node, band), band
+
+    def expect_end(self) -> None:
+        if (token := self.tokens.peek()).kind == ")":
+            raise token.span.error("the brackets do not match")
+        if token.kind in RELATIONS:
+            raise token.span.error("a limit is for check, or for a band: bandwidth(vswr<2)")
+        if token.kind:
+            raise token.span.error("expected + - * / ^, or @ and a range, or the end")
+
+    def _sides(self) -> tuple[list[Node], list[Token]]:
+        sides, signs = [self._side(())], list[Token]()
+        while sign := self.tokens.take(*RELATIONS):
+            if len(signs) == 2:
+                raise sign.span.error("a limit has one bound, or two")
+            if signs and signs[0].kind[0] != sign.kind[0]:
+                raise sign.span.error("write two bounds like 1GHz<centre(S21)<2GHz")
+            signs.append(sign)
+            sides.append(self._side(sides))
+        if not signs and sides[0].kind == "..":
+            raise sides[0].error("a slope is the bound of a limit: S21>-1dB..-6dB@1GHz:10GHz")
+        return sides, signs
+
+    def _side(self, earlier: Sequence[Node]) -> Node:
+        """A range at the very end of a comparison is left unread."""
+        start = self.tokens.peek().span.start
+        node = self._sum(_Level(earlier_sides=earlier))
+        if self.tokens.take(".."):
+            ends = node, self._sum(_Level(earlier_sides=earlier))
+            node = branch("..", self.tokens.since(start), ends)
+            if node.axis:
+                raise node.error("the two ends of a slope are numbers")
+        if self.tokens.peek().kind == "@":
+            mark = self.tokens.position
+            self._range()
+            is_last, self.tokens.position = self.tokens.peek().kind not in RELATIONS, mark
+            return node if is_last and earlier else self._ranged(node, start)
+        return node
+
+    def _comparison(self, sides: list[Node], signs: list[Token], start: int) -> Node:
+        """What is measured comes first, then its bounds."""
+        ranks = [(side.is_measured, bool(side.axis), bool(side.names)) for side in sides]
+        own = 1 if len(sides) == 3 else int(ranks[1] > ranks[0])
+        subject, bounds = sides[own], sides[:own] + sides[own + 1 :]
+        if subject.kind == ".." or not (subject.is_measured or "golden" in subject.names):
+            raise subject.error(f"expected {_AN_OPERAND}")
+        if not subject.axis and (varied := [b for b in bounds if b.axis or b.kind == ".."]):
+            raise varied[0].error(f"{subject.text} is one number, so its bound must be one too")
+        kinds = (s.kind.translate(_MIRRORED) if n < own else s.kind for n, s in enumerate(signs))
+        return self._branch("compare", start, (subject, *bounds), tuple(kinds))
+
+    def _with_slopes(self, comparison: Node, band: Band) -> Node:
+        sides = list(comparison.arguments)
+        for n, side in enumerate(sides):
+            if side.kind == "..":
+                if not band.low < band.high < math.inf:
+                    raise side.error("a slope needs a range with both ends, such as @1GHz:10GHz")
+                sides[n] = replace(side, value=band)
+        return replace(comparison, arguments=tuple(sides))
+
+    def _sum(self, level: _Level) -> Node:
+        start = self.tokens.peek().span.start
+        node = self._product(level)
+        while sign := self.tokens.take("+", "-"):
+            node = self._branch(sign.kind, start, (node, self._product(level)))
+        return node
+
+    def _product(self, level: _Level) -> Node:
+        start = self.tokens.peek().span.start
+        node = self._signed(level)
+        while sign := self.tokens.take("*", "/"):
+            token = self.tokens.peek()
+            if sign.kind == "/" and token.kind == "name" and self._is_unit(token.word):
+                other = Node("number", self.tokens.read().span, value=Literal(1.0, token.word))
+            else:
+                other = self._signed(level)
+            node = self._branch(sign.kind, start, (node, other))
+        return node
+
+    def _signed(self, level: _Level) -> Node:
+        token = self.tokens.peek()
+        self._depth += 1
+        if self._depth > DEEPEST:
+            raise token.span.error(f"an expression can be at most {DEEPEST} operations deep")
+        if self.tokens.take("+", "-"):
+            node = self._signed(level)
+            if token.kind == "-" and node.kind == "number":
+                literal = node.value._replace(number=-node.value.number)
+                node = Node("number", self.tokens.since(token.span.start), value=literal)
+            elif token.kind == "-":
+                node = self._branch("negative", token.span.start, (node,))
+        else:
+            node = self._operand(level)
+            if self.tokens.take("^"):
+                node = self._branch("^", token.span.start, (node, self._signed(level)))
+        self._depth -= 1
+        return node
+
+    def _operand(self, level: _Level) -> Node:
+        start = self.tokens.peek().span.start
+        node, mark = self._atom(), self.tokens.position
+        if self.tokens.peek().kind == "@":
+            is_own = self._owns(node, self._range(), level)
+            self.tokens.position = mark
+            if is_own:
+                node, level.has_range = self._ranged(node, start), True
+        level.operands.append(node)
+        return node
+
+    def _owns(self, node: Node, written: _Range, level: _Level) -> bool:
+        """Whether a range is that of the operand before it, and not of all before it."""
+        is_last = self.tokens.peek().kind in _CLOSERS
+        if not node.open_axes:
+            return not is_last
+        sides = level.earlier_sides if is_last else ()
+        others = [each for each in (*level.operands, *sides) if each.open_axes]
+        is_lone = is_last and not level.has_range
+        if not others:
+            return not is_lone or any(side.names for side in sides)
+        if written.is_point and node.axis and not any(each.axis for each in others):
+            return True  # figures take no single frequency
+        is_alike = sides or all(each.axis == node.axis for each in others)
+        if is_lone and is_alike and all(each.key != node.key for each in others):
+            return False
+        raise written.span.error(
+            f"brackets must say what this belongs to: ({node.text}{written.span.text}), or "
+            f"(...){written.span.text} for more"
+        )
+
+    def _atom(self) -> Node:
+        token = self.tokens.read()
+        if token.kind == "number":
+            return Node("number", token.span, value=_literal(token))
+        if token.kind == "name":
+            return self._name(token)
+        if token.kind == "call":
+            return self._call(token)
+        if token.kind != "(":
+            raise token.span.error(f"expected a number, {_AN_OPERAND}")
+        node = self._ranged(self._sum(_Level()), token.span.end)
+        self._close(token)
+        return node
+
+    def _name(self, token: Token) -> Node:
+        word, span = token.word.lower(), token.span
+        if word in self.definitions:
+            self.used.add(word)
+            return self.definitions[word]
+        if word in _CONSTANTS:
+            return Node("number", span, value=_CONSTANTS[word])
+        if word == "f":
+            return Node("f", span, axis="Hz", open_axes=frozenset(["Hz"]))
+        if word == "length":
+            return Node("length", span, names=frozenset([word]))
+        if word == "resonance":
+            return branch(word, span, (named_quantity("zin"),), CALLS[word])
+        if _is_quantity(word):
+            return named_quantity(token.word, span)
+        if _spelled(word) in CALLS:
+            raise span.error(f"{word} needs a quantity, as in {word}(S21)")
+        if word in GROUPS:
+            raise span.error(f"{word} stands for several metrics: {', '.join(GROUPS[word])}")
+        known = [*METRICS, *_WORDS, *(each.name for each in self.definitions.values())]
+        hint = _near(token.word, known) or "twoport metrics --help lists them"
+        raise span.error(
+            f"unknown metric {quoted(token.word)}: it is neither an entry such as S21 nor a metric "
+            f"such as vswr. {hint}"
+        )
+
+    def _call(self, token: Token) -> Node:
+        name = _spelled(token.word)
+        if not (function := CALLS.get(name)):
+            if metric_named(name)[0]:
+                raise token.span.error(
+                    f"{name} takes no entry; keep the path that is meant with --ports, or with "
+                    '--mixed-mode "D1,3 D2,4"'
+                )
+            hint = _near(token.word, [*CALLS]) or "twoport summary --help lists them"
+            raise token.span.error(f"unknown figure or function {quoted(token.word)}. {hint}")
+        bracket = self.tokens.read()
+        arguments = [self._argument(function.takes_condition)]
+        while self.tokens.take(","):
+            arguments.append(self._argument(False))
+        self._close(bracket)
+        span, first = self.tokens.since(token.span.start), arguments[0]
+        if len(arguments) not in (range(1, 2) if first.kind == "compare" else function.counts):
+            if function.is_figure and len(arguments) == 2:
+                raise arguments[1].error(f"here {name} takes one quantity, and no level")
+            raise span.error(f"write it like {name}({function.usage})")
+        if function.is_figure and not first.axis:
+            raise first.error(f"{name} needs a quantity, and this is one number")
+        if name in (*PARTS, "abs") and first.kind == "@" and first.value.nearest:
+            inner = first.arguments[0]  # the part is taken while the value is still complex
+            line = f"{name}({inner.text})"
+            part = branch(name, Span(line, 0, len(line)), (inner,), function)
+            return branch("@", span, (part,), first.value)
+        return self._branch(name, span.start, tuple(arguments), function)
+
+    def _argument(self, may_compare: bool) -> Node:
+        start = self.tokens.peek().span.start
+        if not may_compare:
+            return self._ranged(self._sum(_Level()), start)
+        sides, signs = self._sides()
+        if not signs:
+            return sides[0]
+        node = self._with_slopes(self._comparison(sides, signs, start), EVERYWHERE)
+        return self._ranged(node, start)
+
+    def _close(self, bracket: Token) -> None:
+        if not self.tokens.peek().kind:
+            raise bracket.span.error("the brackets do not match")
+        if not self.tokens.take(")"):
+            self.expect_end()
+
+    def _branch(self, kind: str, start: int, parts: tuple[Node, ...], value: object = None) -> Node:
+        for each in parts:
+            _refuse_list(each)
+        return branch(kind, self.tokens.since(start), parts, value)
+
+    def _ranged(self, node: Node, start: int) -> Node:
+        """The node, within the range that comes next, if one does."""
+        if self.tokens.peek().kind != "@":
+            return node
+        return self._branch("@", start, (node,), self._band(self._range(), node))
+
+    def _range(self) -> _Range:
+        start = self.tokens.read().span.start
+        self.tokens.take("+")
+        low, colon = self.tokens.take("number"), self.tokens.take(":")
+        high = self._upper_end() if colon else None
+        span, mark = self.tokens.since(start), self.tokens.position
+        if not (low or colon):
+            raise self.tokens.peek().span.error("expected a frequency such as 1GHz, or 1GHz:2GHz")
+        other = self.tokens.take("-", "..", "\N{EN DASH}") and self.tokens.take("number")
+        is_dashed = low and other and not colon and _hertz(other) > _hertz(low)
+        if is_dashed or (not other and self.tokens.peek().word == "to") or self.tokens.take(":"):
+            whole = self.tokens.since(start + 1)
+            raise whole.error("this is not a range; write one LOW:HIGH, like 1GHz:2GHz")
+        self.tokens.position = mark
+        return _Range(span, low, high, not colon)
+
+    def _upper_end(self) -> Token | None:
+        mark = self.tokens.position
+        self.tokens.take("+")
+        if not (high := self.tokens.take("number")):
+            self.tokens.position = mark
+        return high
+
+    def _band(self, written: _Range, node: Node) -> Band:
+        span = written.span
+        if not node.open_axes:
+            cause = "this already has its frequencies" if node.names else ""
+            raise span.error(cause or "a number has no range; the range goes at the end")
+        if len(node.open_axes) > 1:
+            raise span.error("one range cannot be both of times and of frequencies")
+        if written.is_point and not node.axis:
+            raise span.error("a figure needs a range such as @1GHz:2GHz, not one frequency")
+        if "s" in node.open_axes:
+            low = _seconds(written.low) if written.low else 0.0
+            high = _seconds(written.high) if written.high else low if written.is_point else math.inf
+            if low > high:
+                raise span.error("the range runs backwards")
+            return Band(low, high, written.is_point)
+        try:
+            return parse_band(span.text[1:])
+        except UsageError as error:
+            raise span.error(str(error)) from None
+
+    def _is_known(self, word: str, is_call: bool) -> bool:
+        word = word.lower()
+        if is_call:
+            return _spelled(word) in CALLS
+        if word in self.definitions or word in _WORDS or word in GROUPS:
+            return True
+        return _is_quantity(word) or word in ("m", "in", "ft")
+
+    def _is_unit(self, word: str) -> bool:
+        """As in dB/in and dB/GHz."""
+        unit = (read_suffix(word) or (1, 0, ""))[2]
+        is_free = word.lower() not in self.definitions
+        return is_free and (unit in ("m", "in", "ft") or (unit == "Hz" and word[-1] in "zZ"))
+
+
+def _is_quantity(word: str) -> bool:
+    return bool(metric_named(word)[0] or set_of_entry(word, 2) or set_of_entry(word, 4))
+
+
+def _spelled(word: str) -> str:
+    return word.lower().replace("_", "-").replace("center", "centre")
+
+
+def _near(word: str, known: list[str]) -> str:
+    return str(unknown_name("", word[:60], known)).partition("'.")[2].partition("Choose")[0].strip()
+
+
+def _refuse_list(node: Node) -> None:
+    if node.kind == "name" and (metric := metric_named(node.value)[0]) and metric.is_list:
+        raise node.error(f"{metric.name} is a list, and has no value at each frequency")
+
+
+def _literal(token: Token) -> Literal:
+    if not math.isfinite(number := float(token.word)):
+        raise token.span.error("expected a number that is not as large")
+    if token.suffix == "j":
+        return Literal(number * 1j)
+    if not read_suffix(token.suffix):
+        at = token.span._replace(start=token.span.end - len(token.suffix))
+        raise at.error("expected a unit such as dB, deg, ohm, MHz or ns, or none; or * between")
+    return Literal(number, token.suffix)
+
+
+def _hertz(token: Token) -> float:
+    power = power_of(token.suffix, "Hz")
+    return math.nan if power is None else float(token.word) * 10.0**power
+
+
+def _seconds(token: Token) -> float:
+    literal = _literal(token)
+    if (seconds := literal.value_in("s")) is None or (literal.number and not literal.suffix):
+        raise token.span.error("the range of tdr() is in time, such as @1ns:2ns")
+    return seconds.real
