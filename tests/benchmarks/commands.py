@@ -34,6 +34,10 @@ LINES = [
     "metrics two.s2p vswr,insertion-loss,group-delay",
     "metrics two.s2p zin,k,max-gain -f csv",
     "metrics four.s4p attenuation,phase-constant -f csv",
+    "metrics two.s2p alpha,beta,bloch-z -f csv",
+    "metrics two.s2p permittivity,permeability --length 100mm -f csv",
+    "metrics four.s4p rlgc --length 100mm -f csv",
+    "metrics two.s2p S21/S11,group-delay(S21,50MHz),smooth(S11,50MHz) -f csv",
     "metrics wide.s32p insertion-loss -f csv",
     "check two.s2p",
     "check two.s2p --passive --stable --limit S21>-9dB",
@@ -54,6 +58,20 @@ LINES = [
     "combine series wide.s32p wide.s32p",
     "merge 1,2=two.s2p 1,3=two.s2p 2,3=two.s2p",
 ]
+MOST_FOR_EXPRESSIONS = 1.2
+EXPRESSIONS = """
+in-band = S21 @ 530MHz:570MHz
+in-band > -1.5dB..-2dB
+db(S21) > -0.5dB - 2dB*sqrt(f/1GHz) @ 530MHz:570MHz
+abs(db(S21/golden(S21))) < 0.5dB @ 540MHz:560MHz
+bandwidth(S21,20dB)/bandwidth(S21) < 2.5
+bandwidth(S11<-6dB) > 50MHz
+max(S21)@500MHz:600MHz - max(S21)@:450MHz > 25dB
+power-sum(S11,S21) > -2dB @ 530MHz:570MHz
+abs(phase(S21) - phase(S12)) < 1deg @ 530MHz:570MHz
+abs(centre(S21) - 550MHz) < 4MHz
+ripple(S21/S12) < 0.1dB @ 530MHz:570MHz
+"""
 PEER = "import skrf; (skrf.Network('two.s2p') ** skrf.Network('two.s2p')).write_touchstone('peer')"
 
 
@@ -80,7 +98,7 @@ def compared(commands: list[list], folder: Path, runs: int) -> list[float]:
     ]
 
 
-def lot(folder: Path, runs: int) -> None:
+def lot(folder: Path, runs: int) -> bool:
     """Copies of the sample lot, judged and converted."""
     samples = Path(__file__).parents[2] / "sample_data" / "lot"
     units, names = sorted(samples.glob("*.s2p")), [f"{n}.s2p" for n in range(1000)]
@@ -92,9 +110,13 @@ def lot(folder: Path, runs: int) -> None:
         "summary": ["-m", "centre(S21),bandwidth(S21),max(S21)"],
     }
     commands = [[timing.TWOPORT, name, *names, *rest] for name, rest in options.items()]
-    convert, check, summary = compared(commands, folder, runs)
+    (folder / "ten.spec").write_text(EXPRESSIONS)
+    commands.append([timing.TWOPORT, "check", *names, "--spec", "ten.spec", "--golden", units[0]])
+    convert, check, summary, expressions = compared(commands, folder, runs)
     print(f"\nOn 1,000 files, check --spec takes {check / convert:.2f} times as long as", end=" ")
     print(f"convert -d, and summary {summary / convert:.2f} times.")
+    print(f"A spec of ten expressions takes {expressions / convert:.2f} times as long.")
+    return expressions <= MOST_FOR_EXPRESSIONS * convert
 
 
 def main() -> int:
@@ -137,7 +159,7 @@ def main() -> int:
             ratios = " and ".join(f"{peer / own:.1f}" for own, peer in timed)
             print(f"\nThe two-port cascade is {ratios} times as fast as scikit-rf's.")
         if not arguments.words or "lot" in arguments.words:
-            lot(Path(scratch), arguments.runs)
+            held &= lot(Path(scratch), arguments.runs)
     if not held:
         print("\nA command costs too many conversions, or grows faster than its job.")
     return 0 if held else 1

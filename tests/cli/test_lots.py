@@ -76,7 +76,7 @@ def test_a_lot_ends_on_its_failures_and_its_yield(twoport, pads):
         ["2.s2p", "pass"],
     ]
     assert rows[3][2:4] == ["-3 dB", "loss"]
-    assert ["loss", "S21>-3dB", "1", "-6 dB", "6.s2p"] in rows
+    assert ["loss", "S21>-3dB", "1", "-6 dB", "6.s2p", "0.00"] in rows  # the mean is -3 dB
     assert rows[-1] == ["Yield", "2 of 3 (66.6 %), 1 failed"]
 
 

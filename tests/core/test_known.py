@@ -118,8 +118,7 @@ def test_an_unknown_reference_follows_its_port():
 
 
 def test_estimates_follow_their_points():
-    with pytest.warns(TwoportWarning, match="estimate"):
-        extended = convert(UNKNOWN, dc=True)
+    extended = convert(UNKNOWN, dc=True)
     finer = convert(extended, resample=[0, 5e7, 1e8, 1.5e8], flip=True)
     for network in (extended, finer, cascade([finer, finer]), merge({(2, 1): finer})):
         estimates = network.known.estimates(network.frequency_hz)

@@ -1,6 +1,6 @@
 """Fuzz the parsers with atheris: any input gives a result or twoport's own error.
 
-usage: fuzz_parsers.py networks|netlists|options CORPUS_FOLDER [-max_total_time=SECONDS]
+usage: fuzz_parsers.py networks|netlists|options|language CORPUS_FOLDER [-max_total_time=SECONDS]
 
 libFuzzer stops at -rss_limit_mb, 2048 unless given.
 """
@@ -17,7 +17,16 @@ import atheris
 with atheris.instrument_imports(include=["twoport_cli"]):
     import numpy as np
 
-    from twoport_cli import TwoportError, TwoportWarning, read, write
+    from twoport_cli import (
+        Network,
+        TwoportError,
+        TwoportWarning,
+        check,
+        metrics,
+        read,
+        summary,
+        write,
+    )
     from twoport_cli.analysis.language.specs import parse_limit
     from twoport_cli.circuits.solving import nodal, probes, topology
     from twoport_cli.circuits.spice import netlist
@@ -74,6 +83,17 @@ def options(data):
             parse(data.decode(errors="replace"))
 
 
+def language(data):
+    """As a spec, as figures and as quantities, parsed and then worked out."""
+    frequency = np.linspace(0, 2e9, 21)
+    through = 0.9 * np.exp(-4e-9j * frequency) / (1 + (frequency / 1e9) ** 4)
+    network = Network(frequency, np.array([[1 - through, through], [through, 0 * through + 0.1]]).T)
+    text, setup = data.decode(errors="replace"), {"golden": network, "length": 0.1}
+    for work in (lambda n, spec, **more: check(n, spec=spec, **more), summary, metrics):
+        with suppress(TwoportError):
+            work(network, text, **setup)
+
+
 def mutated(data, max_size, seed):
     """Half the time by lines and words, which gets past the first checks more often than bytes."""
     rng = random.Random(seed)
@@ -89,6 +109,8 @@ def mutated(data, max_size, seed):
 if __name__ == "__main__":
     warnings.simplefilter("ignore", TwoportWarning)
     warnings.simplefilter("error", RuntimeWarning)
-    target = {each.__name__: each for each in (networks, netlists, options)}[sys.argv.pop(1)]
+    target = {each.__name__: each for each in (networks, netlists, options, language)}[
+        sys.argv.pop(1)
+    ]
     atheris.Setup(sys.argv, target, custom_mutator=mutated)
     atheris.Fuzz()

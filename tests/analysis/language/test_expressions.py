@@ -11,7 +11,7 @@ from twoport_cli import Network, TwoportWarning, UsageError, check, metrics, sum
 from twoport_cli.core.known import Known
 from twoport_cli.errors import NotApplicableError
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:nothing that", "ignore:the sides default")
 F = np.linspace(1e9, 3e9, 21)
 S = (seeded().normal(size=(21, 2, 2, 2)) * 0.3).view(complex)[..., 0]
 RANDOM = Network(F, S)
@@ -140,7 +140,6 @@ def test_closed_forms(figure, expected):
         ("insertion-loss/sqrt(f)<2dB/sqrt(1GHz)", (2 - 3**0.5) / 1e9**0.5, "dB/Hz^0.5", 3e9),
     ],
 )
-@pytest.mark.filterwarnings("ignore:nothing that was asked for")
 def test_limits_of_expressions(limit, margin, unit, hertz):
     (found,) = check(LINE, limit, length="100mm")
     assert (found.margin, found.unit, found.frequency_hz) == (pytest.approx(margin), unit, hertz)
@@ -188,7 +187,7 @@ def test_limits_of_expressions(limit, margin, unit, hertz):
         ("(" * 60 + "S21" + ")" * 60 + "<1", "50 operations deep"),
         ("S21" + "+S21" * 60 + "<1", "50 operations deep"),
         ("S21<1@" + "1" * 20_000 + "x y:", "at most 4,000 characters"),
-        ("S21<1@" + "1" * 3900 + "x y:", "expected"),
+        ("S21<1@" + "1" * 3900 + "x y:", "no range"),
     ],
     ids=lambda text: text[:30],
 )
@@ -207,7 +206,6 @@ def test_a_mistake_is_refused(limit, hint):
         ("bandwidth(vswr<1.1)>1MHz", "holds at no measured point"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:nothing that was asked for")
 def test_a_likely_slip_is_told(limit, doubt):
     with pytest.warns(TwoportWarning, match=doubt):
         check(LINE, limit, golden=LINE)
@@ -217,6 +215,7 @@ def test_a_likely_slip_is_told(limit, doubt):
     "limit",
     [
         "sqrt(db(S21))<1",
+        "ripple(group-delay(S21,5GHz))<1ns",
         "vswr<sqrt(f/1GHz-2)+9",
         "vswr/(f/1GHz-2)>-99",
         "max(vswr)/ripple(vswr)>1",

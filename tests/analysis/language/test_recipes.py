@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support.networks import seeded, two_by_two
+from support.paths import ROOT as ROOT_FOLDER
 
 from twoport_cli import Network, TwoportWarning, convert, read, summary, write
 from twoport_cli.analysis.language.specs import parse_limit
@@ -37,7 +38,7 @@ def antenna():
 
 def transistor():
     h21 = 100 / (1 + 100j * F / 25e9)
-    return convert(Network(F, two_by_two(500, 0.001, h21, 1e-4), set="h"), "s")
+    return convert(Network(F, two_by_two(500, 0.001, h21, 1e-4), set="h", sides=((1,), (2,))), "s")
 
 
 ROOT = np.sqrt(F / 1e9)
@@ -57,6 +58,7 @@ JOBS = [
         math.sqrt((10**1.5 - 1) / (10**0.3 - 1)),
         "",
     ),
+    (antenna(), "resonator-q0(S11)", 10, ""),
     (PAIR, "max(abs(phase-delay(S21)-phase-delay(S43)))", 4e-12, "s"),
     (PAIR, "mean(group-delay(Sdd21))", 1.002e-9, "s"),
     (SPLITTER, "max(abs(db(S21/S31)))", 0.3, "dB"),
@@ -149,13 +151,14 @@ def test_cpk_of_a_figure_counts_to_the_nearer_bound(twoport):
     assert " 0.50\n" in out
 
 
-@pytest.mark.parametrize(("noise", "told"), [(0.2, "group delay"), (0.003, "ripple")])
+@pytest.mark.parametrize(("noise", "told"), [(0.25, "group delay"), (0.003, "ripple")])
 def test_noisy_group_delay_needs_an_aperture(noise, told):
     """Over an aperture a, the noise is sqrt(2) sigma / (2 pi a)."""
     through = path(-1, 5e-9) * np.exp(1j * noise * seeded().normal(size=len(F)))
     noisy = ports(2, s11=0.01, s22=0.01, s21=through)
-    with pytest.warns(TwoportWarning, match=f"swamps this {told}.*aperture"):
+    with pytest.warns(TwoportWarning) as said:
         summary(noisy, "ripple(group-delay)")
+    assert f"swamps this {told}. Take the slope over an aperture" in str(said[-1].message)
     error = summary(noisy, "x=max(abs(group-delay(S21,1GHz)-5ns))@1GHz:9GHz")["x"]
     assert 2 < error / (math.sqrt(2) * noise / (2 * np.pi * 1e9)) < 5
 
@@ -180,7 +183,7 @@ def test_metrics_of_several_files_with_entries_and_names(twoport):
     [
         ("antenna.s1p", "bandwidth(vswr<2)", "vswr"),
         ("filter.s2p", "high-edge(S21)", "insertion-loss"),
-        ("lot/unit-1.s2p", "bandwidth(S21)", "group-delay"),
+        (ROOT_FOLDER / "sample_data/lot/unit-1.s2p", "bandwidth(S21)", "group-delay"),
         ("amplifier.s2p", "min(mu)", "nf"),
         ("coupled-line.s4p", "min(S21)", "S41"),
     ],

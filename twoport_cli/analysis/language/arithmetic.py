@@ -89,7 +89,7 @@ def aligned(node: Node, *traces: Trace) -> tuple[Trace, ...]:
 def require_whole(*traces: Trace) -> None:
     """Refuses a complex value of which only the magnitude or only the phase is known."""
     for each in traces:
-        if not (each.has_phase and each.has_magnitude):
+        if each.is_complex and not (each.has_phase and each.has_magnitude):
             each.real("re")
 
 

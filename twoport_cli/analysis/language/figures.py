@@ -9,15 +9,18 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Real
+from ...core.entries import set_of_entry
 from ...core.prefixes import format_value
-from ...core.units import format_frequency
+from ...core.sets import S
+from ...core.units import Band, format_frequency
 from ...errors import TwoportError, UsageError, warn
 from ..metrics.delays import warn_of_noisy_ripple
+from ..resonators.q_factors import RESONATOR_FIGURES, resonator_figure
 from .arithmetic import NOWHERE, one_number, require_whole, taken
 from .band_edges import BeyondSweepError, band_edges, first_resonance, holding_edges
 from .comparisons import compare
 from .evaluation import Evaluator, Place, defined, one_column, where
-from .quantities import Trace
+from .quantities import Trace, points_of
 from .syntax.tree import Function, Node
 
 _LEVEL_DB = 3.0
@@ -69,7 +72,7 @@ def _mean(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
 def _ripple(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     trace, argument = _real(evaluator, node, place, part), node.arguments[0]
     if "group-delay" in (trace.name, argument.kind) and not argument.arguments[1:]:
-        warn_of_noisy_ripple(trace.values[:, 0])
+        warn_of_noisy_ripple(trace.frequency_hz, trace.values[:, 0])
     low, high = float(trace.values.min()), float(trace.values.max())
     return _single(trace, high - low if high > low else 0.0)._replace(wraps=False)
 
@@ -82,6 +85,23 @@ def _resonance(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
         raise node.arguments[0].error("resonance needs a complex impedance, such as zin")
     require_whole(trace)
     return one_number(node.text, first_resonance(trace.frequency_hz, trace.values[:, 0]), "Hz")
+
+
+def _resonator(evaluator: Evaluator, node: Node, place: Band, _: str) -> Trace:
+    argument, quantities = node.arguments[0], evaluator.quantities
+    trace, names = evaluator.trace(argument, place), argument.names - {"golden"}
+    name = min(names, default="")
+    is_entry = len(names) == 1 and set_of_entry(name, 2) == S and argument.is_measured
+    if not (is_entry and trace.is_complex and (entry := quantities.over(name, place).ports)):
+        raise argument.error(f"{node.kind} needs one complex entry of S, such as S11 or S21/0.9")
+    require_whole(trace)
+    network, matrix = quantities.network_for(name), None
+    if network.set == S and argument.kind == "name":
+        matrix = network.measured()[0][points_of(network, place)]
+    value, _hertz = resonator_figure(
+        node.kind, trace.frequency_hz, trace.values[:, 0], entry, matrix
+    )
+    return one_number(node.text, value, RESONATOR_FIGURES[node.kind][0])
 
 
 def _band(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
@@ -168,4 +188,5 @@ FIGURES = {
     "resonance": _figure(
         _resonance, "The first frequency at which the reactance changes sign; alone, of zin.", "Z"
     ),
+    **{name: _figure(_resonator, row[1], "S11") for name, row in RESONATOR_FIGURES.items()},
 }

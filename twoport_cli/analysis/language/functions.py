@@ -12,7 +12,7 @@ from ...core.arrays import Array, Real
 from ...core.dependence import hand_on
 from ...core.prefixes import format_value
 from ...core.units import Band, format_frequency
-from ...errors import TwoportError, warn
+from ...errors import NotApplicableError, TwoportError, warn
 from ..metrics import delays
 from ..metrics.catalogue import METRICS
 from .arithmetic import aligned, derived, in_unit, require_whole, taken, wrapped
@@ -180,7 +180,7 @@ def _delay(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
         raise argument.error(f"{node.kind} needs a complex quantity, such as S21")
     if not trace.has_phase:
         trace.real("phase")
-    phase = delays.follow(trace.frequency_hz, trace.values)
+    phase = delays.follow(trace.frequency_hz, trace.values, averaged=bool(aperture))
     if node.kind == "phase-delay":
         seconds: Array = delays.of_phase(phase)
     else:
@@ -218,6 +218,9 @@ def _swept(node: Node, other_axis: str = "Hz") -> Node:
 def _aperture(evaluator: Evaluator, node: Node, unit: str) -> float:
     if (width := evaluator.constant(node.arguments[1], unit)) <= 0:
         raise node.arguments[1].error("an aperture is wider than 0")
+    if unit == "Hz" and width > np.ptp(evaluator.network.frequency_hz) * _SLACK:
+        sweep = evaluator.network.describe_sweep()  # every point would get the same value
+        raise NotApplicableError(f"the aperture of {node.text} is wider than the {sweep}")
     return width
 
 

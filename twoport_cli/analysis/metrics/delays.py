@@ -21,17 +21,17 @@ _SMOOTH = np.radians(20)
 _FLOOR = 0.01  # of the strongest entry; below it, ragged phase is the analyser's noise
 _SURE_OFFSET = np.radians(60)
 _STRONG = 0.1  # of the strongest value; noise is judged in the pass band
-_NOISY, _NEGLIGIBLE = 0.2, 0.002  # of the delay: at three deviations, over half of it; 1 % of it
+_NOISY, _NEGLIGIBLE = 1 / 3, 0.002  # of the delay: three deviations are all of it, or under 1 %
 _MOST_OF_RIPPLE = 0.7  # of the deviation, and so half the variance
 _QUIET = 1e-4  # radians; below it, a delay near 0 only shows rounding
-_FEWEST_FOR_NOISE = 9
+_FEWEST_FOR_NOISE = 5
+_STEPS_ADVISED = 40
 
 
 class Phase(NamedTuple):
     frequency_hz: Real
     values: Complex  # (F, E)
     turns: Real  # (F - 1, E); NaN beside a zero
-    is_doubtful: bool  # and the user has been told
 
 
 def group_delay(terminated: Terminated) -> Array:
@@ -54,8 +54,8 @@ def of_slope(phase: Phase) -> Real:
     column = int(level.max(axis=0).argmax())
     strong = seconds[level[:, column] > _STRONG * level.max(), column]
     noise, typical = _noise_of(strong)
-    if not phase.is_doubtful and noise > max(_NOISY * typical, _QUIET / widths.min()):
-        _warn_of_noise("group delay", noise)
+    if noise > max(_NOISY * typical, _QUIET / widths.min()):
+        _warn_of_noise("group delay", noise, phase.frequency_hz)
     return seconds
 
 
@@ -78,16 +78,16 @@ def of_aperture(phase: Phase, aperture_hz: float) -> Real:
     return np.where(change(np.isnan(phase.turns)) > 0, np.nan, seconds)
 
 
-def warn_of_noisy_ripple(seconds: Real) -> None:
+def warn_of_noisy_ripple(frequency_hz: Real, seconds: Real) -> None:
     """Noise that is slight beside the delay may still be all of its ripple."""
     noise, typical = _noise_of(seconds)
     is_slight = _NEGLIGIBLE * typical < noise <= _NOISY * typical
     if is_slight and noise > _MOST_OF_RIPPLE * seconds.std():
-        _warn_of_noise("ripple", noise)
+        _warn_of_noise("ripple", noise, frequency_hz)
 
 
 def _noise_of(seconds: Real) -> tuple[float, float]:
-    """The deviation that white noise in the phase gives a delay (F,), and the median delay.
+    """The deviation that white noise in the phase gives a delay (F,), and the rms delay.
 
     The delay's second difference then has 5 times its variance, and 1.48 turns the median of a
     magnitude into a deviation.
@@ -95,14 +95,15 @@ def _noise_of(seconds: Real) -> tuple[float, float]:
     seconds = seconds[np.isfinite(seconds)]
     if len(seconds) < _FEWEST_FOR_NOISE:
         return 0.0, 0.0
-    bends, sizes = np.sort(np.abs(np.diff(seconds, 2))), np.sort(np.abs(seconds))
-    return 1.48 * bends.item(len(bends) // 2) / 5**0.5, sizes.item(len(sizes) // 2)
+    bends, size = np.sort(np.abs(np.diff(seconds, 2))), (seconds @ seconds / len(seconds)) ** 0.5
+    return 1.48 * bends.item(len(bends) // 2) / 5**0.5, float(size)
 
 
-def _warn_of_noise(what: str, noise: float) -> None:
+def _warn_of_noise(what: str, noise: float, frequency_hz: Real) -> None:
+    aperture = format_value(_STEPS_ADVISED * np.median(np.diff(frequency_hz)), "Hz", 1)
     warn(
         f"noise of about {format_value(noise, 's', 2)} rms swamps this {what}. Take the slope over "
-        "an aperture of many steps, as in group-delay(S21,50MHz)"
+        f"an aperture of many steps, as in group-delay(S21,{aperture.replace(' ', '')})"
     )
 
 
@@ -141,19 +142,24 @@ def _through(terminated: Terminated) -> tuple[Phase, tuple[int, ...]]:
     return follow(frequency, through.reshape(len(frequency), -1), through.shape[2]), through.shape
 
 
-def follow(frequency_hz: Real, values: Complex, inputs: int = 1) -> Phase:
-    """The phase of traces (F, E) from step to step. Messages count them in rows of `inputs`."""
+def follow(frequency_hz: Real, values: Complex, inputs: int = 1, averaged: bool = False) -> Phase:
+    """The phase of traces (F, E) from step to step. Messages count them in rows of `inputs`.
+
+    averaged: an aperture will smooth it, so only a lost cycle matters, and no kink.
+    """
     if len(frequency_hz) < 2 or not np.diff(frequency_hz).all():
         raise NotApplicableError(
             "a slope needs two or more frequencies, each given once (see --freq and --duplicates)"
         )
     turns = phase_turns(frequency_hz, values)
     turns.radians[(values[1:] == 0) | (values[:-1] == 0)] = np.nan
-    is_doubtful = _warn_of_sampling(frequency_hz, values, turns, inputs)
-    return Phase(frequency_hz, values, turns.radians, is_doubtful)
+    _warn_of_sampling(frequency_hz, values, turns, inputs, averaged)
+    return Phase(frequency_hz, values, turns.radians)
 
 
-def _warn_of_sampling(frequency: Real, values: Complex, steps: Turns, inputs: int) -> bool:
+def _warn_of_sampling(
+    frequency: Real, values: Complex, steps: Turns, inputs: int, averaged: bool
+) -> None:
     turns, lost, jumps = steps
     level = np.nan_to_num(np.abs(values))
     strong = np.minimum(level[1:], level[:-1]) > _FLOOR * level.max()
@@ -163,14 +169,14 @@ def _warn_of_sampling(frequency: Real, values: Complex, steps: Turns, inputs: in
             "too coarse, as the phase must turn by less than half a cycle a step, or more delay "
             "was removed than there was"
         )
-        return True
+        return
     unsure = lost | jumps
     if len(turns) > 2:
         widths = np.diff(frequency)[:, None]
         slopes = turns / widths
         # Against the narrower step, so that a fine step's noise is not magnified.
         bends = np.abs(np.diff(slopes, axis=0)) * np.minimum(widths[1:], widths[:-1])
-        unsure[1:-1] |= (bends[1:] > _KINK) & (bends[:-1] > _KINK)
+        unsure[1:-1] |= (bends[1:] > _KINK) & (bends[:-1] > _KINK) & (not averaged)
         if unsure.any():
             # A null is weak too, but unlike noise it has smooth phase on both sides.
             calm = np.pad(bends < _SMOOTH, ((4, 4), (0, 0)), constant_values=True)
@@ -187,4 +193,3 @@ def _warn_of_sampling(frequency: Real, values: Complex, steps: Turns, inputs: in
             f"{format_frequency(frequency[coarse.argmax()])}{others}: a null, noise, or too coarse "
             "a sweep for a delay there"
         )
-    return bool(coarse.any())

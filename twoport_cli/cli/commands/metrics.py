@@ -184,7 +184,8 @@ def _send(
 
 def _sees_sweep(steps: Steps) -> bool:
     """Whether the steps give another network if --freq comes after them."""
-    return bool(steps.resample or steps.dc or "auto" in (steps.delay or {}).values())
+    is_gated = steps.gate or steps.gate_out
+    return bool(steps.resample or steps.dc or is_gated or "auto" in (steps.delay or {}).values())
 
 
 def _band_columns(bands: list[BandEdges]) -> list[Column]:

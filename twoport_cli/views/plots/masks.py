@@ -13,7 +13,7 @@ from .legends import Shown
 from .panels import Mark, Mask
 from .traces import Line
 
-_ON_THE_FREQUENCY_AXIS = ("low-edge", "high-edge", "centre", "fmin", "fmax", "resonance")
+_ON_THE_X_AXIS = ("low-edge", "high-edge", "centre", "fmin", "fmax", "resonance", "resonator-f")
 
 
 def concerns(limit: Limit, line: Line) -> bool:
@@ -78,7 +78,7 @@ def _masks_of(limit: Limit, finding: Finding, shown: Shown, unit: str) -> Iterat
     for is_upper, bound in zip((False, True), finding.bounds, strict=True):
         if bound is None or any(each.is_upper == is_upper for each in curved):
             continue
-        if function in _ON_THE_FREQUENCY_AXIS:
+        if function in _ON_THE_X_AXIS:
             yield Mask("x", bound, is_upper)
         elif function in ("", "at", "max" if is_upper else "min"):
             value = _on_axis(bound, limit, finding, shown.part, unit)

@@ -183,7 +183,7 @@ def _lines(evaluator: Evaluator, quantity: Quantity, request: Request) -> Iterat
             node = branch(quantity.part, node.span, (node,), FUNCTIONS[quantity.part])
             whole = evaluator.trace(node)
         quantity = quantity._replace(part="")
-    if not (whole.has_phase and whole.has_magnitude):  # refuses a part that the data lack
+    if whole.is_complex and not (whole.has_phase and whole.has_magnitude):  # may refuse the part
         whole.real(quantity.part or _PART_DRAWN.get(request.kind or "", "re"))
     values = np.full(
         (len(request.markers), len(whole.columns)), missing if whole.is_complex else np.nan

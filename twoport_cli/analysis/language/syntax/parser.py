@@ -152,6 +152,8 @@ class Parser:
             raise token.span.error("the brackets do not match")
         if token.kind in RELATIONS:
             raise token.span.error("a limit is for check, or for a band: bandwidth(vswr<2)")
+        if token.kind == "," and "@" in self.tokens.line:
+            raise token.span.error("a limit has one range, LOW:HIGH; give another limit for more")
         if token.kind:
             raise token.span.error("expected + - * / ^, or @ and a range, or the end")
 
