@@ -32,6 +32,7 @@ class Phase(NamedTuple):
     frequency_hz: Real
     values: Complex  # (F, E)
     turns: Real  # (F - 1, E); NaN beside a zero
+    has_lost_cycles: bool  # which make a delay ragged without any noise
 
 
 def group_delay(terminated: Terminated) -> Array:
@@ -54,7 +55,7 @@ def of_slope(phase: Phase) -> Real:
     column = int(level.max(axis=0).argmax())
     strong = seconds[level[:, column] > _STRONG * level.max(), column]
     noise, typical = _noise_of(strong)
-    if noise > max(_NOISY * typical, _QUIET / widths.min()):
+    if not phase.has_lost_cycles and noise > max(_NOISY * typical, _QUIET / widths.min()):
         _warn_of_noise("group delay", noise, phase.frequency_hz)
     return seconds
 
@@ -154,7 +155,7 @@ def follow(frequency_hz: Real, values: Complex, inputs: int = 1, averaged: bool 
     turns = phase_turns(frequency_hz, values)
     turns.radians[(values[1:] == 0) | (values[:-1] == 0)] = np.nan
     _warn_of_sampling(frequency_hz, values, turns, inputs, averaged)
-    return Phase(frequency_hz, values, turns.radians)
+    return Phase(frequency_hz, values, turns.radians, bool(turns.lost.any()))
 
 
 def _warn_of_sampling(
