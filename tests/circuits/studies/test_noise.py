@@ -115,19 +115,21 @@ def test_unknown_noise_is_not_given(sweep, body, cause):
     assert cause in result.err
 
 
-@pytest.mark.parametrize("options", ["", "--z0 75", "--to z --touchstone-version 2"])
+@pytest.mark.parametrize("options", ["", "--z0 75", "--to y --touchstone-version 2"])
 @pytest.mark.parametrize(
     ("body", "expected"), [("S1 a b file=amp.s2p", 2), ("R1 a b 50\n.temp -196.15", 1 + 77 / 290)]
 )
 def test_unasked_noise_travels_in_comments(sweep, twoport, body, expected, options):
     line = f"circuit sweep - -p a -p b --sweep 1G:3G:3 {options}"
-    first = twoport(line, stdin=f"Title\n{body}\nR2 b 0 1e12\n")
+    first = twoport(line, stdin=f"Title\n{body}\n")
     again = twoport("convert -", stdin=first.out)
-    for result in (first, again):
+    write(Network(HERTZ, np.tile([[0, 1], [1, 0]], (3, 1, 1))), "thru.s2p")
+    for result in (first, again, twoport("cascade - thru.s2p", stdin=first.out)):
         assert sum(text[0] not in "!#[" for text in result.out.splitlines()) == 3
         assert_close(factor(result.network), [expected] * 3, 1e-7)
         assert result.err == ""
-    assert twoport("convert - -f csv", stdin=first.out).err == ""
+    for name in ("csv", "table"):
+        assert twoport(f"convert - -f {name}", stdin=first.out).err == ""
 
 
 def test_the_option_writes_the_standard_block(twoport):

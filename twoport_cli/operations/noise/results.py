@@ -57,7 +57,8 @@ def with_noise(
                 known[0].points,
                 max(network.ports for network in known) ** 2,
             )
-        return _carrying(result, known[0].frequency_hz, correlation)
+        in_comments = all(network.noise.in_comments for network in inputs if network.noise)
+        return _carrying(result, known[0].frequency_hz, correlation, in_comments)
     except NotApplicableError as reason:
         warn(f"noise data are dropped: {reason}")
         return replace(result, noise=None)
@@ -111,7 +112,9 @@ def _where_known(inputs: Sequence[Network]) -> list[Network]:
     return [resample(network, own[shared]) for network in inputs]
 
 
-def _carrying(result: Network, frequency_hz: Real, correlation: Complex) -> Network:
+def _carrying(
+    result: Network, frequency_hz: Real, correlation: Complex, in_comments: bool = False
+) -> Network:
     opaque = ~np.isfinite(correlation).all(axis=(1, 2))
     impossible = np.isnan(least_factor(correlation)) & ~opaque
     kept = ~(opaque | impossible)
@@ -127,4 +130,4 @@ def _carrying(result: Network, frequency_hz: Real, correlation: Complex) -> Netw
             where = describe_points(frequency_hz, flags)
             warn(f"there are no noise data at {where}: {reason}{gap}")
     noise = Noise.from_correlation(frequency_hz[kept], correlation[kept])
-    return replace(result, noise=noise.following(result.z0))
+    return replace(result, noise=replace(noise.following(result.z0), in_comments=in_comments))

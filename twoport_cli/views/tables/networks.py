@@ -56,7 +56,7 @@ def write_markdown(network: Network, options: WriteOptions) -> Iterator[bytes]:
 
 
 def _selection(network: Network, options: WriteOptions) -> Selection:
-    if network.noise:
+    if network.noise and not network.noise.in_comments:
         warn("a table leaves out the noise data; Touchstone and JSON keep them")
     return Selection(network, options)
 
