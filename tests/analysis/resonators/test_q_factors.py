@@ -137,3 +137,12 @@ def test_published_values(file, entry, thru, published):
     trace = ghz * 1e9, (real + 1j * imaginary) / thru, entry
     for name, value, error in zip(RESONATOR_FIGURES, published, (1e-5, 0.01, 0.01), strict=False):
         assert told(name, *trace) == (pytest.approx(value, rel=error), "")
+
+
+def test_the_command_line_takes_an_uncalibrated_thru(twoport):
+    hertz, values, _ = resonator("peak", 2e4, 1, turns=0.2)
+    np.savetxt("raw.txt", np.stack([hertz, 0.8 * values.real, 0.8 * values.imag], axis=1))
+    line = "summary raw.txt --in-columns freq_hz,S21_re,S21_im -f csv -m"
+    result = twoport(line, "resonator-f(S21),resonator-q0(S21/0.8),coupling(S21/0.8)")
+    found = result.out.splitlines()[1].split(",")[1:4]
+    assert list(map(float, found)) == pytest.approx([F0, 2e4, 1])
