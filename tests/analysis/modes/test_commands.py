@@ -24,3 +24,15 @@ def test_two_lengths_lose_their_connectors():
     line = tp.deembed(tp.read(SAMPLES / "long-line.s2p"), right=tp.read(SAMPLES / "short-line.s2p"))
     beta = tp.metrics(line, "beta", length="100mm")["beta"]
     assert_allclose(beta, 2 * np.pi * line.frequency_hz * np.sqrt(3.3) / 299_792_458, rtol=1e-6)
+
+
+def test_a_length_makes_the_units_per_metre(twoport):
+    table = twoport("metrics 2xthru.s2p alpha,beta --length 100mm --freq 1GHz").out
+    assert "Np/m" in table
+    assert "rad/m" in table
+
+
+def test_the_dispersion_plot_has_a_light_line_with_a_length(twoport):
+    line = "plot 2xthru.s2p --kind dispersion --metrics beta,alpha"
+    assert "light line" not in twoport(line).out
+    assert "light line" in twoport(f"{line} --length 200mm").out

@@ -175,6 +175,14 @@ def test_two_real_lines(long, short, length, known):
 
 
 @needs_shared
+def test_the_loss_and_phase_of_a_real_line():
+    line = deembed(read(LINES / "MSL200.s2p"), right=read(LINES / "MSL100.s2p"))
+    for name, known in (("alpha", 0.316), ("beta", 38.23)):
+        both = metric(line, name, length=0.1) + metric(line, f"{name}-rev", length=0.1)
+        assert np.interp(1e9, line.frequency_hz, both / 2) == pytest.approx(known, rel=0.005)
+
+
+@needs_shared
 def test_real_rexolite():
     table = np.loadtxt(LINES / "rexolite_PAL.txt", comments="%", encoding="utf-8")
     entries = [table[:, n] * np.exp(1j * np.radians(table[:, n + 2])) for n in (1, 9, 5, 13)]

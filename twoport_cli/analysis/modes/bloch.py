@@ -117,7 +117,7 @@ def _several_modes(s: Array) -> Modes:
         flipped = np.roll(s[deep], m, axis=(1, 2))
         reverse[deep] = _resolve_deep(flipped, far[deep], rough, pattern[deep])[0]
     mean = _folded(forward + _folded(reverse - forward) / 2)
-    has_mean = reciprocal[:, None] & (forward.real <= DEEP) & np.isfinite(mean)
+    has_mean = reciprocal[:, None] & (mean.real <= DEEP) & np.isfinite(mean)
     return Modes(
         np.where(has_mean, mean, forward),
         forward,

@@ -8,12 +8,13 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.engine.solves import product, solve
+from ...core.units import LIGHT
 from ...errors import NotApplicableError, warn
 from ..metrics.terminated import Terminated
 from .bloch import RECIPROCAL
 from .chain import cell_of, chain_of
 from .half_waves import NO_VALUE, ROUNDING, TOLERANCE, impedance_error, spikes
-from .propagation import LIGHT, chain_impedance, continued, length_of, mode_columns
+from .propagation import chain_impedance, continued, length_of, mode_columns
 
 _SYMMETRIC = 0.1  # in S; generous, so that measured lines qualify
 _AGREEING = 0.95  # of the points; a holder resonates at a few

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.engine.solves import product, solve
-from ...core.units import describe_points
+from ...core.units import LIGHT, describe_points
 from ...errors import UsageError, warn
 from ..metrics.terminated import Terminated
 from .branch import unfolded
@@ -14,7 +14,6 @@ from .chain import cell_of, chain_of
 from .half_waves import NO_VALUE, ROUNDING, TOLERANCE, impedance_error, spikes
 from .tracking import distance
 
-LIGHT = 299_792_458.0  # m/s
 _TRANSPARENT = 0.1  # a reflection
 
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...analysis.language.quantities import metric_named
-from ...analysis.modes.propagation import LIGHT
 from ...core.prefixes import format_value
+from ...core.units import LIGHT
 from ...errors import UsageError
 from .legends import Shown, readout
 from .panels import Curve, Mark, Panel, frequency_axis
