@@ -84,8 +84,8 @@ def test_other_values_stay_as_typed(windows):
     Path("README").touch()
     line = "circuit sensitivity divid*.cir -p in -p out --sweep 1k:1k:1 -f csv --of R*"
     assert {"R1", "R2"} <= set(windows(line).out.replace("_", ",").split(","))
-    shutil.copy("dut1.s1p", "vswr")
-    assert "vsw?" in windows("metrics dut1.s1p vsw?", code=2).err
+    Path("series").touch()
+    assert "ser*" in windows("combine ser* dut?.s1p", code=2).err
 
 
 @pytest.mark.parametrize(

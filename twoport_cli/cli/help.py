@@ -80,9 +80,9 @@ def short_help(ctx: click.Context, examples: Sequence[str], definitions: Mapping
     elif rows := _brief_options(ctx, _OUTPUT.union(*map(str.split, shown)), page.width):
         with page.section(_OWN):
             page.write_dl(rows, col_max=_NAME_COLUMNS)
-    more = " and the ".join(["all options", *map(str.lower, definitions)])
+    more = " and ".join(", ".join(["options", *map(str.lower, definitions)]).rsplit(", ", 1))
     page.write_paragraph()
-    page.write_text(f"To see {more}: {ctx.command_path} --help")
+    page.write_text(f"To see all {more}: {ctx.command_path} --help")
     return page.getvalue().rstrip("\n")
 
 
