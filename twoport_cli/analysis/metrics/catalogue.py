@@ -24,7 +24,7 @@ from .terminated import Terminated, Termination
 _NO_POWER = "a source or load without resistance (such as a mode below cut-off) carries no power"
 _ABOVE_ONE = f"the reflection is above 1, or {_NO_POWER}"
 _NO_PHASE = f"an entry is zero and has no phase, or {_NO_POWER}"
-_NO_MATCH = "only a two-port with loss and mu > 1 has a best load"
+_NO_MATCH = "only a two-port with loss and mu > 1 has a best source and load"
 
 
 def _loaded(name: str) -> Metric:
@@ -110,6 +110,20 @@ METRICS = {
             _NO_MATCH,
         ),
         Metric(
+            "optimal-source",
+            "ohm",
+            "The source that gives the highest gain, together with the optimal load.",
+            gains.optimal_source,
+            _NO_MATCH,
+        ),
+        Metric(
+            "mason-u",
+            "dB",
+            "Mason's unilateral gain, which no lossless feedback changes; it passes 0 dB at fmax.",
+            gains.mason_u,
+            "U is negative or infinite",
+        ),
+        Metric(
             "max-efficiency",
             "",
             "The efficiency with the optimal load.",
@@ -133,6 +147,14 @@ METRICS = {
             noise_figure.NO_NOISE,
             reach="sweep",
         ),
+        Metric(
+            "noise-source",
+            "ohm",
+            "The source that gives the least noise.",
+            noise_figure.noise_source,
+            "noise data do not reach there, or no finite source is best",
+            reach="sweep",
+        ),
         *MODE_METRICS,
     )
 }
@@ -140,6 +162,7 @@ METRICS = {
 GROUPS = {"rlgc": ("r-line", "l-line", "g-line", "c-line")}
 
 _ITS_OWN = {"k", "max-gain", "optimal-load", "max-efficiency", "nf-min", "image-in", "image-out"}
+_ITS_OWN |= {"optimal-source", "noise-source", "mason-u"}
 _ITS_OWN |= {name for name, metric in METRICS.items() if metric.repeats}
 _DRIVEN_AT = {name: function.drive.side for name, function in LOADED_FUNCTIONS.items()}
 _DRIVEN_AT |= dict.fromkeys(("rs", "ls", "cs", "rp", "lp", "cp", "q", "mu"), 1) | {"nf": 2}
