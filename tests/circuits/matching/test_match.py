@@ -12,7 +12,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from twoport_cli import Network, TwoportError, UsageError, convert, match, metrics, read, write
+from twoport_cli import (
+    Network,
+    Noise,
+    TwoportError,
+    UsageError,
+    convert,
+    match,
+    metrics,
+    read,
+    write,
+)
 from twoport_cli.circuits.matching.sections import SERIES, l_sections, seen_through
 
 HERTZ = np.linspace(0.5e9, 1.5e9, 11)
@@ -161,6 +171,20 @@ def test_each_resistor_that_is_named_is_just_enough():
             extra = np.diag([side == "input", side == "output"]) * added * factor
             mu = metrics(replace(own, matrix=own.matrix + extra), "mu")["mu"][0]
             assert (mu > 1) == (factor > 1)
+
+
+def test_a_device_can_be_made_stable_and_then_matched_for_noise(twoport):
+    noise = Noise([1e9], [1.0], [0.5j], [10.0])
+    write(Network([1e9], [UNSTABLE], noise=noise), "fet.s2p")
+    ohms = re.search(
+        r"less than (\S+) ohm across the output", twoport("match fet.s2p --at 1GHz", code=1).err
+    )
+    text = f"Title\nS1 a b file=fet.s2p\nR1 b 0 {0.8 * float(ohms[1])}\n"
+    twoport("circuit sweep - -p a -p b -o stable.s2p", stdin=text)
+    least = metrics(read("stable.s2p"), "nf-min")["nf-min"][0]
+    assert 1 < least < 1.5
+    assert match(read("stable.s2p"), 1e9, aim="noise").solutions[0].nf_db == pytest.approx(least)
+    assert match(read("stable.s2p"), 1e9, q=80).solutions[0].return_loss_db > 80
 
 
 def test_oscillation_elsewhere_is_told(twoport):
