@@ -16,7 +16,7 @@ from ..language.arithmetic import warn_of_bare_number
 from ..language.band_edges import BeyondSweepError
 from ..language.comparisons import Bound, compare
 from ..language.evaluation import Evaluator, defined, where
-from ..language.quantities import EVERYWHERE, Trace, is_covered, is_in_sweep
+from ..language.quantities import EVERYWHERE, Trace, is_in_sweep
 from ..language.setup import BARE, Setup
 from ..language.specs import Limit, parse_limit
 from ..language.syntax.tree import Node
@@ -128,13 +128,13 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node) -> Finding:
     bands = comparison.bands
     if limit.band != EVERYWHERE and "Hz" in comparison.open_axes:
         bands |= {limit.band}
-    if not all(is_covered(network, band) for band in bands):
+    if not all(map(evaluator.quantities.covers, bands)):
         reason = f"it reaches outside the {network.describe_sweep()}"
         verdict = INCOMPLETE if passed else FAIL
         warn(f"the limit {shown} is incomplete: {reason}")
     elif passed and bands and subject.axis == "Hz" and not limit.band.nearest:
         _warn_of_ends(network, limit, trace, bounds)
-    for band in sorted(bands):
+    for band in sorted(bands) if evaluator.quantities.grid.holes else ():
         evaluator.quantities.warn_of_holes(shown, band)
     if trace.wraps:
         wraps = passed and (np.abs(np.diff(values, axis=0)) > 180).any()

@@ -41,7 +41,7 @@ def taken(node: Node, trace: Trace, part: str = "") -> Trace:
     if part != "phase" and _is_negated(node):
         raise node.error("a minus does not change the size of a complex value; write -db(...)")
     values, unit = trace.real(part)
-    return trace._replace(values=values, unit=unit, part=part, wraps=part == "phase")
+    return Trace(trace.name, unit, trace.frequency_hz, values, *trace[4:12], part, part == "phase")
 
 
 def _is_negated(node: Node) -> bool:
@@ -52,9 +52,17 @@ def _is_negated(node: Node) -> bool:
 
 def derived(node: Node, values: Array, unit: str, *sources: Trace) -> Trace:
     """The trace of an operation, on the axis and with the columns of its `sources`."""
-    main = max(sources, key=lambda each: (not each.is_figure, len(each.frequency_hz)))
-    modes = max(each.modes for each in sources)
-    is_complex = values.dtype.kind == "c"
+    main, modes, is_complex = sources[0], sources[0].modes, values.dtype.kind == "c"
+    has_phase, has_magnitude, part = True, True, ""
+    for each in sources:
+        if main.is_figure and (not each.is_figure or not len(main.frequency_hz)):
+            main = each
+        if is_complex and each.is_complex:
+            has_phase, has_magnitude = (
+                has_phase and each.has_phase,
+                has_magnitude and each.has_magnitude,
+            )
+        modes, part = modes or each.modes, "db" if each.part == "db" and unit == "dB" else part
     return Trace(
         node.text,
         unit,
@@ -63,17 +71,22 @@ def derived(node: Node, values: Array, unit: str, *sources: Trace) -> Trace:
         column_names(node.text, modes),
         is_complex and not unit,
         None,
-        not is_complex or all(each.has_phase or not each.is_complex for each in sources),
-        not is_complex or all(each.has_magnitude or not each.is_complex for each in sources),
+        has_phase,
+        has_magnitude,
         modes,
         main.axis,
         main.is_figure,
-        "db" if unit == "dB" and any(each.part == "db" for each in sources) else "",
+        part,
     )
 
 
 def aligned(node: Node, *traces: Trace) -> tuple[Trace, ...]:
     """Traces whose values can be combined point by point, and column by column."""
+    for each in traces:
+        if each.modes or each.axis == "s":
+            break
+    else:
+        return traces
     if len({each.modes for each in traces if each.modes}) > 1:
         columns = listing((each.columns[0] for each in traces if each.modes), 2)
         raise node.error(f"these have different columns; name one of each, such as {columns}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -69,8 +70,8 @@ def _edges(
     """Where the margin first turns negative, going outward from its peak."""
     name, band, inside = words.name, words.band, margins >= 0
     peak = int(np.where(inside, margins, -1).argmax())
-    outside = flagged(~inside)
-    split = int(np.searchsorted(outside, peak))
+    hertz, outside = frequency_hz.item, flagged(~inside)
+    split = int(outside.searchsorted(peak))
     below = int(outside[split - 1]) if split else -1
     above = int(outside[split]) if split < len(outside) else len(margins)
     edges, is_coarse = [], (points := above - below - 1) < _FEWEST_POINTS
@@ -86,15 +87,14 @@ def _edges(
             share = 1 - 10 ** (-kept / 20)  # linear in magnitude
         elif math.isnan(share := kept / (kept - lost)):
             raise TwoportError(f"{name} has no finite value beside the {side} edge of its band")
-        edges.append(
-            float(frequency_hz[inner] + share * (frequency_hz[outer] - frequency_hz[inner]))
-        )
+        edges.append(hertz(inner) + share * (hertz(outer) - hertz(inner)))
         step, width = (
-            abs(frequency_hz[a] - frequency_hz[b])
-            for a, b in ((outer, inner), (above - 1, below + 1))
+            abs(hertz(a) - hertz(b)) for a, b in ((outer, inner), (above - 1, below + 1))
         )
         is_cliff = in_db and not is_coarse and kept - lost > _CLIFF_DB
-        before = np.abs(np.diff(frequency_hz[max(inner - 1, 0) : inner + 2])).min()
+        before = min(
+            b - a for a, b in pairwise(frequency_hz[max(inner - 1, 0) : inner + 2].tolist())
+        )
         if (is_cliff or step > _HOLE * before > 0) and step > _WIDE_STEP * width:
             start, stop = map(format_frequency, sorted(frequency_hz[[inner, outer]]))
             warn(

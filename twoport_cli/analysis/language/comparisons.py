@@ -117,8 +117,9 @@ def _check_bare_numbers(
 def _warn_of_vector_difference(subject: Node, trace: Trace, bounds: list[Bound]) -> None:
     """Any good unit passes `S21-golden(S21)<0.5dB`, as the difference is far below 1."""
     for quantity in subject.quantities if trace.part == "db" else ():
-        if quantity.kind != "-" or max(np.max(each.level) for each in bounds) < _LIKE_A_TOLERANCE:
+        if quantity.kind != "-" or not trace.counts_in_db:
             continue
-        if all(each.names for each in quantity.arguments) and trace.counts_in_db:
+        is_near_0_db = max(np.max(each.level) for each in bounds) >= _LIKE_A_TOLERANCE
+        if is_near_0_db and all(each.names for each in quantity.arguments):
             ratio = "/".join(each.text for each in quantity.arguments)
             warn(f"{quantity.text} subtracts complex values; the difference in dB is {ratio}")

@@ -48,18 +48,23 @@ class Literal(NamedTuple):
     @property
     def has_unit(self) -> bool:
         """`m` has none yet: it is milli beside seconds, and a metre in a product."""
-        return self.suffix == "%" or power_of(self.suffix, "") is None
+        return self.suffix == "%" or (self.suffix != "m" and self.own()[1] != "")
 
     def own(self) -> tuple[complex, str]:
         """Its value and unit where nothing else gives it one."""
-        found = read_suffix(self.suffix)
-        assert found
-        size, power, unit = found
-        return (shift_decimal(self.number.real, power) * size if self.suffix else self.number), unit
+        return _own(self) if self.suffix else (self.number, "")
 
     def value_in(self, unit: str) -> complex | None:
         """None if it has another kind of unit."""
         return _value_in(self, unit) if self.suffix else self.number
+
+
+@lru_cache(maxsize=1024)
+def _own(literal: Literal) -> tuple[float, str]:
+    found = read_suffix(literal.suffix)
+    assert found
+    size, power, unit = found
+    return shift_decimal(literal.number.real, power) * size, unit
 
 
 @lru_cache(maxsize=1024)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ...errors import TwoportError, UsageError, listing, quietly, warn
 from ...operations.sweep.frequencies import on_one_grid
 from .arithmetic import Operand, one_number, operate, settled, taken
 from .dimensions import Literal, describe, factor
-from .quantities import EVERYWHERE, Quantities, Trace, points_of
+from .quantities import EVERYWHERE, Quantities, Trace
 from .setup import BARE, Setup
 from .syntax.tree import Node
 
@@ -32,6 +33,7 @@ class Evaluator:
         self.quantities = Quantities(network, setup, singular)
         self.golden: Evaluator | None = None  # on the same grid; see `of`
         self._values: dict[tuple[Node, Place, str], Operand] = {}
+        self._is_within = False  # of np.errstate, which is slow to enter
 
     def of(self, node: Node) -> Evaluator:
         """The evaluator for a whole expression. With golden(), it has only the shared sweep."""
@@ -45,7 +47,8 @@ class Evaluator:
         return trace
 
     def trace(self, node: Node, place: Place = EVERYWHERE, part: str = "") -> Trace:
-        return settled(node, self.value(node, place, part))
+        found = self.value(node, place, part)
+        return found if isinstance(found, Trace) else settled(node, found)
 
     def value(self, node: Node, place: Place, part: str = "") -> Operand:
         """`part` is what a figure such as max() takes of a complex quantity, unless that says."""
@@ -59,10 +62,15 @@ class Evaluator:
         if not node.open_axes or not (node.axis or (isinstance(place, Band) and not place.nearest)):
             place = EVERYWHERE  # a figure needs more than one point
         key = node, place, "" if node.axis else part
-        if key not in self._values:
-            with np.errstate(all="ignore"):
-                self._values[key] = self._value(*key)
-        return self._values[key]
+        values: dict[Any, Operand] = self._values if node.names else self.quantities.grid.curves
+        if (found := values.get(key)) is None:
+            with nullcontext() if self._is_within else np.errstate(all="ignore"):
+                was_within, self._is_within = self._is_within, True
+                try:
+                    found = values[key] = self._value(*key)
+                finally:
+                    self._is_within = was_within
+        return found
 
     def constant(self, node: Node, unit: str) -> float:
         """An argument such as an aperture or a level."""
@@ -80,7 +88,7 @@ class Evaluator:
 
     def frequencies(self, place: Place) -> Real:
         if isinstance(place, Band):
-            return self.network.frequency_hz[points_of(self.network, place)]
+            return self.network.frequency_hz[self.quantities.points(place)]
         return np.array([place])
 
     def _value(self, node: Node, place: Place, part: str) -> Operand:
@@ -124,7 +132,8 @@ class Evaluator:
             raise TwoportError(f"it has {own.ports} ports, and the golden unit {golden.ports}")
         if not np.array_equal(own.frequency_hz, golden.frequency_hz):
             own, golden = on_one_grid([own, golden], self.setup.interpolate, names)
-        if np.abs(own.z0[0] / golden.z0[0] - 1).max() > 0.01:
+        references = zip(own.z0[0].tolist(), golden.z0[0].tolist(), strict=True)
+        if any(abs(z0 - other) > 0.01 * abs(other) for z0, other in references):
             warn("the golden unit has other reference impedances; --z0 gives both the same")
         both = self if own is self.network else Evaluator(own, self.setup, self._singular)
         both.golden = Evaluator(golden, self.setup, self._singular)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from .arithmetic import NOWHERE, one_number, require_whole, taken
 from .band_edges import BeyondSweepError, band_edges, first_resonance, holding_edges
 from .comparisons import compare
 from .evaluation import Evaluator, Place, defined, one_column, where
-from .quantities import Trace, points_of
+from .quantities import Trace
 from .syntax.tree import Function, Node
 
 _LEVEL_DB = 3.0
@@ -97,7 +97,7 @@ def _resonator(evaluator: Evaluator, node: Node, place: Band, _: str) -> Trace:
     require_whole(trace)
     network, matrix = quantities.network_for(name), None
     if network.set == S and argument.kind == "name":
-        matrix = network.measured()[0][points_of(network, place)]
+        matrix = network.measured()[0][quantities.points(place)]
     value, _hertz = resonator_figure(
         node.kind, trace.frequency_hz, trace.values[:, 0], entry, matrix
     )
@@ -126,7 +126,7 @@ def _where_it_holds(
 ) -> list[float]:
     condition = node.arguments[0]
     trace, bounds, _ = compare(evaluator, condition, place, condition.text)
-    margins = np.min([bound.margins(one_column(trace).values) for bound in bounds], axis=0)
+    margins = reduce(np.minimum, [bound.margins(one_column(trace).values) for bound in bounds])
     one_column(trace._replace(columns=trace.columns * margins.shape[1]))
     return holding_edges(
         condition.text, trace.frequency_hz, margins[:, 0], trace.unit == "dB", wanted

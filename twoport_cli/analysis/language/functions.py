@@ -19,7 +19,7 @@ from .arithmetic import aligned, derived, in_unit, require_whole, taken, wrapped
 from .band_edges import BeyondSweepError
 from .dimensions import describe, factor, product
 from .evaluation import Evaluator, Place
-from .quantities import EVERYWHERE, Trace, is_in_sweep, metric_named, neighbourhood, points_of
+from .quantities import EVERYWHERE, Trace, is_in_sweep, metric_named, neighbourhood
 from .syntax.tree import Function, Node
 
 _NEAR_HALF_TURN = 150  # degrees
@@ -173,7 +173,7 @@ def _smooth(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
 def _delay(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
     argument, network = _swept(node), evaluator.network
     aperture = _aperture(evaluator, node, "Hz") if node.arguments[1:] else 0
-    points = points_of(network, _around(evaluator, node, place, aperture))
+    points = evaluator.quantities.points(_around(evaluator, node, place, aperture))
     wide = network.frequency_hz[neighbourhood(network, METRICS[node.kind], points)]
     trace = evaluator.trace(argument, Band(wide.item(0), wide.item(-1)))
     if not trace.is_complex:

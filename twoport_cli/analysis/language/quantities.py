@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -73,7 +73,11 @@ class Trace(NamedTuple):
         return self.values.dtype.kind == "c"
 
     def cut(self, points: slice) -> Trace:
-        return self._replace(frequency_hz=self.frequency_hz[points], values=self.values[points])
+        return self.holding(self.values[points], self.unit, self.frequency_hz[points])
+
+    def holding(self, values: Array, unit: str, frequency_hz: Real) -> Trace:
+        """Faster than `_replace`, which a lot would feel."""
+        return tuple.__new__(Trace, (self.name, unit, frequency_hz, values, *self[4:]))
 
     def renamed(self, name: str) -> Trace:
         return self._replace(name=name, columns=column_names(name, self.modes))
@@ -89,7 +93,9 @@ class Trace(NamedTuple):
         if part != "phase" and not self.has_magnitude:
             raise NotApplicableError(f"the data hold only the phase of {self.name}, no magnitude")
         if part == "phase":
-            return np.where(self.values == 0, np.nan, np.degrees(np.angle(self.values))), "deg"
+            degrees = np.degrees(np.arctan2(self.values.imag, self.values.real))
+            degrees[self.values == 0] = np.nan
+            return degrees, "deg"
         if part in ("re", "im"):
             return (self.values.real if part == "re" else self.values.imag), self.unit
         if part == "db" or (not part and self.counts_in_db):
@@ -132,7 +138,7 @@ def neighbourhood(network: Network, metric: Metric, points: slice) -> slice:
     return slice(start, int(flawed[flawed >= points.stop].min(initial=stop)))
 
 
-def points_of(network: Network, band: Band) -> slice:
+def _points_of(network: Network, band: Band) -> slice:
     """The measured points in a range; one frequency gives the nearest, if it is in the sweep."""
     if band == EVERYWHERE:
         return slice(0, network.points)
@@ -147,7 +153,7 @@ def is_in_sweep(network: Network, hertz: float) -> bool:
     return bool(first * (1 - FREQUENCY_ROUNDING) <= hertz <= last * (1 + FREQUENCY_ROUNDING))
 
 
-def is_covered(network: Network, band: Band) -> bool:
+def _is_covered(network: Network, band: Band) -> bool:
     """Whether the sweep reaches both ends of a range, to within a step. 0 Hz and no end count."""
     bottom, top = network.frequency_hz[:3].tolist(), network.frequency_hz[:-4:-1].tolist()
     first, last = bottom[0], top[0]
@@ -162,6 +168,36 @@ def _outer_step(hertz: list[float]) -> float:
     """From an end of the sweep inward. The jump to a lone spot frequency is no step."""
     steps = [abs(a - b) for a, b in pairwise(hertz)] or [0.0]
     return steps[-1] if steps[0] > _HOLE * steps[-1] > 0 else steps[0]
+
+
+class Grid:
+    """What follows from the frequencies alone. The files of a lot share one."""
+
+    _last: ClassVar[Grid | None] = None
+
+    def __init__(self, frequency_hz: Real) -> None:
+        self.frequency_hz = frequency_hz
+        self.points: dict[Band, slice] = {}
+        self.covered: dict[Band, bool] = {}
+        self.curves: dict[object, Any] = {}  # of expressions in f alone
+
+    @classmethod
+    def of(cls, frequency_hz: Real) -> Grid:
+        last = cls._last
+        is_full = last and len(last.points) + len(last.covered) + len(last.curves) > _MOST_KNOWN
+        if last and not is_full and np.array_equal(last.frequency_hz, frequency_hz):
+            return last
+        cls._last = grid = cls(frequency_hz.copy())
+        return grid
+
+    @cached_property
+    def holes(self) -> list[tuple[float, float]]:
+        frequency = self.frequency_hz
+        steps = frequency[1:] - frequency[:-1]
+        padded = np.concatenate([[0], steps, [0]])
+        around = np.maximum(padded[:-2], padded[2:])
+        found = flagged((steps > _HOLE * around) & (around > 0))
+        return [(frequency.item(n), frequency.item(n + 1)) for n in found.tolist()]
 
 
 class Quantities:
@@ -181,11 +217,22 @@ class Quantities:
         self._terminated: dict[tuple[int, int], Terminated] = {}
         self._entries: dict[str, Trace] = {}
         self._paired: Network | None = None
+        self.grid = Grid.of(network.frequency_hz)
+
+    def points(self, band: Band) -> slice:
+        if not (found := self.grid.points.get(band)):
+            found = self.grid.points[band] = _points_of(self.network, band)
+        return found
+
+    def covers(self, band: Band) -> bool:
+        if band not in self.grid.covered:
+            self.grid.covered[band] = _is_covered(self.network, band)
+        return self.grid.covered[band]
 
     def over(self, name: str, band: Band = EVERYWHERE) -> Trace:
         """The values at the measured points of a range."""
         if (name, band) not in self._traces:
-            self._traces[name, band] = self._trace(name, points_of(self.network, band))
+            self._traces[name, band] = self._trace(name, self.points(band))
         return self._traces[name, band]
 
     def at(self, name: str, hertz: float) -> Trace:
@@ -252,18 +299,9 @@ class Quantities:
     def warn_of_holes(self, what: str, band: Band) -> None:
         """A segmented sweep may skip part of a range that was asked for."""
         low, high = band.low * (1 + FREQUENCY_ROUNDING), band.high * (1 - FREQUENCY_ROUNDING)
-        for start, stop in self._holes if band != EVERYWHERE else ():
+        for start, stop in self.grid.holes if band != EVERYWHERE else ():
             if start < high and low < stop and (start or low):  # a start at 0 Hz counts as covered
                 warn(f"{what} skips {Band(start, stop)}, where the sweep has no points")
-
-    @cached_property
-    def _holes(self) -> list[tuple[float, float]]:
-        frequency = self.network.frequency_hz
-        steps = frequency[1:] - frequency[:-1]
-        padded = np.concatenate([[0], steps, [0]])
-        around = np.maximum(padded[:-2], padded[2:])
-        found = flagged((steps > _HOLE * around) & (around > 0))
-        return [(frequency.item(n), frequency.item(n + 1)) for n in found.tolist()]
 
     @cached_property
     def _sided(self) -> Network:

@@ -18,7 +18,7 @@ from ...errors import NotApplicableError, TwoportError, UsageError, quoted, warn
 from ...operations.sweep.frequencies import points_in, select_band
 from ..language.arithmetic import taken
 from ..language.evaluation import Evaluator
-from ..language.quantities import EVERYWHERE, is_covered, metric_named, neighbourhood
+from ..language.quantities import EVERYWHERE, metric_named, neighbourhood
 from ..language.setup import BARE, Setup
 from ..language.syntax.parser import parse_figures
 from ..language.syntax.tree import Node
@@ -128,7 +128,7 @@ def _column(evaluator: Evaluator, node: Node, place: Band) -> tuple[Any, str]:
         trace = taken(node, trace)
     if node.kind != "name" and (undefined := np.isnan(trace.values).any(axis=1)).any():
         warn(f"{node.text} has no value at {describe_points(trace.frequency_hz, undefined)}")
-    return trace.values.reshape(len(trace.values), *trace.modes), trace.unit
+    return trace.values.reshape(len(trace.values), *trace.modes).copy(), trace.unit
 
 
 def summarise(network: Network, figures: Sequence[str | Node], setup: Setup = BARE) -> list[Value]:
@@ -153,6 +153,6 @@ def summarise(network: Network, figures: Sequence[str | Node], setup: Setup = BA
         own = evaluator.of(node)
         for band in sorted(node.bands):
             own.quantities.warn_of_holes(node.text, band)
-        if not all(is_covered(own.network, band) for band in node.bands):
+        if not all(map(own.quantities.covers, node.bands)):
             warn(f"{node.text} holds only for the {own.network.describe_sweep()}")
     return values

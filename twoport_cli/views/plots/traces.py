@@ -131,9 +131,12 @@ def _implied(request: Request) -> tuple[Quantity, ...]:
         names = ("beta", "alpha") if request.setup.length else ("phase-constant", "attenuation")
         return tuple(Quantity(named_quantity(name)) for name in names)
     found = {}
-    for comparison in (limit.comparison for limit in request.limits if limit.comparison):
+    for limit in request.limits:
+        if not (comparison := limit.comparison):
+            continue
         bounds = (side.value for side in comparison.arguments[1:] if side.kind == "number")
-        in_degrees = any(bound.own()[1] == "deg" for bound in bounds)
+        is_direct = limit.function[0] in ("", "at", "min", "max", "mean", "ripple")
+        in_degrees = is_direct and any(bound.own()[1] == "deg" for bound in bounds)
         for quantity in map(_drawn, comparison.quantities):
             if in_degrees and not quantity.part:
                 quantity = quantity._replace(part="phase")
