@@ -24,10 +24,8 @@ from .quantities import Trace
 from .syntax.tree import Function, Node
 
 _LEVEL_DB = 3.0
-_OF_A_MATCH = (
-    ". A band is that of a peak. For a match write bandwidth(vswr<2), and for the Q of a dip "
-    "resonator-q(S11)"
-)
+_OF_A_MATCH = ". A band is that of a peak; for a match, write bandwidth(vswr<2)"
+_OF_A_DIP = ". For the loaded Q of a dip, fit its circle: resonator-q(S21) or resonator-q(S11)"
 
 
 def _real(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
@@ -151,11 +149,13 @@ def _around_peak(
         edges = band_edges(trace.name, trace.frequency_hz, trace.values[:, 0], level, wanted)
     except BeyondSweepError as error:
         is_reflection = trace.counts_in_db and trace.ports and trace.ports[0] == trace.ports[1]
-        raise BeyondSweepError(f"{error}{_OF_A_MATCH * bool(is_reflection)}") from None
+        advice = _OF_A_DIP if node.kind == "loaded-q" else _OF_A_MATCH * bool(is_reflection)
+        raise BeyondSweepError(f"{error}{advice}") from None
     if "-loss" in trace.name and argument.kind == "name":
         peak = trace.values.max()
         advice = f". Is {node.kind}({trace.name}>{level:g}dB) meant?"
         advice = "; for the pass band take S21" if trace.name.startswith("insertion") else advice
+        advice = _OF_A_DIP if node.kind == "loaded-q" else advice
         warn(
             f"{node.text} counts from the highest {trace.name}, {peak:.4g} dB, so its edges lie "
             f"at {peak - level:.4g} dB{advice}"

@@ -11,10 +11,9 @@ import numpy as np
 
 from ...core.arrays import Array, Real
 from ...core.dependence import ALIKE, UNLIKE, follows_known, lacking
-from ...core.entries import set_of_entry
 from ...core.network import Network
 from ...core.units import describe_points
-from ...errors import NotApplicableError, UsageError, unknown_name, warn
+from ...errors import NotApplicableError, warn
 from ..modes.catalogue import MODE_METRICS
 from . import delays, equivalents, gains, losses, noise_figure
 from .loaded import LOADED_FUNCTIONS, loaded
@@ -180,17 +179,6 @@ def warn_of_unused_ends(quantities: Iterable[str], source: Termination, load: Te
     if unused:
         hint = ". For S at other impedances, renormalise with --z0" * (not metrics)
         warn(f"nothing that was asked for depends on {' or '.join(unused)}{hint}")
-
-
-def parse_metrics(text: str) -> tuple[Metric, ...]:
-    typed = (name.strip().lower().replace("_", "-") for name in text.split(","))
-    names = dict.fromkeys(name for each in typed for name in GROUPS.get(each, (each,)))
-    if unknown := [name for name in names if name not in METRICS]:
-        if unknown[0][-1:].isdigit() and set_of_entry(unknown[0], 2):
-            entry = unknown[0].capitalize()
-            raise UsageError(f"{entry} is an entry, not a metric; see convert --entries {entry}")
-        raise unknown_name("metric", unknown[0], [*METRICS, *GROUPS])
-    return tuple(METRICS[name] for name in names)
 
 
 def evaluate(
