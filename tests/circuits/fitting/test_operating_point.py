@@ -62,6 +62,17 @@ def test_unequal_references_make_no_leak():
     assert volts(model, 1e4, 1e9) == pytest.approx(1, abs=2e-3)
 
 
+def test_a_calibration_that_reads_high_makes_no_source_of_current():
+    model = tp.fit(measured(lambda f: 1.006 * TRACE(f)))
+    assert volts(model, 1e4, 1e9) == pytest.approx(1, abs=2e-3)
+
+
+def test_an_amplifier_from_0_hz_cannot_be_made_passive():
+    frequency = np.append(0, GRID[::5])
+    model = tp.fit(tp.Network(frequency, lossy.amplifier(5, 1e9)(frequency)), passive=True)
+    assert "have gain" in model.obstacle
+
+
 def test_both_lines_of_a_pair_float():
     model = tp.fit(measured(lossy.pair(line(0.2e-9, 45), line(0.21e-9, 60))))
     s = tp.circuit_sweep(tp.read_circuit(io.BytesIO(model.text.encode())), np.zeros(1)).matrix[0]

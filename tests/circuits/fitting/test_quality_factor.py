@@ -2,7 +2,7 @@ import io
 
 import numpy as np
 import pytest
-from support.lossy import capacitor, coil, ended, line, series, shunt
+from support.lossy import capacitor, chain, coil, ended, line, series, shunt
 from support.paths import SHARED, needs_shared
 
 import twoport_cli as tp
@@ -34,6 +34,14 @@ def test_a_part_keeps_its_q(impedance, part, far_end):
     assert model.passive and q_at_1_ghz(model, far_end) == pytest.approx(
         abs(z.imag) / z.real, rel=0.03
     )
+
+
+def test_a_coil_between_short_lines_keeps_its_q():
+    part = chain(line(20e-12), series(coil(1e-9, 0.05, 0.1)), line(20e-12))
+    echo = ended(part, -1)(np.array([1e9])).item()
+    z = (1 + echo) / (1 - echo)
+    model = tp.fit(tp.Network(GRID, part(GRID)))
+    assert q_at_1_ghz(model, -1) == pytest.approx(z.imag / z.real, rel=0.03)
 
 
 def test_too_few_poles_for_q_are_told():

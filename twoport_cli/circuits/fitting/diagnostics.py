@@ -66,8 +66,8 @@ def warn_of_swings(model: Rational, data: Network, error: float) -> None:
 def warn_of_extreme_impedances(matrix: Complex, errors: Complex) -> None:
     """Near S = -1 or 1, the relative error of an impedance is that of S over the distance."""
     reflections, off = (np.diagonal(each, axis1=1, axis2=2) for each in (matrix, errors))
-    # The scatter of the data is no fault of the model.
-    noise = np.median(np.abs(np.diff(off, 2, axis=0)), axis=0)
+    # Rounding and the scatter of the data are no fault of the model.
+    noise = np.median(np.abs(np.diff(off, 2, axis=0)), axis=0) + 1e-6
     for sign, end, way in ((1, "a short", "lower"), (-1, "an open", "higher")):
         distance = np.abs(1 + sign * reflections)
         share = ((distance < 0.1) & (np.abs(off) > 0.1 * distance + noise)).mean(axis=0)

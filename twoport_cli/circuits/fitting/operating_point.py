@@ -84,6 +84,8 @@ def _without_leaks(
     sides = []
     for matrix, unsure in ((estimate, doubt), (estimate.T, doubt.T)):
         allowed = np.clip(2 * groups @ unsure, _CALIBRATION, DOUBTFUL)
+        # A leak below zero is always an error of the measurement.
+        allowed[(groups @ matrix * groups).sum(axis=1) > 1] = DOUBTFUL
         sides.append(groups[(np.abs(groups @ matrix - groups) <= allowed).all(axis=1)])
     left, right = (one - side.T @ side for side in sides)
     floating = np.flatnonzero(sides[0].any(axis=0))

@@ -12,7 +12,7 @@ from .rational import Rational
 
 _LEAST_Q = 3
 _LEAST_LOSS = 1e-4  # of the incident power; no analyser resolves less
-_LOPSIDED = 0.4  # a line has 1, and an ideal part 0
+_LOPSIDED = 0.85  # a line has 1, an ideal part 0, and a part with leads lies between
 _CLEAR = 20  # times its noise, for a loss that gives Q to 5%
 _REACH = 1.25  # losses are averaged from f / _REACH to f * _REACH
 _CALIBRATION = 0.05

@@ -13,7 +13,7 @@ from ...core.parallel.progress import report
 from ...errors import TwoportError, UsageError, counted
 from ..spice.netlist import MAX_ELEMENTS
 from .diagnostics import beyond_any_model
-from .passivity import Ceiling, Enforcer
+from .passivity import Ceiling, Enforcer, gains
 from .poles import PoleFinder, least_order
 from .quality_factor import Part
 from .rational import Fitted, Rational, Samples, fit_residues, order_of
@@ -68,6 +68,10 @@ def find_model(
         return model, (
             f"Passivity costs accuracy: a model that ignores it (--no-passive) reaches {free:.2g}"
         )
+    if ceiling:
+        excess = (gains(samples.matrix) - ceiling.at(samples.frequency_hz)) * samples.weights
+        if excess.max() > tol * model.ports:
+            return model, "The data have gain, which no passive model can follow; drop --passive"
     if error < 1e3 * _FINEST:
         return model, "The rest is the rounding of the arithmetic; give a larger --tol"
     # What is left by a model that was still improving can look like noise.
