@@ -8,12 +8,11 @@ from ...core.arrays import Real
 from ...core.network import Network
 from ...core.units import format_frequency
 from ...errors import listing, warn
-from ...operations.sweep.dc import DOUBTFUL, NEAR_DC
+from ...operations.sweep.dc import DOUBTFUL, FEWEST_POINTS, NEAR_DC, WIDEST_GAP
 from ...operations.sweep.dc_circuit import CONDUCTS, DcCircuit, low_band
 from .passivity import Ceiling
 from .rational import Held, Samples
 
-_WIDEST_GAP, _FEWEST_POINTS = 0.25, 4  # as for --dc
 _UNRELIABLE = 0.1  # in S
 _CALIBRATION = 0.004  # in S: a leak that is smaller cannot be told from none
 
@@ -30,7 +29,7 @@ def samples_from_dc(data: Network, tol: float, ceiling: Ceiling | None) -> tuple
     start = max((high for low, high in data.known.estimated_hz if low < 0), default=0)
     measured = frequency >= start
     known = frequency[measured]
-    if len(known) < _FEWEST_POINTS or known[0] > _WIDEST_GAP * known[-1]:
+    if len(known) < FEWEST_POINTS or known[0] > WIDEST_GAP * known[-1]:
         return samples, (
             f"the sweep starts at {format_frequency(frequency[0])}, too far from 0 Hz to give the "
             "model a true operating point"

@@ -16,12 +16,12 @@ from ...core.sets import S
 from ...core.units import format_frequency
 from ...errors import TwoportError, note, warn
 from .dc_circuit import low_band
-from .dc_model import USUAL_POINTS, LowBand, fit_traces, lowest_points
+from .dc_model import USUAL_POINTS
 
 DOUBTFUL = 0.02  # in S; an estimate that may be off by more deserves a warning
 _INCALCULABLE = 0.1  # past this the model itself may be wrong, and so may its doubt
-NEAR_DC, _WIDEST_GAP = 0.06, 0.25  # the first frequency over the last
-_FEWEST_POINTS = 4
+NEAR_DC, WIDEST_GAP = 0.06, 0.25  # the first frequency over the last
+FEWEST_POINTS = 4
 _MOST_ADDED = 1_000_000
 _NEARLY_PASSIVE = 1.02
 
@@ -42,10 +42,10 @@ def extend_to_dc(network: Network) -> Network:
     hand_on(given, given.known.magnitude_only | given.known.phase_only)
     distinct = given.without_repeats("--dc needs one value at each frequency")
     known = distinct.frequency_hz
-    if len(known) < _FEWEST_POINTS or known[0] > _WIDEST_GAP * known[-1]:
+    if len(known) < FEWEST_POINTS or known[0] > WIDEST_GAP * known[-1]:
         raise TwoportError(
-            f"{distinct.describe_sweep()} say too little about 0 Hz. --dc needs {_FEWEST_POINTS} "
-            f"points or more, the first at no more than {_WIDEST_GAP:.0%} of the last frequency"
+            f"{distinct.describe_sweep()} say too little about 0 Hz. --dc needs {FEWEST_POINTS} "
+            f"points or more, the first at no more than {WIDEST_GAP:.0%} of the last frequency"
         )
     added = _steps_below(known)
     # Only against a fixed resistance is S the transform of a real response.
@@ -68,17 +68,6 @@ def extend_to_dc(network: Network) -> Network:
         matrix=np.concatenate([below.matrix, given.matrix]),
         z0=compact(np.concatenate([z0, given.z0])),
     ).knowing(replace(given.known, estimated_hz=estimated))
-
-
-def estimate_low_band(frequency_hz: Real, values: Complex) -> tuple[LowBand, Real]:
-    """A model of any traces (F, entries) around 0 Hz, and how far each may be off below the sweep.
-
-    It imposes no circuit, as `low_band` does on a matrix of S.
-    """
-    start = int(frequency_hz[0] == 0)
-    used = start + lowest_points(frequency_hz[start:])
-    model = LowBand([fit_traces(frequency_hz[used], values[used], np.arange(values.shape[1]))])
-    return model, model.doubt(np.linspace(0, frequency_hz[0], 17)).max(axis=0)
 
 
 def _steps_below(known: Real) -> Real:
