@@ -16,7 +16,7 @@ from ..analysis.language.specs import Spec, as_spec, with_limits
 from ..core.network import Network
 from ..core.sets import ParameterSet
 from ..errors import UsageError, warn
-from .metrics import SetupKeywords, as_list, as_setup, names_in, prepared
+from .metrics import Ohms, SetupKeywords, as_list, as_setup, names_in, prepared
 
 if TYPE_CHECKING:
     from ..views.plots.traces import NamedTraces, Request, Traces
@@ -32,6 +32,8 @@ def check(
     *,
     spec: str | os.PathLike[str] | None = None,
     tol: float = DEFAULT_TOLERANCE,
+    source: Ohms = None,
+    load: Ohms = None,
     **setup: Unpack[SetupKeywords],
 ) -> list[Finding]:
     """A finding for each limit, such as "bandwidth(S21)>50MHz", or property, such as "passive".
@@ -43,7 +45,7 @@ def check(
     if not 0 <= tol < math.inf:
         raise UsageError(f"a tolerance is a finite number of 0 or more, unlike {tol}")
     plan = Plan(with_limits([] if spec is None else [as_spec(spec)], as_list(limits), True), tol)
-    (network,), given = prepared([network], plan.names, as_setup(setup))
+    (network,), given = prepared([network], plan.names, as_setup(source, load, setup))
     plan.warn_of_idle_tolerance()
     if not plan.spec.limits:
         return survey(network, tol)
@@ -56,6 +58,8 @@ def report(
     *,
     title: str = "Test report",
     tol: float = DEFAULT_TOLERANCE,
+    source: Ohms = None,
+    load: Ohms = None,
     **setup: Unpack[SetupKeywords],
 ) -> str:
     """The HTML page of `twoport check -o report.html`.
@@ -67,7 +71,7 @@ def report(
 
     parsed, named = as_spec(spec), by_name(networks)
     plan = Plan(parsed, tol, plots=True, overlaid=len(named) > 1, to=next(iter(named.values())).set)
-    every, given = prepared([*named.values()], plan.names, as_setup(setup))
+    every, given = prepared([*named.values()], plan.names, as_setup(source, load, setup))
     plan, named = plan._replace(setup=given), dict(zip(named, every, strict=True))
     lot, traces = plan.run(lambda work: [(name, work(each), None) for name, each in named.items()])
     return plan.page(lot, traces, title)

@@ -41,8 +41,6 @@ Ohms = complex | str | Network | Sequence[complex | str | Network | None] | None
 
 
 class SetupKeywords(TypedDict, total=False):
-    source: Ohms
-    load: Ohms
     length: float | str | None
     cutoff: float | str | None
     golden: Network | None
@@ -54,6 +52,8 @@ def metrics(
     names: str | Sequence[str] = (),
     *,
     freq: str | float | tuple[float, float] | None = None,
+    source: Ohms = None,
+    load: Ohms = None,
     **setup: Unpack[SetupKeywords],
 ) -> dict[str, Any]:
     """`frequency_hz`, then each quantity, such as "vswr,S21/S31"; by default the usual ones.
@@ -64,7 +64,7 @@ def metrics(
     source, load: ohms. length: metres, or text such as "10mm". cutoff: of the guide, in hertz.
     golden: the network of golden(...). interpolate: whether that may be on another grid.
     """
-    given = as_setup(setup)
+    given = as_setup(source, load, setup)
     wanted = quantities_named(as_list(names)) or usual_quantities(network, given)
     (network,), given = prepared([network], names_in(wanted), given)
     found = tabulate(network, wanted, None if freq is None else as_band(freq), given)
@@ -72,14 +72,19 @@ def metrics(
 
 
 def summary(
-    network: Network, figures: str | Sequence[str] = (), **setup: Unpack[SetupKeywords]
+    network: Network,
+    figures: str | Sequence[str] = (),
+    *,
+    source: Ohms = None,
+    load: Ohms = None,
+    **setup: Unpack[SetupKeywords],
 ) -> dict[str, float]:
     """Each figure, such as "bandwidth(S21)" or "vswr@1GHz"; by default the usual ones.
 
     They are in SI units or dB. One that has no value is NaN, with a warning.
     source, load, length, cutoff, golden, interpolate: as for `metrics`.
     """
-    given = as_setup(setup)
+    given = as_setup(source, load, setup)
     wanted = figures_named(as_list(figures)) or usual_figures(network, given)
     (network,), given = prepared([network], names_in(wanted), given)
     found = summarise(network, wanted, given)
@@ -128,14 +133,14 @@ def as_list(texts: str | Sequence[str]) -> list[str]:
     return [str(text) for text in listed]
 
 
-def as_setup(given: SetupKeywords) -> Setup:
+def as_setup(source: Ohms, load: Ohms, given: SetupKeywords) -> Setup:
     for name in given.keys() - set(Setup._fields):
         raise unknown_name("keyword", name, Setup._fields)
     if not isinstance(golden := given.get("golden"), Network | None):
         raise UsageError(f"golden is a Network, as read() gives it, not {golden!r}")
     return Setup(
-        as_termination(given.get("source")),
-        as_termination(given.get("load")),
+        as_termination(source),
+        as_termination(load),
         _as_number("length", given.get("length"), parse_length),
         _as_number("cutoff", given.get("cutoff"), parse_frequency),
         golden,

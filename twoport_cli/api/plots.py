@@ -16,7 +16,7 @@ from ..errors import UsageError, unknown_name
 from ..views.plots.overlay import panels_of
 from ..views.plots.panels import Panel
 from ..views.plots.traces import KINDS, Request, Traces, traces_of
-from .metrics import SetupKeywords, as_list, as_setup, names_in, prepared
+from .metrics import Ohms, SetupKeywords, as_list, as_setup, names_in, prepared
 
 _FORMATS = ("png", "svg", "pdf")
 
@@ -34,6 +34,8 @@ def plot(
     log: bool | None = None,
     title: str = "",
     format: str = "png",
+    source: Ohms = None,
+    load: Ohms = None,
     **setup: Unpack[SetupKeywords],
 ) -> bytes:
     """A PNG, SVG or PDF of quantities such as "S21,vswr", as `twoport plot` draws them.
@@ -52,7 +54,7 @@ def plot(
     hertz = tuple(parse_frequency(each) if isinstance(each, str) else each for each in markers)
     wanted = drawn_quantities(as_list(quantities), spec)
     request = Request(wanted, kind, spec.limits, hertz, unwrap, log)
-    every, given = prepared(list(named.values()), names_of(request), as_setup(setup))
+    every, given = prepared(list(named.values()), names_of(request), as_setup(source, load, setup))
     request = request._replace(setup=given)
     panels = overlay(request, list(named), every[0], lambda work: map(work, every))
     return draw_panels(panels, title, format)

@@ -51,7 +51,7 @@ def _rows(of_figures: bool) -> list[tuple[str, str]]:
     "measures",
     type=Parsed("FIGURE", str, CALLS),
     multiple=True,
-    help="A figure from the list below, or arithmetic on them, in double quotes. name=... names "
+    help="A figure that --help lists, or arithmetic on them, in double quotes. name=... names "
     "its column. Repeatable. Default: the usual figures of such a network.",
 )
 @setup_options

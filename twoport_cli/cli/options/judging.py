@@ -16,6 +16,7 @@ from ...core.network import Network
 from ...core.prefixes import parse_length
 from ...core.units import parse_load
 from ...errors import TwoportError, UsageError, quietly
+from ...formats.text.decoding import why_unreadable
 from ..batch import with_one_layout
 from .parameters import FILE, Command, Parsed, bundle
 from .reading import display_name
@@ -76,7 +77,11 @@ setup_options = bundle(
         type=_LOADS,
         help="For metrics, the impedance at side 1: 30+5j, open or short. Default: the references.",
     ),
-    click.option("--load", type=_LOADS, help="The same at side 2; one value, or one per port."),
+    click.option(
+        "--load",
+        type=_LOADS,
+        help="For metrics, the impedance at side 2; one value, or one per port.",
+    ),
     click.option(
         "--length",
         type=Parsed("LENGTH", parse_length),
@@ -170,5 +175,7 @@ def _text_of(path: str) -> str:
             with open(path, "rb") as stream:
                 content = stream.read()
     except OSError as error:
-        raise TwoportError(f"cannot read {display_name(path)}: {error.strerror}") from None
+        raise TwoportError(
+            f"cannot read {display_name(path)}: {why_unreadable(path, error)}"
+        ) from None
     return spec_text(content)
