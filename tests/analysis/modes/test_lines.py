@@ -135,7 +135,7 @@ def test_a_material_comes_back(eps, mu, length, cutoff):
 def test_a_guide_at_its_own_impedance():
     f = np.linspace(8.2e9, 12.4e9, 21)
     ohms = 377 / np.sqrt(1 - (6.557e9 / f[:, None]) ** 2)
-    network = Network(f, sample(f, 4 - 0.1j, 1.2, 0.003, 6.557e9), np.tile(ohms, 2))
+    network = Network(f, sample(f, 4 - 0.1j, 1.2 - 0.1j, 0.003, 6.557e9), np.tile(ohms, 2))
     assert_allclose(metric(network, "permittivity", length=0.003, cutoff=6.557e9), 4 - 0.1j)
     with pytest.warns(TwoportWarning, match="give --cutoff"):
         metric(network, "permittivity", length=0.003)

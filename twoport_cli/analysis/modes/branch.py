@@ -82,7 +82,8 @@ def _whole_turns(
 
     A mode is in the first zone where it begins to pass, unless a line or guide with more turns
     could have its slope: their beta is at most f d(beta)/df. Then the shape of the lowest octave
-    decides. A lumped cell of the first zone is the other shape that is tried.
+    decides. The other shapes that are tried are a lumped cell of the first zone, and a backward
+    wave of any length. A sweep that starts far down in a stop band is counted from there.
     """
     alpha, beta, passing = gamma.real, gamma.imag, np.flatnonzero(passes)
     if not passing.size:  # at pi, the stop band lies below a backward wave or above a forward one
@@ -93,8 +94,11 @@ def _whole_turns(
     first_zone = -round((beta[start] + 0.05 * (len(hertz) > 1)) / _TURN)
     if hertz[0] == 0 and start == 0:
         return first_zone, True
-    if start and hertz[start] >= 2 * hertz[0] and (np.diff(alpha[: start + 1]) < 0).all():
-        return first_zone, True  # it comes out of a stop band that reaches down toward 0 Hz
+    if start and hertz[start] >= 2 * hertz[0]:  # a stop band reaches down toward 0 Hz
+        if abs(beta[0] + _TURN * first_zone) > 1.5 * np.pi:  # beta turned in it, at a resonance
+            return -round((beta[0] + 0.1) / _TURN), bool(abs(wrapped(beta[0])) < np.pi / 2)
+        if (np.diff(alpha[: start + 1]) < 0).all():
+            return first_zone, True
     if len(passing) == 1:
         return first_zone, False
     octave = passing[: max(int(np.searchsorted(hertz[passing], 2 * hertz[start])), _FEWEST)]
@@ -104,8 +108,12 @@ def _whole_turns(
     most = np.floor((slope + _LEAD + gamma.real.mean() - phase) / _TURN)
     least = np.ceil(-(gamma.imag[0] + 0.05) / _TURN)
     counts = np.arange(max(least, most - _MOST), most + 1).astype(int)
+    fewer, backward = _backward_fit(x, gamma.imag, -slope - _LEAD - phase)
     if (counts == first_zone).all():
-        return first_zone, True
+        own = _guide_misfit(x, gamma.real, gamma.imag[None] + _TURN * first_zone, None)[0]
+        if fewer >= first_zone or len(x) < _FEWEST or _CLEARLY * backward > own:
+            return first_zone, True
+        counts = np.array([first_zone])
     misfits = _guide_misfit(x, gamma.real, gamma.imag + _TURN * counts[:, None], cutoff)
     offsets = np.abs(phase + _TURN * counts - slope)  # of the tangent at 0 Hz; 0 for a line
     best, straight = misfits.argmin(), offsets.argmin()
@@ -118,10 +126,14 @@ def _whole_turns(
         is_clear = len(x) > 2 and x[-1] >= 2 * x[0] and (others > _CLEARLY**2 * own).all()
         return count, bool(is_clear and is_modest)
     lumped = _lumped_misfit(x, gamma)
+    if fewer < count and _CLEARLY * backward < min(own, lumped):
+        return fewer, backward < _EXACT
     # It has a term more, so against a likely line or guide it must win by far.
     if lumped * (_CLEARLY**3 if cutoff or is_straight else 1) < own:
         return first_zone, bool(lumped < _EXACT and _CLEARLY**3 * lumped < own)
     rivals = others if count == first_zone else np.append(others, lumped)
+    if fewer < count and cutoff is None and not is_straight:
+        rivals = np.append(rivals, backward)
     return count, bool((rivals > _CLEARLY * own).all() and (is_modest or own < _EXACT))
 
 
@@ -131,6 +143,18 @@ def _guide_misfit(x: Real, alpha: Real, beta: Real, cutoff: float | None) -> Rea
     terms = np.stack([x**2, np.ones_like(x)][: 2 if cutoff is None else 1], axis=1)
     fitted = (beta**2 + known) @ np.linalg.pinv(terms).T @ terms.T - known
     return np.asarray(np.sqrt(np.mean((np.sqrt(fitted.clip(0)) - beta) ** 2, axis=1)) + 1e-12)
+
+
+def _backward_fit(x: Real, beta: Real, least: float) -> tuple[int, float]:
+    """The turns to add, and the misfit in radians rms, for beta = a f - b / f: a CRLH line.
+
+    least: the fewest radians that may be added, as -beta is at most f d(beta)/df.
+    """
+    terms = np.stack([x, 1 / x, np.ones_like(x)], axis=1)
+    count = max(-round(np.linalg.lstsq(terms, beta)[0][2] / _TURN), int(np.ceil(least / _TURN)))
+    terms, beta = terms[:, :2], beta + _TURN * count
+    miss = beta - terms @ np.linalg.lstsq(terms, beta)[0]
+    return count, float(np.sqrt(np.mean(miss**2)) + 1e-12) if beta[0] < 0 else np.inf
 
 
 def _lumped_misfit(x: Real, gamma: Complex) -> float:

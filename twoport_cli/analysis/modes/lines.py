@@ -21,6 +21,9 @@ _AGREEING = 0.95  # of the points; a holder resonates at a few
 _HIDDEN = 6  # errors that both ends share may be so many times those that show
 _EXACT = 1e-6
 _LOSS_TOLERANCE = 0.3  # R and G are small parts of the whole, and so have larger errors
+# Above this, what is magnetic also has loss: more than this part of |mu - 1|, somewhere. A wrong
+# plane, reference or cut-off moves mu away from 1 without it.
+_MAGNETS_HZ, _MAGNETIC_LOSS = 1e9, 0.05
 
 
 class _Line(NamedTuple):
@@ -37,14 +40,17 @@ def _uniform(terminated: Terminated) -> tuple[Complex, Real]:
     if np.median(cell.nonreciprocity) > RECIPROCAL:
         raise NotApplicableError("the network is not reciprocal, so it is no uniform line")
     unlike = np.abs(cell.s - np.roll(cell.s, m, axis=(1, 2))).max(axis=(1, 2))
-    if (typical := np.median(unlike)) > _SYMMETRIC:
+    typical, modes = np.median(unlike), terminated.once(chain_of).modes
+    noise = np.maximum(np.maximum(unlike, cell.nonreciprocity), max(typical, cell.noise))
+    error = impedance_error(modes, noise)
+    # A smaller difference is named too, where it is more than noise and would leave no value.
+    spoils = typical > _HIDDEN * cell.noise + _EXACT and not (error < TOLERANCE).any()
+    if typical > _SYMMETRIC or spoils:
         raise NotApplicableError(
             f"the two ends differ by {typical:.2g} in S, so this is no uniform line. Remove its "
             "leads with deembed or --delay, or ask for beta and bloch-z"
         )
-    noise = np.maximum(np.maximum(unlike, cell.nonreciprocity), max(typical, cell.noise))
-    modes = terminated.once(chain_of).modes
-    return chain_impedance(terminated, modes.reflection.mean(axis=1)), impedance_error(modes, noise)
+    return chain_impedance(terminated, modes.reflection.mean(axis=1)), error
 
 
 def _line(terminated: Terminated, cutoff_hz: float) -> _Line:
@@ -83,15 +89,17 @@ def _telegrapher(terminated: Terminated) -> tuple[Complex, Complex, _Line]:
     kept[omega[:, 0, 0] == 0] = sound[omega[:, 0, 0] == 0, None, None]
     series, shunt = (np.where(kept, each, NO_VALUE) for each in (series, shunt))
     if (rows := kept[:, 0, 0] & (omega[:, 0, 0] > 0)).any():
+        # Eigenvalues, as a diagonal hides one bad mode among sound ones.
         stored = np.hstack(
-            [(each.imag / omega)[rows].diagonal(0, 1, 2) for each in (series, shunt)]
+            [np.linalg.eigvalsh(np.nan_to_num(m.imag / omega)[rows]) for m in (series, shunt)]
         )
         low, high = np.quantile(stored, [0.1, 0.9], axis=0)
         index = line.gamma.imag[rows] * LIGHT / (length * terminated.omega[rows])
         if (2 * low < high).any() or (low <= 0).any():
             warn(
                 "L or C is negative or changes more than twofold, so this is hardly a uniform TEM "
-                "line. Each value is that of a line with the same matrix at that frequency"
+                "line, or its ports are out of order. Each value is that of a line with the same "
+                "matrix at that frequency"
             )
         elif np.median(index, axis=0).min() < 0.9:
             warn("this line is faster than light: --length is too long, or the sweep too coarse")
@@ -159,6 +167,15 @@ def _material(terminated: Terminated) -> tuple[Complex, Complex]:
             warn(
                 f"the permeability is 1 within the errors of the data ({100 * best:.1g}%), and is "
                 "taken as exactly 1. The permittivity then holds at half waves too"
+            )
+    elif shown.size and terminated.network.frequency_hz[-1] > _MAGNETS_HZ:
+        loss = np.nanmax(-mu.imag - 2 * error * np.abs(mu))
+        if abs(middle - 1) > 2 * TOLERANCE and loss < _MAGNETIC_LOSS * abs(middle - 1):
+            warn(
+                f"the permeability is about {middle.real:.3g} with hardly any loss, which is rare "
+                "above 1 GHz. If the sample is not magnetic, the results are wrong: the planes "
+                "must be on its faces (--delay), the data normalised to the empty line, and a "
+                "guide needs --cutoff"
             )
     return (kc**2 - gamma**2) / (k**2 * mu), mu
 
