@@ -199,3 +199,37 @@ def test_the_stop_band_of_a_real_filter_does_not_pass():
     passes = metric(network, "pass-band")
     assert not passes[np.abs(network.matrix[:, 1, 0]) < 0.1].any()
     assert passes[(network.frequency_hz > 1e8) & (network.frequency_hz < 9e9)].all()
+
+
+def test_a_thick_slab_whose_phase_turns_in_its_stop_band():
+    f = np.linspace(1e9, 9.5e9, 801)
+    eps = 1 - 12e9**2 / (f**2 - 1e8j * f)
+    mu = 1 - 0.4 * f**2 / (f**2 - 8e9**2 - 3e8j * f)
+    gamma = 2 * np.pi * f / LIGHT * np.sqrt(-eps * mu)
+    found = metric(Network(f, sample(f, eps, mu, 0.015)), "beta", length=0.015)
+    assert_allclose(found, gamma.imag, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("steps", "cutoff"),
+    [({"z0": 75}, 6.557e9), ({"delay": {1: "-3ps", 2: "-3ps"}}, 6.557e9), ({}, None)],
+)
+def test_a_wrong_reference_plane_or_cutoff_is_not_taken_for_magnetism(steps, cutoff):
+    f = np.linspace(8.2e9, 12.4e9, 51)
+    network = convert(Network(f, sample(f, 4.3 - 0.09j, 1, 0.0016, 6.557e9)), **steps)
+    with pytest.warns(TwoportWarning, match="hardly any loss"):
+        metric(network, "permittivity", length=0.0016, cutoff=cutoff)
+
+
+def test_a_sample_slightly_off_centre_is_told_so():
+    f = np.linspace(8.2e9, 12.4e9, 51)
+    network = convert(Network(f, sample(f, 4.3 - 0.09j, 1, 0.0016, 6.557e9)), delay={1: "-1ps"})
+    with pytest.raises(TwoportError, match="ends differ"):
+        metric(network, "permittivity", length=0.0016, cutoff=6.557e9)
+
+
+def test_a_pair_with_its_far_ends_exchanged_is_told():
+    pair = convert(coupled_lines(2, "ring")[0], "s", sides="1,2:4,3")
+    with pytest.warns(TwoportWarning) as said:
+        metric(pair, "l-line", length=0.1)
+    assert any("out of order" in str(each.message) for each in said)

@@ -185,3 +185,11 @@ def test_a_two_dimensional_cell():
         assert gamma.imag.min() > -1e-9
     diagonal = metric(convert(cell, mixed_mode="C1,2 C3,4"), "phase-constant")
     assert_allclose(2 * np.cos(diagonal), total, atol=1e-9)
+
+
+@pytest.mark.parametrize("right_handed", [0, 1])
+@pytest.mark.parametrize("radians", [4, 7, 12])
+def test_a_backward_wave_past_its_first_zone(radians, right_handed):
+    f = np.linspace(2e9, 3e9, 101)
+    beta = radians * (right_handed * f / 3e9 - 3e9 / f)
+    assert_allclose(metric(matched(f, 0.02 + 1j * beta), "beta"), beta, atol=1e-9)
