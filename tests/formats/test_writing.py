@@ -158,3 +158,9 @@ def test_nan_is_null_in_json_and_reads_back(twoport):
     assert "given as NaN" in result.err
     assert json.loads(Path("a.json").read_text())["matrix"]["re"] == [[[None]], [[50]]]
     assert twoport("convert a.json --singular skip").network.frequency_hz.tolist() == [2e9]
+
+
+def test_csv_tells_of_what_it_drops(twoport):
+    hot = "! twoport: noise at 1e9 7 0 0 50 50\n# Hz S RI R 50\n1e9 0 0 0.5 0 0.5 0 0 0\n"
+    said = twoport("convert - -f csv --touchstone-version 2", stdin=hot).err
+    assert "no place for the noise data" in said and "--touchstone-version is not used" in said

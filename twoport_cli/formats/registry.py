@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import IO
 
 from ..core.network import Network
-from ..errors import UsageError, counted, printable, quoted
+from ..errors import UsageError, counted, printable, quoted, warn
 from .options import BINARY_FORMATS, FORMATS, ReadOptions, WriteOptions
 from .text.source import Source, suffix_of
 from .touchstone.framing import ports_in_extension
@@ -145,4 +145,6 @@ def encode_file(network: Network, name: str, options: WriteOptions, path: str) -
             )
         if suffix_of(path) == ".ts" and options.touchstone_version is None:
             options = replace(options, touchstone_version=2)
+    elif options.touchstone_version:
+        warn("--touchstone-version is not used: the output is not Touchstone")
     return _writer(name)(network, options)

@@ -128,8 +128,9 @@ def test_unasked_noise_travels_in_comments(sweep, twoport, body, expected, optio
         assert sum(text[0] not in "!#[" for text in result.out.splitlines()) == 3
         assert_close(factor(result.network), [expected] * 3, 1e-7)
         assert result.err == ""
-    for name in ("csv", "table"):
-        assert twoport(f"convert - -f {name}", stdin=first.out).err == ""
+    assert twoport("convert - -f table", stdin=first.out).err == ""
+    # Read back from CSV, a cold resistor would have the noise of one at 290 K.
+    assert bool(twoport("convert - -f csv", stdin=first.out).err) == body.startswith("R1")
 
 
 def test_the_option_writes_the_standard_block(twoport):

@@ -224,3 +224,68 @@ def test_real_files_against_their_text():
         assert_close(tp.merge(halves).matrix[:, 1, 0], polar(10 ** (size / 20), angle))
     qucs, saved = (tp.read(SHARED / f"real/fixtures/diff_dut.{end}") for end in ("dat", "s4p"))
     assert_close(qucs.matrix, saved.matrix)
+
+
+CST = '#Parameters = {{r=5}}\n#"Frequency / GHz"\t"{}"\n#---------\n2.5\t{}\n'
+OLD_CST = "    Frequency / GHz      {}\n--------------\n    2.5     {}\n\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CST.format("S1,1 [Magnitude in dB]", -20) + CST.format("S2,1 [Magnitude in dB]", -40),
+        CST.format("S1,1 (3) [Magnitude]", -20) + CST.format("S2,1 (3) [Magnitude]", -40),
+        CST.format("S1,1 [Magnitude]", 0.1) + CST.format("S2,1 [Magnitude]", 0.01),
+        OLD_CST.format("S1,1/abs,dB", -20) + OLD_CST.format("S2,1/abs,dB", -40),
+        "Frequency,S11_Magnitude,S21_Magnitude\n2.5e9,-20,-40\n",
+    ],
+)
+def test_curves_of_cst_and_librevna(text):
+    network = read(text)
+    assert network.frequency_hz == [2.5e9]
+    assert_close(network.measured()[1][0, :, 0], [0.1, 0.01], 1e-12)
+
+
+def test_curves_of_cst_share_their_frequencies():
+    text = CST.format("S1,1 [Magnitude]", 0.1) + CST.format("S2,1 [Magnitude]", 0.1)
+    with pytest.raises(tp.TwoportError, match="different frequencies"):
+        read(text.replace("2.5", "2.6", 1))
+    with pytest.raises(tp.TwoportError, match="cut off"):
+        read(text[: text.rindex("2.5")])
+
+
+def test_a_magnitude_without_a_unit_may_be_a_gain_in_db(twoport):
+    for name, warns in (("S21_Magnitude", True), ("S21_Magnitude (linear)", False)):
+        said = twoport("convert -", stdin=f"Frequency,{name}\n1e9,20\n").err
+        assert ("may be a gain in dB" in said) == warns
+
+
+def test_the_phase_of_a_return_loss_is_not_that_of_an_impedance():
+    text = "Frequency(Hz);Returnloss(dB);Phase(deg);|Z|(Ohm)\n1e6;-10;20;90\n"
+    assert describe_held(read(text)) == "the magnitude of Z11"
+
+
+@pytest.mark.parametrize("shown", [20, -20])
+def test_a_loss_that_is_named_as_an_entry(shown):
+    text = FIELDFOX.replace("S11", "Return Loss").format("dB", shown, shown)
+    assert_close(read(text, columns="freq_hz,S11_db").measured()[1][:, 0, 0], [0.1, 0.1], 1e-12)
+
+
+@pytest.mark.parametrize("names", ["S11,S21", "Magnitude,Phase (rad)"])
+def test_no_hint_takes_other_pairs_for_real_and_imaginary_parts(twoport, names):
+    said = twoport("convert -", stdin=f"Frequency (GHz),{names}\n1,0.1,0.7\n", code=1).err
+    assert "--in-columns" in said and "S11_im" not in said
+
+
+def test_hints_and_names_follow_the_header(twoport):
+    text = "Frequency (GHz),S21\n1,-10\n"
+    assert "freq_ghz,S21_db" in twoport("convert -", stdin=text, code=1).err
+    assert "(GHz)" in twoport("convert - --in-columns freq_hz,S21_db", stdin=text).err
+
+
+def test_a_fieldfox_file_with_an_extra_column():
+    text = FIELDFOX.format("dB", "-20,7", "-20,8")
+    with pytest.raises(tp.TwoportError, match="--in-columns"):
+        read(text)
+    for network in read(text, columns="freq_hz,S11_db,-"), read(text.replace("S11", "S11,Run")):
+        assert_close(network.measured()[1][:, 0, 0], [0.1, 0.1], 1e-12)

@@ -15,12 +15,13 @@ from ..lacking import with_estimates
 from ..reading.choices import Choice
 from ..reading.datasets import Dataset, as_network, reference_symbols
 from ..reading.traces import Trace, choose_matrix, unit_exponent
-from ..text.number_forms import to_hertz
+from ..text.number_forms import to_complex, to_hertz
 from ..text.source import Source
 from .columns import FREQUENCY, Columns, Place, part_columns
 from .layouts import POINT_NUMBER, Table
 from .numbers import check_reference_columns, complex_columns, read_table, stated_references
 from .trace_names import SHOWN_AS
+from .unnamed import PASSIVE
 
 # The columns of each part of each trace; live traces come before those in memory.
 Repeats = dict[Trace, dict[str, list[int]]]
@@ -111,7 +112,10 @@ def _numbers(source: Source, table: Table, columns: Columns, used: Repeats) -> t
         if not (same := np.isclose(own, _frequencies(numbers, columns), 1e-9, 0)).all():
             cause = "the traces are at different frequencies; save them from one sweep"
             raise source.error(cause, int(lines[same.argmin()]))
-    angles = [n for n in sorted(kept) if columns.traces[n].lacks_unit]
+    sizes = [n for n in sorted(kept) if columns.traces[n].part == "mag"]
+    bare = [n for n in sizes if columns.traces[n].lacks_unit]
+    numbers = _with_linear_magnitudes(source, table, numbers, bare) if bare else numbers
+    angles = [n for n in sorted(kept) if columns.traces[n].lacks_unit and n not in sizes]
     if angles and 0 < np.abs(numbers[:, angles]).max() < _HALF_TURN:
         source.repair(
             "angles",
@@ -126,6 +130,20 @@ def _numbers(source: Source, table: Table, columns: Columns, used: Repeats) -> t
         for index, part in shown.items():
             numbers[:, index] = part(numbers[:, index], 2 * np.pi * _frequencies(numbers, columns))
     return numbers, lines
+
+
+def _with_linear_magnitudes(source: Source, table: Table, numbers: Real, bare: list[int]) -> Real:
+    """LibreVNA and CST call dB a "Magnitude", and others a ratio. Only a sign tells them apart."""
+    sizes, name = numbers[:, bare], quoted(table.cells[bare[0]])
+    if (sizes < 0).any():
+        message = f"{name} names no unit, and is read in dB as magnitudes are negative"
+        source.repair("magnitudes", message, table.line)
+        numbers = numbers.copy()
+        numbers[:, bare] = to_complex(sizes, np.zeros_like(sizes), "db").real
+    elif sizes.max() > PASSIVE:
+        message = f"{name} names no unit and is read as a ratio, but it may be a gain in dB"
+        source.repair("magnitudes", f"{message}; add (dB) or (linear) to the names", table.line)
+    return numbers
 
 
 def with_marked_estimates(network: Network, numbers: Real, columns: Columns) -> Network:

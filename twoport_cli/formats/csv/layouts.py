@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.arrays import Real
 from ...errors import UsageError, counted
 from ..reading.sections import Section, read_numbers, sections
 from ..reading.traces import find_trace, unit_exponent
@@ -23,6 +24,7 @@ _HFSS_PORT = re.compile(r"Row([0-9]{1,4})=Port\((.{0,200}?)\):Mode\(([0-9]{1,4})
 _ANRITSU = re.compile(r"(?i)(?![!#]).{0,2000}?\bFREQ1\.[KMG]?HZ\b")
 _ANRITSU_COLUMN = re.compile(r"(?i)([a-z]+)([0-9]{1,2})(?:\.([a-z]+))?")
 _SIGLENT = re.compile(rb"(?im)^\"?Trace Name\"?[,;\t]")
+_CST = re.compile(rb'(?m)^[ \t]*+(?:#"?)?Frequency / [kMGT]?Hz[^\n]*+\n#?-{5}')
 _SHORT_PARTS = {"mg.": "mag", "ph.": "phase"}
 POINT_NUMBER = "PNT"
 
@@ -39,7 +41,11 @@ class Table(NamedTuple):
 
 
 def is_table(source: Source) -> bool:
-    return bool(_makers_header(source) or find_header(source) or _is_siglent(source))
+    return bool(own_header(source) or _is_siglent(source) or _is_cst(source))
+
+
+def own_header(source: Source) -> HeaderRow | None:
+    return _makers_header(source) or find_header(source)
 
 
 def find_tables(source: Source) -> list[Table]:
@@ -47,8 +53,10 @@ def find_tables(source: Source) -> list[Table]:
         header: HeaderRow | None = _stated_header(source, source.options.in_columns)
     elif _is_siglent(source):
         return [_siglent(source)]
+    elif _is_cst(source):
+        return [_cst(source)]
     else:
-        header = _makers_header(source) or find_header(source)
+        header = own_header(source)
     if header is None:
         raise source.error("no row names a frequency column")
     above = [_bare(source.decode(raw)) for raw in head_lines(source)[: header.line]]
@@ -214,8 +222,39 @@ def _siglent(source: Source) -> Table:
             last = rows
     if not parts:
         raise source.error("no trace is in the format Log Mag, Lin Mag, Phase or SWR", start)
+    return _side_by_side(source, cells, parts, last, start)
+
+
+def _is_cst(source: Source) -> bool:
+    return b"Frequency / " in source.head and bool(_CST.search(source.head))
+
+
+def _cst(source: Source) -> Table:
+    """CST exports curve after curve: the names, a rule of dashes, and rows of numbers."""
+    curves: list[tuple[list[str], int, list[Section]]] = []
+    for section in sections(source):
+        text = section.text.strip().lstrip("#")
+        if section.is_words and text.lstrip('"').startswith("Frequency / "):
+            names = re.findall('"([^"]*)"', text) or re.split(r"\t|  +", text)
+            curves.append((names, section.line, []))
+        elif curves and not text.startswith("Parameters"):
+            curves[-1][2].append(section._replace(text=re.sub("#?-{5,}", "", section.text)))
+    cells, parts = [], []
+    for names, line, runs in curves:
+        rows = read_numbers(source, runs)
+        if not len(rows.lines):
+            raise source.error("this curve has no data; the file may be cut off", line)
+        parts.append(rows.table(source, len(names), lambda _: "this row does not fit the names"))
+        cells += names
+    return _side_by_side(source, cells, parts, rows, curves[0][1])
+
+
+def _side_by_side(
+    source: Source, cells: list[str], parts: list[Real], last: Rows, start: int
+) -> Table:
+    """One table from traces that were saved in turn, each with its frequencies."""
     if len(set(map(len, parts))) > 1:
         counts = " and ".join(counted(len(part), "point") for part in parts[:4])
         raise source.error(f"the traces have {counts}; the file may be cut off", start)
-    joined = Rows(np.hstack(parts).ravel(), last.lines, last.counts * len(parts))
+    joined = Rows(np.hstack(parts).ravel(), last.lines, np.full_like(last.counts, len(cells)))
     return Table(cells, start, lambda skipped: joined)

@@ -26,8 +26,10 @@ def read_table(source: Source, table: Table, columns: Columns) -> tuple[Real, Ar
     rows, width = table.rows(tuple(columns.unknown)), columns.count
     if not len(rows.lines):
         raise source.error("there are no data below the header row", table.line)
+    is_unnamed = rows.counts.min() > width and not source.options.in_columns
+    advice = ". Name every column with --in-columns; - skips one" * bool(is_unnamed)
     numbers = rows.table(
-        source, width, lambda count: f"this row has {counted(count, 'number')} under {width} names"
+        source, width, lambda n: f"this row has {counted(n, 'number')} under {width} names{advice}"
     )
     check_last_number(source, rows)
     return numbers, rows.lines

@@ -56,6 +56,7 @@ _IMMITTANCES = {
 }
 _MEASURED = re.compile(r"(?i)(.{1,20}?) ?[(\[]([a-z°Ω]{1,9})[)\]](?:-(data|mem))?")
 _ANGLE = re.compile(r"(?:theta|θ|phase|angle)(?:[-_ ]?([zy]))?")
+_LEVEL = re.compile(r"(?i)(?<![a-z])db(?![a-z])|loss|gain")
 # The part, from the column x and the angular frequency w.
 SHOWN_AS: dict[str, Callable[[Any, Any], Any]] = {
     "wx": lambda x, w: w * x,
@@ -70,7 +71,7 @@ class TraceColumn(NamedTuple):
     part: str
     scale: float = 1.0  # to ohms or siemens
     is_memory: bool = False
-    lacks_unit: bool = False  # an angle that is taken for degrees
+    lacks_unit: bool = False  # an angle that is taken for degrees, or a magnitude that may be dB
     shown_as: str = ""  # a key of `SHOWN_AS`, where the column is not the part itself
 
 
@@ -90,6 +91,8 @@ def trace_column(name: str) -> TraceColumn | None:
     if exponent and part == "db":
         return None
     lacks_unit = part == "deg" and not words & _DEGREES
+    if part == "mag" and trace.symbol in ("s", MIXED):
+        lacks_unit = "magnitude" in words and not words & {"lin", "linear", "u"}
     return TraceColumn(trace, part, 10.0**exponent, bool(words & {"mem", "memory"}), lacks_unit)
 
 
@@ -115,6 +118,8 @@ def shown_columns(cells: Sequence[str]) -> dict[int, TraceColumn]:
             elif (angle := _ANGLE.fullmatch(name)) and unit in (*_DEGREES, "rad"):
                 angles[index] = angle[1], "rad" if unit == "rad" else "deg", is_memory
     sized = {column.trace.symbol for column in columns.values() if column.part == "mag"} - {"s"}
+    if any(map(_LEVEL.search, cells)):  # a bare phase may be that of this level
+        sized.clear()
     for index, (symbol, part, is_memory) in angles.items():
         if symbol or len(sized) == 1:
             trace = Trace(symbol or min(sized), ("1", "1"))

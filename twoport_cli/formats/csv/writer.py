@@ -8,12 +8,13 @@ import numpy as np
 
 from ...core.arrays import Real, compact
 from ...core.engine.basis import wave_matters
+from ...core.engine.conversion import convert
 from ...core.entries import all_entries
 from ...core.network import Network
 from ...core.parallel.blockwise import over_blocks
 from ...core.sets import S
 from ...core.units import FREQUENCY_UNITS
-from ...errors import warn
+from ...errors import quietly, warn
 from ..lacking import estimated_points
 from ..options import WriteOptions
 from ..selection import Selection
@@ -43,7 +44,7 @@ def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
     marks += [] if options.entries else mark_names(network, bool(order), names_wave)
     estimated = estimated_points(network)
     header += marks + [ESTIMATED] * (estimated is not None)
-    if network.noise and not network.noise.in_comments:
+    if network.noise and (not network.noise.in_comments or _may_be_passive(network)):
         warn("CSV has no place for the noise data; Touchstone and JSON keep them")
     yield (",".join(header) + "\n").encode()
     z0 = np.broadcast_to(z0, network.z0.shape)
@@ -72,6 +73,12 @@ def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
         return print_records(np.concatenate(columns, axis=1), separators)
 
     yield from over_blocks("writing", printed, network.points, len(header) // 2)
+
+
+def _may_be_passive(network: Network) -> bool:
+    """Without its noise data, such a two-port would be read back as being at 290 K."""
+    with quietly():
+        return not np.abs(convert(network, S, singular="nan").matrix).max() > 1
 
 
 def _empty_columns(network: Network) -> list[str]:
