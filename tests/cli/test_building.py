@@ -166,8 +166,8 @@ def test_merge_takes_the_columns_of_each_file(twoport, folder):
     columns = "--in-columns freq_hz,S21_db,- --in-columns freq_hz,S21_deg,-"
     (row,) = twoport(f"merge gain.csv phase.csv {columns}").rows
     assert (float(row["S21_re"]), float(row["S21_im"])) == pytest.approx((0, 0.1))
-    said = twoport(f"merge gain.csv phase.csv gain.csv {columns}", code=2).err
-    assert "--in-columns once, or once for each of the 3 files" in said
+    last = twoport(f"convert phase.csv {columns}")
+    assert "only the last counts" in last.err and float(last.rows[0]["S21_deg"]) == 90
     rows = twoport(f"info gain.csv phase.csv {columns} -f json").json
     assert [bool(row.get("phase_only")) for row in rows] == [False, True]
 

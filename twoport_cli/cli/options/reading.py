@@ -20,7 +20,7 @@ from ...core.ports.through_paths import noting_paths
 from ...core.sets import Sides
 from ...core.units import MAX_PORTS, Band, parse_band, parse_impedances, parse_sweep
 from ...core.waves import WAVES, parse_wave
-from ...errors import UsageError, counted, printable
+from ...errors import UsageError, counted, printable, warn
 from ...formats.options import DUPLICATES, ReadOptions
 from ...formats.registry import read_network
 from ...operations.sweep.frequencies import on_one_grid, select_band
@@ -51,7 +51,11 @@ class Reading(ReadOptions):
     def for_each(self, count: int) -> list[Reading]:
         """The options for each of several files. --sides and --in-columns may differ by file."""
         sides = _for_each("--sides", self.all_sides, count)
-        pairs = list(zip(sides, _for_each("--in-columns", self.all_columns, count), strict=True))
+        columns = self.all_columns
+        if len(columns) not in (0, 1, count):
+            warn("--in-columns is given more than once; only the last counts")
+            columns = columns[-1:]
+        pairs = list(zip(sides, _for_each("--in-columns", columns, count), strict=True))
         made = {pair: replace(self, sides=pair[0], in_columns=pair[1]) for pair in set(pairs)}
         return [made[pair] for pair in pairs]
 
