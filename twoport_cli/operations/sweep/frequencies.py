@@ -68,6 +68,7 @@ def resample(network: Network, frequency_hz: Real) -> Network:
     """S at other rising frequencies inside the sweep. Noise data keep their own grid.
 
     Known points keep their values. Warns where the sweep is too coarse to interpolate.
+    Lone magnitudes of another set, such as |Z|, stay in that set.
     """
     require_complete(network)
     known = network.frequency_hz
@@ -89,9 +90,20 @@ def resample(network: Network, frequency_hz: Real) -> Network:
     from .interpolation import between_points  # a plain conversion does not load it
 
     # Each entry is interpolated by itself, so what is known of it holds.
+    if network.set != S and _holds_only_magnitudes(network):
+        # They give no S. In units of their least, their errors are judged as relative ones.
+        least = np.abs(network.matrix).min(axis=0)
+        least[least == 0] = 1
+        scaled = Network(known, network.matrix / least)
+        matrix = between_points(scaled, at, network.known.magnitude_only).matrix * least
+        return replace(network.take(nearest), frequency_hz=frequency_hz, matrix=matrix)
     given = convert(network, S)
-    result = between_points(replace(given, known=EVERYTHING), at)
+    result = between_points(replace(given, known=EVERYTHING), at, given.known.magnitude_only)
     return replace(result, frequency_hz=frequency_hz).knowing(given.known)
+
+
+def _holds_only_magnitudes(network: Network) -> bool:
+    return len(network.known.absent | network.known.magnitude_only) == network.ports**2
 
 
 def same_grid(first: Real, second: Real) -> bool:

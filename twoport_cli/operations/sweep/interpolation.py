@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real, compact
 from ...core.engine.conversion import convert, power_references
+from ...core.known import Cells
 from ...core.network import Network
 from ...core.phase import Turns, phase_turns, runs_backward
 from ...core.power import largest_gain
@@ -29,13 +30,16 @@ _BRIEF, _STILL_MOVING = 0.02, 0.05  # a share of a step, and a change of S withi
 _WAY_OUT = "Measure or simulate with a finer step"
 
 
-def between_points(network: Network, at: Real) -> Network:
-    """S at rising frequencies inside the sweep of `network`, which holds S without repeats."""
+def between_points(network: Network, at: Real, magnitudes: Cells = frozenset()) -> Network:
+    """S at rising frequencies inside the sweep of `network`, which holds S without repeats.
+
+    magnitudes: the entries that have no phase.
+    """
     known = network.frequency_hz
     above = np.searchsorted(known, at)
     new = known[above] != at
     steps = above[new] - 1
-    inner, error, turns = _interpolated(network, at[new])
+    inner, error, turns = _interpolated(network, at[new], magnitudes)
     matrix, z0 = network.matrix[above], compact(network.z0)
     if len(z0) > 1:
         z0 = z0[above]
@@ -51,11 +55,20 @@ def between_points(network: Network, at: Real) -> Network:
     return replace(network, frequency_hz=at, matrix=matrix, z0=z0)
 
 
-def _interpolated(network: Network, at: Real) -> tuple[Network, Real, Turns]:
+def _interpolated(
+    network: Network, at: Real, magnitudes: Cells = frozenset()
+) -> tuple[Network, Real, Turns]:
     """At the first point's references; with the errors (P, entries), relative where |S| > 1."""
     traces = network.matrix.reshape(network.points, -1)
     turns = phase_turns(network.frequency_hz, traces)
     value, error = interpolate(network.frequency_hz, traces, turns.radians, at)
+    if lone := [row * network.ports + column for row, column in magnitudes]:
+        # |S| has a corner at a notch, but |S|^2 is as smooth as S.
+        squares = traces[:, lone] ** 2
+        power, doubt = interpolate(network.frequency_hz, squares, turns.radians[:, lone], at)
+        value[:, lone] = size = np.sqrt(power.real.clip(0))
+        doubt = _HIDDEN * doubt + np.abs(power - size**2)  # no phase betrays a hidden notch
+        error[:, lone] = np.minimum(doubt / (size + 1e-300), np.sqrt(doubt))
     matrix = value.reshape(-1, network.ports, network.ports)
     result = replace(network, frequency_hz=at, matrix=matrix, z0=network.z0[:1], noise=None)
     return result, error / np.maximum(np.abs(value), 1), turns
