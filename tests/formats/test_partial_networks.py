@@ -172,3 +172,28 @@ def test_fillers_draw_no_warning():
 
 def test_a_partial_network_lists_only_its_own_set():
     assert tp.info(only("m - m -"))["sets"] == ["s"]
+
+
+def test_a_claim_of_true_zeros_does_not_reach_placeholders(twoport, folder):
+    (folder / "ideal.s2p").write_text("! Zeros are data\n" + ONE_PATH)
+    for second, code in (("-", 1), ("ideal.s2p", 0)):
+        chain = twoport(f"cascade ideal.s2p {second}", stdin=ONE_PATH).out
+        twoport("check - --limit vswr-out<1.2", stdin=chain, code=code)
+
+
+def notch(hertz):
+    detuning = 80j * (hertz / 1.0055e9 - 1.0055e9 / hertz)
+    return np.abs(0.9 * (0.1 + detuning) / (1 + detuning))
+
+
+@pytest.mark.parametrize(("name", "scale"), [("S11", 1), ("Z11", 300), ("Y11", 1e-4)])
+def test_a_lone_magnitude_between_the_points_of_a_notch(twoport, name, scale):
+    hertz = np.linspace(0.9e9, 1.1e9, 21)
+
+    def marker(noise):
+        rows = zip(hertz, scale * (notch(hertz) + noise * np.cos(np.arange(21) ** 2)), strict=True)
+        text = f"freq_hz,{name}_mag\n" + "".join(f"{f},{size}\n" for f, size in rows)
+        return twoport(f"summary - -m m=mag({name})@1.005GHz -f csv", stdin=text)
+
+    assert float(marker(0).rows[0]["m"]) == pytest.approx(scale * notch(1.005e9), 1e-5)
+    assert "too coarse" in marker(1e-3).err

@@ -20,11 +20,12 @@ import numpy as np
 from ..errors import NotApplicableError, SingularError, TwoportError, quietly, warn
 from .arrays import Array, compact
 from .entries import describe_held, describe_lacking
-from .known import EVERYTHING, Cells, Known, cells_of, holding
+from .known import EVERYTHING, Cells, Known, cells_of, claims_zeros, holding
 from .network import Network
 
 P = ParamSpec("P")
 T = TypeVar("T")
+_Run = Callable[[Sequence[Network]], Any]
 
 # How unknown references may differ from port to port. Ports that meet are taken to be alike, and
 # some results depend only on whether a reference is complex.
@@ -68,13 +69,15 @@ def follows_known(
             if all(network.known is EVERYTHING for network in networks):
                 return work(*args, **kwargs)
 
-            def run(others: Sequence[Network]) -> T:
+            tries = placeholders and any(network.known.placeholders for network in networks)
+
+            def run(others: Sequence[Network]) -> Any:
                 ordered, named = _exchanged(
                     (args, kwargs), dict(zip(networks, others, strict=True))
                 )
-                return work(*ordered, **named)
+                result = work(*ordered, **named)
+                return _without_claim_of_zeros(result) if tries else result
 
-            tries = placeholders and any(network.known.placeholders for network in networks)
             is_nested = _trying_placeholders.get()
             # To the functions that the work calls, fillers look like placeholders.
             has_fillers = any(network.known.incomplete for network in networks)
@@ -119,116 +122,152 @@ def hand_on(
         )
 
 
-def _followed(
-    run: Callable[[Sequence[Network]], Any], networks: list[Network], spread: complex, tries: bool
-) -> Any:
-    # The work sees whole networks, so that the functions that it calls do not ask again.
-    whole = [
-        n if n.known == Known(placeholders=n.known.placeholders) else replace(n, known=EVERYTHING)
-        for n in networks
-    ]
-    is_partial = any(n.known.incomplete for n in networks)
-    with (
-        warnings.catch_warnings(record=True, action="always")
-        if is_partial
-        else nullcontext() as said
-    ):
-        try:
-            result = run(whole)
-        except (SingularError, NotApplicableError) as error:  # the unknowns may be to blame
-            result = error
-    is_network = isinstance(result, Network)
-    if is_network and result.matrix.base is whole[0].matrix.base and result.noise is whole[0].noise:
-        tries &= bool(networks[0].unknown_references)  # else the numbers are never touched
+class _Trials:
+    """One piece of work on its networks, and again with other values for their unknowns.
 
-    def outcome(others: Sequence[Network]) -> Any:
+    Each kind of unknown is varied on top of the others, whose zeros could hide its effect. So
+    `varied` keeps the last values tried for what the entries lack, and `last` what they gave.
+    """
+
+    def __init__(self, run: _Run, networks: list[Network], spread: complex) -> None:
+        self.run, self.networks, self.spread = run, networks, spread
+        self.is_partial = any(n.known.incomplete for n in networks)
+        # The work sees whole networks, so that the functions that it calls do not ask again.
+        self.varied = [
+            n
+            if n.known == Known(placeholders=n.known.placeholders)
+            else replace(n, known=EVERYTHING)
+            for n in networks
+        ]
+        recording = warnings.catch_warnings(record=True, action="always")
+        with recording if self.is_partial else nullcontext() as self.said:
+            try:
+                self.result = run(self.varied)
+            except (SingularError, NotApplicableError) as error:  # the unknowns may be to blame
+                self.result = error
+        self.last, first = self.result, self.varied[0]
+        self.is_network = isinstance(self.result, Network)
+        self.is_untouched = (
+            self.is_network
+            and self.result.matrix.base is first.matrix.base
+            and self.result.noise is first.noise
+        )
+
+    def outcome(self, others: Sequence[Network]) -> Any:
         with quietly(), np.errstate(all="ignore"):
             try:
-                return run(others)
+                return self.run(others)
             except TwoportError as error:
                 return error
 
-    # Each kind of unknown is varied on top of the others, whose zeros could hide its effect.
-    varied, last = whole, result
-    moved = sized = turned = np.zeros(result.matrix.shape[1:] if is_network else (), bool)
-    for size in _SIZES if is_partial else ():
-        varied = [_with_entries(n, size, k) for k, n in enumerate(networks)]
-        last = outcome(varied)
-        moved, sized = moved | _moves(result, last), sized | _moves(result, last, abs)
-        has_phases = any(n.known.phase_only for n in networks)
-        turned = turned | (_moves(result, last, _direction) if has_phases else moved)
-    if (sized & turned if is_network else moved).all():
-        raise NotApplicableError(_needs(outcome, networks, varied, last))
-    if said:  # a warning that other fillers do not draw was about the fillers
-        with warnings.catch_warnings(record=True, action="always") as again, suppress(TwoportError):
-            run(varied)
-        for each in said:
-            if str(each.message) in (str(other.message) for other in again):
-                warnings.warn(each.message, stacklevel=3)
+    def vary_lacking(self) -> tuple[Array, Array, Array]:
+        """Flags for the values, magnitudes and phases of the result that need what is lacking.
 
-    def trial(size: float, other_references: bool) -> Any:
+        Refuses a result of which nothing is left.
+        """
+        result, has_phases = self.result, any(n.known.phase_only for n in self.networks)
+        moved = sized = turned = np.zeros(result.matrix.shape[1:] if self.is_network else (), bool)
+        for size in _SIZES if self.is_partial else ():
+            self.varied = [_with_entries(n, size, k) for k, n in enumerate(self.networks)]
+            self.last = last = self.outcome(self.varied)
+            moved, sized = moved | _moves(result, last), sized | _moves(result, last, abs)
+            turned = turned | (_moves(result, last, _direction) if has_phases else moved)
+        if (sized & turned if self.is_network else moved).all():
+            raise NotApplicableError(self._needs())
+        return moved, sized, moved & turned
+
+    def repeat_warnings(self) -> None:
+        """Those of the first run, but for any that other fillers do not draw."""
+        if not self.said:
+            return
+        with warnings.catch_warnings(record=True, action="always") as again, suppress(TwoportError):
+            self.run(self.varied)
+        for each in self.said:
+            if str(each.message) in (str(other.message) for other in again):
+                warnings.warn(each.message, stacklevel=4)
+
+    def vary_placeholders(self, of_entries: bool) -> tuple[int, ...]:
+        """Answers for the placeholders and unknown references that the result needs.
+
+        Gives the ports of a resulting network whose references are unknown in their turn.
+        """
+        unknown = [n for n in self.networks if n.unknown_references]
+        if self.is_untouched and not self.networks[0].unknown_references:
+            of_entries = False
+        sizes = _SIZES if of_entries else ()
+        filled = [self.last, *(self._trial(size, False) for size in sizes)]
+        shifted = [self._trial(size, True) for size in (0, *sizes) if unknown]
+        if any(self._differ(row[0], other) for row in (filled, shifted) for other in row[1:]):
+            for network in self.networks:
+                hand_on(network, network.known.placeholders)
+        if not unknown:
+            return ()
+        ports, passes_for_true = np.zeros(0, int), False
+        if self.is_network and _shapes(self.last) == _shapes(shifted[0]) == _shapes(self.result):
+            follows = self.last.z0 != shifted[0].z0
+            ports = np.flatnonzero(follows.all(axis=0)) + 1
+            passes_for_true = follows.any(axis=0).sum() > len(ports)  # at only some of the points
+        if passes_for_true or any(map(self._differ, filled, shifted)):
+            hand_on(unknown[0], (), references=True)
+        return tuple(ports.tolist())
+
+    def _trial(self, size: float, other_references: bool) -> Any:
         others = []
-        for k, (other, given) in enumerate(zip(varied, networks, strict=True)):
+        for k, (other, given) in enumerate(zip(self.varied, self.networks, strict=True)):
             other = _with_entries(other, size, k, given.known.placeholders) if size else other
             ports = given.unknown_references if other_references else ()
-            others.append(_with_references(other, ports, spread))
-        return outcome(others)
+            others.append(_with_references(other, ports, self.spread))
+        return self.outcome(others)
 
-    def differ(first: Any, second: Any) -> bool:
+    def _differ(self, first: Any, second: Any) -> bool:
         """Placeholders that are still placeholders in the result have only been moved."""
         flags = _moves(first, second)
         if not isinstance(first, Network):
             return bool(flags.any())
         noises = [n.noise and n.noise.correlation() for n in (first, second) if not flags.all()]
-        kept = result.known.placeholders if is_network else frozenset()
+        kept = self.result.known.placeholders if self.is_network else frozenset()
         return bool(cells_of(flags) - kept or _moves(noises[:1], noises[1:]).any())
 
-    filled, ports = [last, *(trial(size, False) for size in _SIZES if tries)], np.zeros(0, int)
-    unknown = [n for n in networks if n.unknown_references]
-    shifted = [trial(size, True) for size in (0, *_SIZES)[: len(filled)] if unknown]
-    if any(differ(row[0], other) for row in (filled, shifted) for other in row[1:]):
-        for network in networks:
-            hand_on(network, network.known.placeholders)
-    passes_for_true = False
-    if unknown and is_network and _shapes(last) == _shapes(shifted[0]) == _shapes(result):
-        follows = last.z0 != shifted[0].z0
-        ports = np.flatnonzero(follows.all(axis=0)) + 1
-        passes_for_true = follows.any(axis=0).sum() > len(ports)  # at only some of the points
-    if passes_for_true or any(map(differ, filled, shifted)):
-        hand_on(unknown[0], (), references=True)
+    def _needs(self) -> str:
+        """Names what the result lacks, by changing one unknown at a time."""
+        varied = self.varied
+        partial = [(k, n) for k, n in enumerate(self.networks) if n.known.incomplete]
+        for k, network in partial:
+            needed, cells = set(), network.known.incomplete
+            for cell in cells if len(cells) < _MOST_TRIED else ():
+                matrix = varied[k].matrix.copy()
+                matrix[:, *cell] = _with_entries(network, _SIZES[0], k).matrix[:, *cell]
+                others = [*varied[:k], replace(varied[k], matrix=matrix), *varied[k + 1 :]]
+                if _moves(self.last, self.outcome(others)).any():
+                    needed.add(cell)
+            if needed:
+                return lacking(network, frozenset(needed))
+        return lacking(partial[0][1])
 
-    if is_network:
-        estimated = sorted({span for n in networks for span in n.known.estimated_hz})
-        known = replace(
-            holding(~sized, ~(moved & turned)),
-            unknown_references=tuple(ports.tolist()),
-            estimated_hz=tuple(estimated),
-        )
-        return result.knowing(known)
+
+def _followed(run: _Run, networks: list[Network], spread: complex, tries_placeholders: bool) -> Any:
+    trials = _Trials(run, networks, spread)
+    no_value, no_magnitude, no_phase = trials.vary_lacking()
+    trials.repeat_warnings()
+    unknown_references = trials.vary_placeholders(tries_placeholders)
+    result = trials.result
     if isinstance(result, TwoportError):
         raise result
-    return np.where(moved, np.nan, result) if moved.any() else result
+    if not trials.is_network:
+        return np.where(no_value, np.nan, result) if no_value.any() else result
+    known = replace(
+        holding(~no_magnitude, ~no_phase),
+        unknown_references=unknown_references,
+        estimated_hz=tuple(sorted({span for n in networks for span in n.known.estimated_hz})),
+    )
+    return result.knowing(known)
 
 
-def _needs(
-    outcome: Callable[[Sequence[Network]], Any],
-    networks: list[Network],
-    varied: list[Network],
-    result: Any,
-) -> str:
-    """Names what a result lacks, by changing one unknown at a time in the `varied` networks."""
-    partial = [(k, n) for k, n in enumerate(networks) if n.known.incomplete]
-    for k, network in partial:
-        needed = set()
-        for cell in network.known.incomplete if len(network.known.incomplete) < _MOST_TRIED else ():
-            matrix = varied[k].matrix.copy()
-            matrix[:, *cell] = _with_entries(network, _SIZES[0], k).matrix[:, *cell]
-            others = [*varied[:k], replace(varied[k], matrix=matrix), *varied[k + 1 :]]
-            if _moves(result, outcome(others)).any():
-                needed.add(cell)
-        if needed:
-            return lacking(network, frozenset(needed))
-    return lacking(partial[0][1])
+def _without_claim_of_zeros(result: Any) -> Any:
+    """One input's word that its zeros are data does not hold for another's placeholders."""
+    if not (isinstance(result, Network) and any(map(claims_zeros, result.comments))):
+        return result
+    return replace(result, comments=tuple(c for c in result.comments if not claims_zeros(c)))
 
 
 def _direction(values: Array) -> Array:

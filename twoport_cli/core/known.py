@@ -104,6 +104,10 @@ class Known:
 EVERYTHING = Known()
 
 
+def claims_zeros(comment: str) -> bool:
+    return comment.startswith((TRUE_ZEROS, FILLED_ZEROS))
+
+
 def cells_of(flags: Array) -> Cells:
     return frozenset((row, column) for row, column in np.argwhere(np.atleast_2d(flags)).tolist())
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import TwoportError, UsageError, counted, warn
 from .arrays import Array, Complex, Real, compact, first_of_each, take_rows
-from .known import EVERYTHING, FILLED_ZEROS, TRUE_ZEROS, Known
+from .known import EVERYTHING, Known, claims_zeros
 from .noise import Noise
 from .ports.layout import Layout
 from .ports.pairs import Mode, check_modes
@@ -63,7 +63,7 @@ class Network:
         if self.known.unknown_references:
             z0 = z0.view()  # its own, so that equal references from elsewhere count as stated
         suspects_zeros = ports == 2 and parameter_set == S
-        suspects_zeros &= not any(c.startswith((TRUE_ZEROS, FILLED_ZEROS)) for c in self.comments)
+        suspects_zeros &= not any(map(claims_zeros, self.comments))
         normalised = {
             "frequency_hz": _read_only(frequency),
             "matrix": _read_only(matrix),
