@@ -197,3 +197,10 @@ def test_a_lone_magnitude_between_the_points_of_a_notch(twoport, name, scale):
 
     assert float(marker(0).rows[0]["m"]) == pytest.approx(scale * notch(1.005e9), 1e-5)
     assert "too coarse" in marker(1e-3).err
+
+
+def test_bands_of_one_trace_are_joined_without_a_word(twoport, folder):
+    (folder / "low.csv").write_text("freq_hz,S21_db\n1,-20\n2,-20\n")
+    result = twoport("merge low.csv -", stdin="freq_hz,S21_db\n3,-40\n4,-40\n")
+    assert [float(row["S21_mag"]) for row in result.rows] == pytest.approx([0.1, 0.1, 0.01, 0.01])
+    assert not result.err

@@ -238,7 +238,8 @@ def _cst(source: Source) -> Table:
             names = re.findall('"([^"]*)"', text) or re.split(r"\t|  +", text)
             curves.append((names, section.line, []))
         elif curves and not text.startswith("Parameters"):
-            curves[-1][2].append(section._replace(text=re.sub("#?-{5,}", "", section.text)))
+            numbers = re.sub(r"(?m)^#?-{5,}\r?$", "", section.text)
+            curves[-1][2].append(section._replace(text=numbers + "\n"))
     cells, parts = [], []
     for names, line, runs in curves:
         rows = read_numbers(source, runs)

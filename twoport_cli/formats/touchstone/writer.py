@@ -116,10 +116,11 @@ def _dialect(network: Network, version: int | None) -> _Dialect:
             "pairs go into a comment, and other tools will see plain ports"
         )
     if not plain:
+        is_voltage = network.wave == "voltage"
         warn(
-            "complex or varying references, and voltage waves, are not standard Touchstone: they "
-            "go into HFSS-style comments, which many tools ignore. For a standard file add --z0 50"
-            + (" --wave power" if network.wave == "voltage" else "")
+            f"complex or varying references{', and voltage waves,' * is_voltage} are not standard "
+            "Touchstone: they go into HFSS-style comments, which many tools ignore. For a standard "
+            f"file add --z0 50{' --wave power' * is_voltage}"
         )
     return _Dialect(
         version or (2 if obstacle or fragile else 1),

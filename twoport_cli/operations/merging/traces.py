@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, compact
 from ...core.entries import describe_lacking, file_ports, index_pair, port_labels
-from ...core.known import FILLED_ZEROS, Known, holding
+from ...core.known import FILLED_ZEROS, TRUE_ZEROS, Known, holding
 from ...core.network import Network
 from ...core.ports.sides import check_ports, parse_ports
 from ...errors import TwoportError, UsageError, counted, note
@@ -93,9 +93,13 @@ def _joined(
     if first.known.incomplete and all(
         np.array_equal(compact(n.z0), first.z0[:1]) for n in networks
     ):
-        # Nothing is converted, so each entry is joined by itself.
-        bare = [n.knowing(Known(estimated_hz=n.known.estimated_hz)) for n in networks]
+        # Nothing is converted, so each entry is joined by itself, and no zero is used.
+        bare = [
+            replace(n, comments=(TRUE_ZEROS,), known=Known(estimated_hz=n.known.estimated_hz))
+            for n in networks
+        ]
         joined = merge_bands(bare, duplicates=duplicates, names=names)
+        joined = replace(joined, comments=all_comments(networks))
         joined = joined.knowing(replace(first.known, estimated_hz=joined.known.estimated_hz))
     else:
         joined = merge_bands(networks, duplicates=duplicates, names=names)
