@@ -238,7 +238,7 @@ def _cst(source: Source) -> Table:
             names = re.findall('"([^"]*)"', text) or re.split(r"\t|  +", text)
             curves.append((names, section.line, []))
         elif curves and not text.startswith("Parameters"):
-            numbers = re.sub(r"(?m)^#?-{5,}\r?$", "", section.text)
+            numbers = re.sub(r"(?m)^#?-{5,}[ \t\r]*$", "", section.text)
             curves[-1][2].append(section._replace(text=numbers + "\n"))
     cells, parts = [], []
     for names, line, runs in curves:
