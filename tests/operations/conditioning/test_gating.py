@@ -124,3 +124,8 @@ def test_gates_that_the_sweep_cannot_give_are_refused(f, gate, message):
 def test_bad_gates_are_usage_errors(gate):
     with pytest.raises(UsageError):
         convert(one_port(), gate=gate)
+
+
+def test_gates_that_leave_nothing_are_refused():
+    with pytest.raises(TwoportError, match="leave nothing of S11"):
+        convert(one_port(), gate="S11=2ns:4ns", gate_out="S11=1ns:5ns")

@@ -81,8 +81,10 @@ def fit_echoes(trace: Complex, distance: Real) -> Echoes:
         noise = noise or max(float(np.median(seen)) * points, floor)
         power += seen / DELAYS_PER_POINT + floor / delays
         places = np.argsort(-power / (distance + 4 * DELAYS_PER_POINT))[:_MOST_ECHOES]
-        gram = overlaps[(places[:, None] - places) % delays]
         for _ in range(_REFITS):
+            # An echo that sinks into the noise would only fit the noise, and cost time.
+            places = places[power[places] >= min(noise / points, power[places].max())]
+            gram = overlaps[(places[:, None] - places) % delays]
             spread = np.sqrt(np.minimum(power, most)[places] / noise)
             # A product with the whole inverse would lose twice the digits that its factors do.
             lower = np.linalg.cholesky(gram * np.outer(spread, spread) + np.eye(len(places)))

@@ -150,8 +150,10 @@ def _gated(
         return np.asarray(is_kept * (1 - removed.clip(0, 1)))
 
     ends = sorted({end for gate, _ in gates for end in (gate.start, gate.stop)})
+    if not (weights := shape()).any():
+        raise TwoportError(f"the gates leave nothing of {gates[0][0].entry}. Check their times")
     echoes = fit_echoes(trace, np.min([away(end) for end in ends], axis=0) / times[1])
-    result = echoes.part(weights := shape())
+    result = echoes.part(weights)
     peak = np.abs(result).max() or np.abs(trace).max()
     # What lies this close to an end may belong on either side of it. Near 0 Hz it is a slow tail,
     # as of the skin effect, which counts for a radian of the wave or about the gate's length.
