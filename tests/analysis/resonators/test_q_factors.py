@@ -146,3 +146,11 @@ def test_the_command_line_takes_an_uncalibrated_thru(twoport):
     result = twoport(line, "resonator-f(S21),resonator-q0(S21/0.8),coupling(S21/0.8)")
     found = result.out.splitlines()[1].split(",")[1:4]
     assert list(map(float, found)) == pytest.approx([F0, 2e4, 1])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_quiet_peak_without_leakage_is_not_doubted(seed):
+    hertz, values, entry = resonator("peak", 2e4, 0.2, turns=0.3)
+    noise = np.random.default_rng(seed).normal(0, 3e-5, 2 * len(hertz)).view(complex)
+    found = told("resonator-q0", hertz, values + noise, entry)
+    assert found == (pytest.approx(2e4, rel=0.003), "")

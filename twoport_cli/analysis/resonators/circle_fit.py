@@ -164,9 +164,15 @@ def _refined(start: Circle, hertz: Real, values: Complex) -> Circle:
     u = (hertz - start.frequency_hz) / width
     size = np.polyval(np.polyfit(u, np.abs(values), 1), u)
     cable = size * np.exp(1j * np.polyval(np.polyfit(u, np.unwrap(np.angle(values)), 1), u))
+    # In a peak without leakage, a little delay t looks just like leakage, and the slopes cannot
+    # tell them apart. What is left is (u t)^2 / 2 of the trace, which bounds t at 3 deviations.
+    others, bend = np.delete(jacobian, 2, axis=1), (u**2 / 2 * (values + left)).view(float)
+    bend -= others @ np.linalg.lstsq(others, bend)[0]
+    information = jacobian.T @ jacobian
+    information[2, 2] += 3 * np.sqrt(variance) * np.linalg.norm(bend)
     return circle_of(x)._replace(
         depth=np.sqrt(np.mean(np.abs(values - cable) ** 2)),
         noise=np.sqrt(max(total - smooth, 0)),
         misfit=np.sqrt(smooth),
-        covariance=variance * np.linalg.inv(jacobian.T @ jacobian),
+        covariance=variance * np.linalg.inv(information),
     )
