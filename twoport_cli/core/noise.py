@@ -15,6 +15,8 @@ from ..errors import UsageError, quoted
 from .arrays import Array, Complex, Real
 
 STANDARD_KELVIN = 290.0
+# A comment which says that a network is not thermal, however passive its S looks.
+UNKNOWN_NOISE = "The circuit has active parts, so its noise is unknown"
 _SAME_FREQUENCY = 1e-9  # relative
 _ROUNDING = 1e-9
 _LEAST_RN = 1e-14  # of C22 R^2

@@ -10,7 +10,7 @@ import pytest
 from support.oracle import assert_close
 
 from twoport_cli import Network, read, write
-from twoport_cli.core.noise import Noise, noise_factor
+from twoport_cli.core.noise import UNKNOWN_NOISE, Noise, noise_factor
 
 HERTZ = np.array([1e9, 2e9, 3e9])
 # Matched, with a gain of 20 dB and a noise factor of 2.
@@ -149,3 +149,25 @@ def test_doubtful_noise_comments_are_left_out(twoport, old, new, words):
     result = twoport("convert -", stdin=text)
     assert result.network.noise is None
     assert result.err.count(words) == 1
+
+
+@pytest.mark.parametrize(
+    ("body", "is_marked"),
+    [
+        ("R1 a b 50\nG1 b 0 b 0 10m", True),
+        ("R1 a m 100\nR2 m b -50", True),
+        ("S1 a m file=bare.s2p\nR1 m b 1meg", True),
+        ("S1 a m file=pad.s2p\nR1 m b 50", False),
+        ("R1 a b 50\nG1 b 0 b 0 10m noiseless", False),
+    ],
+)
+def test_an_active_circuit_that_looks_passive_is_marked(sweep, body, is_marked):
+    write(replace(AMPLIFIER, noise=None), "bare.s2p")
+    assert (UNKNOWN_NOISE in sweep(body, "").network.comments) == is_marked
+
+
+def test_the_mark_travels_through_files_to_the_noise_figure(twoport):
+    netlist = "Title\nR1 a b 50\nG1 b 0 b 0 10m\n"
+    twoport("circuit sweep - -p a -p b --sweep 1G:3G:3 -o active.s2p", stdin=netlist)
+    twoport("convert active.s2p --z0 75 -o active.json")
+    assert "its circuit has active parts" in twoport("metrics active.json nf").err

@@ -8,10 +8,11 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, first_of_each
-from ...core.noise import STANDARD_KELVIN, Noise, least_factor
+from ...core.network import Network
+from ...core.noise import STANDARD_KELVIN, UNKNOWN_NOISE, Noise, least_factor
 from ...core.sets import S
 from ...core.units import describe_points
-from ...errors import NotApplicableError, printable, quietly, warn
+from ...errors import NotApplicableError, TwoportError, printable, quietly, warn
 from ...operations.noise.sources import noise_waves, require_passive
 from ...operations.noise.waves import OHMS, NoiseWaves, through
 from ..circuit import Element
@@ -51,10 +52,26 @@ def circuit_noise(
     return Noise.from_correlation(hertz[kept], correlation[kept])
 
 
-def _require_known(element: Element) -> None:
+def looks_passive(network: Network) -> bool:
+    try:
+        with quietly():
+            require_passive(network, "")
+    except TwoportError:
+        return False
+    return True
+
+
+def is_active(element: Element) -> bool:
+    """Whether the circuit's noise is not that of its loss, since this part brings in power."""
+    if element.network:
+        return UNKNOWN_NOISE in element.network.comments or not looks_passive(element.network)
     is_negative = element.kind == "R" and any(v.number < 0 for v in element.values.values())
-    if element.kelvin != 0 and (is_negative or element.kind in "EFGH"):
-        what = "a negative resistor" if is_negative else "a controlled source"
+    return is_negative or element.kind in "EFGH"
+
+
+def _require_known(element: Element) -> None:
+    if element.kelvin != 0 and not element.network and is_active(element):
+        what = "a negative resistor" if element.kind == "R" else "a controlled source"
         raise NotApplicableError(
             f"{printable(element.name)} is {what}, whose noise is unknown. If it is ideal, or "
             "resistors stand for its noise, end its line with the word noiseless"

@@ -12,6 +12,7 @@ from ...core.engine.singular import settle
 from ...core.engine.solves import Solution
 from ...core.known import TRUE_ZEROS
 from ...core.network import Network
+from ...core.noise import UNKNOWN_NOISE
 from ...core.ports.grouping import settle_sides
 from ...core.ports.sides import SidesChoice
 from ...core.sets import SETS, ParameterSet, parse_set
@@ -22,7 +23,7 @@ from ..solving.system import System
 from ..spice.files import Netlist
 from ..spice.overrides import Params
 from ..wiring import NUMERIC, Frequencies, Ports, Transfer, Wiring
-from .noise import circuit_noise
+from .noise import circuit_noise, is_active, looks_passive
 
 
 def sweep_circuit(
@@ -83,6 +84,9 @@ def sweep_circuit(
     if network.known.placeholders and not any(block.known.placeholders for block in blocks):
         network = replace(network, comments=(*network.comments, TRUE_ZEROS))  # an ideal amplifier
     network = _with_noise(network, wiring, equations, noise)
+    parts = equations.circuit.elements.values()
+    if not network.noise and any(map(is_active, parts)) and looks_passive(network):
+        network = replace(network, comments=(*network.comments, UNKNOWN_NOISE))
     if network.sides_assumed:
         settle_sides(network)  # a maker's pin order says little, so hold the guess against the data
     return network
