@@ -16,6 +16,7 @@ from twoport_cli import (
     Network,
     Noise,
     TwoportError,
+    TwoportWarning,
     UsageError,
     convert,
     match,
@@ -239,3 +240,20 @@ def test_against_ngspice(folder):
     values = np.array(re.findall(r"^mag.* = (\S+)", out.stdout, re.M), float)
     assert values[::2] == pytest.approx([10 ** (-best.return_loss_db / 20), 1 / 3, 1 / 3], abs=2e-4)
     assert 10 * np.log10(values[1] ** 2 / 42 * 200) == pytest.approx(best.gain_db, abs=1e-3)
+
+
+def test_a_match_from_estimated_points_is_told():
+    load = Network(HERTZ, np.full((11, 1, 1), 0.3j))
+    load = load.knowing(replace(load.known, estimated_hz=((-np.inf, 0.7e9),)))
+    match(load, "1GHz")
+    with pytest.warns(TwoportWarning, match="at 600 MHz are estimates"):
+        match(load, "600MHz")
+
+
+def test_only_the_points_with_gain_can_oscillate():
+    s = np.tile([[0.2, 0.6], [0.6, 0.1j]], (11, 1, 1))
+    s[0] = [[1.004, 1e-3], [1e-3, 0.5]]  # an error of measurement
+    s[-1] = [[0.1, 1e-3], [3, 0.1]]
+    assert {each.stability for each in match(Network(HERTZ, s), "1GHz").solutions} == {
+        "unconditional"
+    }

@@ -62,6 +62,11 @@ class Device:
         plain = self.point.two_port if network.ports == 2 else self.point.network
         self.network = power_scattering(plain, np.full((1, network.ports), OHMS, complex))
         self.s = self.network.matrix[0]
+        if network.known.estimates(np.array([goal.frequency_hz]))[0]:
+            warn(
+                f"the data at {self.where} are estimates, as at the band edge of a gate, so the "
+                "parts may be wrong. Measure a wider band"
+            )
 
     def impedance(self, port: int = 0, far_end: complex = OHMS) -> complex:
         """At a port, from 0, with `far_end` at the other."""
@@ -128,6 +133,8 @@ def _error(device: Device, pair: tuple[Section, ...], best_source: complex | Non
 def _for_one_port(device: Device) -> list[Section]:
     goal, ohms = device.goal, device.impedance()
     taken = 1 - abs(device.s[0, 0]) ** 2
+    if abs(ohms.real) < 1e-12 * abs(ohms):  # rounding
+        ohms = complex(0, ohms.imag)
     shown = f"is {format_complex(ohms, 5)} ohm" if abs(ohms) < 1e12 else "is an open"
     if taken < _NO_POWER:
         cause = "a negative resistance" if taken < -_NO_POWER else "no resistance"

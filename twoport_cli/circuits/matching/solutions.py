@@ -23,6 +23,7 @@ from ...core.units import format_frequency
 from ...errors import TwoportError, UsageError, counted, printable, quietly, warn
 from ..spice.files import read_circuit
 from ..spice.netlist import parse_netlist
+from ..studies.noise import looks_passive
 from ..studies.sweep import sweep_circuit
 from .design import MEASURED_PASSIVE, Device, Goal, Pair, design
 from .netlist import netlist_text
@@ -196,7 +197,8 @@ def _edge(
 def _risks(device: Network, matched: Network) -> tuple[Array, Array]:
     """Flags (F,): where some passive ends give a negative resistance, and where its own do."""
     s = matched.matrix
-    is_active = largest_gain(power_scattering(device).matrix).max() > MEASURED_PASSIVE
+    is_active = largest_gain(power_scattering(device).matrix) > MEASURED_PASSIVE
+    is_active = is_active[device.frequency_hz > 0]
     with np.errstate(all="ignore"):
         negative = (np.abs(np.diagonal(s, axis1=1, axis2=2)) > 1 + _ROUNDING).any(axis=1)
         return is_active & ((stability_mu(s) < 1 - _ROUNDING) | negative), is_active & negative
@@ -219,4 +221,7 @@ def warn_of_oscillation(matching: Matching, number: int) -> None:
     cause = "with another source or load: mu is below 1"
     if negative.any():
         cause = "as it stands: a port has a negative resistance"
-    warn(f"solution {number} can oscillate {cause} {where}. Add loss there, and match again")
+    advice = "Add loss there, and match again"
+    if looks_passive(matching.matched):
+        advice += ". If the part is passive, the gain in its data is an error: --enforce passive"
+    warn(f"solution {number} can oscillate {cause} {where}. {advice}")
