@@ -50,6 +50,6 @@ def test_a_delay_is_drawn_only_where_it_is_judged():
 
 def test_a_report_names_every_failure_of_a_unit_and_numbers_units_whole(units):
     page = tp.report(units, "\n".join(f"gain {n}: max(S21)>{n}dB" for n in range(1, 6)))
-    row = page.rpartition("<h2>Units</h2>")[2].partition("network 2")[0]
-    assert all(f"gain {n}" in row for n in range(1, 6))
-    assert ">1.2<" not in page
+    rejects = page.partition("<h2>Rejects</h2>")[2].partition("network 2")[0]
+    assert all(f"gain {n}" in rejects for n in range(1, 6))
+    assert ">1.2<" not in page.partition("<h2>Plots</h2>")[2]

@@ -7,12 +7,18 @@ from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 
+import numpy as np
 import pytest
+from support.networks import constant, seeded
 from support.paths import SAMPLES
 
 import twoport_cli as tp
 from twoport_cli import read, write
+from twoport_cli.analysis.judging.limits import judge
+from twoport_cli.analysis.judging.lots import Lot, Unit
+from twoport_cli.analysis.language.specs import parse_limit
 from twoport_cli.cli.main import main
+from twoport_cli.views.plots.report_plots import histograms
 
 HOSTILE = "<img src=x onerror=alert(1)>&amp;"
 NAME = "a&lt;b'.s2p" if os.name == "nt" else "<b>'\".s2p"
@@ -48,12 +54,69 @@ def report(tmp_path_factory):
     return folder / "r.html"
 
 
-def test_the_verdict_comes_first_then_spec_plots_and_units(report):
+def test_the_verdict_comes_first_then_rejects_values_statistics_and_plots(report):
     texts = Page(report.read_text("utf-8")).texts
-    order = ["FAIL", "Yield 2 of 4 (50 %), 2 failed", "--spec a.spec --load 50", "Spec", "Plots"]
-    places = [texts.index(text) for text in (*order, f"vswr FAIL: {NAME}", "Units")]
+    order = ["FAIL", "Yield 2 of 4 (50 %), 2 failed", "--spec a.spec --load 50", "Rejects", NAME]
+    order += ["Measured values", "Statistics", "Plots", f"vswr FAIL: {NAME}"]
+    places = [texts.index(text) for text in order]
     assert places == sorted(places)
-    assert texts[texts.index(NAME, places[-1]) + 1] == "FAIL"
+    assert texts[places[4] + 1] == "FAIL"
+
+
+def pads(**losses_db):
+    return {n: constant(np.array([[0, 1], [1, 0]]) * 10 ** (-x / 20)) for n, x in losses_db.items()}
+
+
+def rows_under(heading, page):
+    body = page.partition(f"<h2>{heading}</h2>")[2].partition("<tbody>")[2].partition("</tbody>")[0]
+    return [Page(row).texts for row in body.strip().splitlines()]
+
+
+def test_values_statistics_and_natural_order():
+    page = tp.report(pads(SN10=3, SN2=2, SN1=1), "loss: insertion-loss<2.6dB")
+    assert rows_under("Measured values", page) == [
+        ["SN1", "pass", "1.000 dB"],
+        ["SN2", "pass", "2.000 dB"],
+        ["SN10", "FAIL", "FAIL 3.000 dB"],
+    ]
+    assert [row[0] for row in rows_under("Rejects", page)] == ["SN10"]
+    ((*_, failed, low, mean, high, deviation, cpk),) = rows_under("Statistics", page)
+    assert (failed, low, mean, high) == ("1", "1.000 dB", "2.000 dB", "3.000 dB")
+    assert (deviation, cpk) == ("1.000 dB", "0.20")
+
+
+def test_a_value_is_not_rounded_onto_its_bound():
+    page = tp.report(pads(a=1, b=2.00002), "insertion-loss<2dB")
+    assert rows_under("Measured values", page)[1][-1] == "FAIL 2.00002 dB"
+
+
+def test_between_two_bounds_the_statistics_are_of_the_margin():
+    page = tp.report(pads(a=1.1, b=2.7), "1dB<insertion-loss<3dB")
+    assert rows_under("Statistics", page)[0][2:6] == [
+        "margin",
+        "0.1000 dB",
+        "0.2000 dB",
+        "0.3000 dB",
+    ]
+    assert "Rejects" not in page
+
+
+def test_a_histogram_counts_every_unit_and_no_bar_crosses_the_bound():
+    limit, losses = parse_limit("insertion-loss<2.05dB"), seeded().normal(2, 0.1, 40)
+    units = [Unit("", judge(pads(a=loss)["a"], [limit])) for loss in losses]
+    ((_, panel),) = histograms(Lot([limit], units))
+    every, passed = (curve.y[1:-1:2] for curve in panel.curves)
+    is_below = panel.curves[0].x[2::2] < 2.05 + 1e-9
+    assert (every.sum(), passed.sum()) == (40, (losses < 2.05).sum())
+    assert (passed == every * is_below).all()
+
+
+def test_the_date(monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", str(365 * 86400 + 3660))
+    assert "1971-01-01 01:01 UTC" in tp.report(pads(a=1), "passive")
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "today")
+    with pytest.raises(tp.UsageError, match="SOURCE_DATE_EPOCH"):
+        tp.report(pads(a=1), "passive")
 
 
 def test_the_page_stands_alone_and_text_stays_text(report):
@@ -81,7 +144,8 @@ def test_the_page_carries_what_was_said_of_the_data(twoport):
     assert "D1,3 D2,4" in text
 
 
-def test_a_program_gets_the_same_documents(twoport):
+def test_a_program_gets_the_same_documents(twoport, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "0")
     network = read("antenna.s1p")
     twoport("plot antenna.s1p --metrics vswr --marker 2.4GHz --title A -o p.svg")
     picture = tp.plot(network, ["vswr"], markers=[2.4e9], title="A", format="svg")
@@ -103,6 +167,6 @@ def test_chromium_prints_it(report, tmp_path):
     first, *rest = text.rstrip("\f").split("\f")
     assert HOSTILE in first
     assert "Yield 2 of 4" in first
-    assert "Frequency (MHz)" in first
+    assert NAME in first
     assert 1 <= len(rest) <= 2
-    assert NAME in rest[-1]
+    assert "Frequency (MHz)" in "".join(rest)

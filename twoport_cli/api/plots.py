@@ -5,14 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Unpack
+from typing import Unpack, cast
 
 from ..analysis.language.specs import Spec, with_limits
 from ..analysis.language.syntax.parser import Definitions, parse_quantities
 from ..analysis.language.syntax.tree import Node, named_quantity
+from ..analysis.metrics.circle_levels import parse_circles
 from ..core.network import Network
-from ..core.units import parse_frequency
 from ..errors import UsageError, unknown_name
+from ..views.plots.markers import parse_markers
 from ..views.plots.overlay import panels_of
 from ..views.plots.panels import Panel
 from ..views.plots.traces import KINDS, Request, Traces, traces_of
@@ -29,21 +30,26 @@ def plot(
     *,
     kind: str | None = None,
     limits: str | Sequence[str] = (),
-    markers: Sequence[float | str] = (),
+    markers: float | str | Sequence[float | str] = (),
+    circles: str | Sequence[str] = (),
     unwrap: bool = False,
     log: bool | None = None,
     title: str = "",
     format: str = "png",
+    show: bool = False,
     source: Ohms = None,
     load: Ohms = None,
     **setup: Unpack[SetupKeywords],
 ) -> bytes:
     """A PNG, SVG or PDF of quantities such as "S21,vswr", as `twoport plot` draws them.
 
-    networks: one, a list, or several by name. markers: hertz, or text such as "2GHz".
+    networks: one, a list, or several by name.
+    markers: hertz, or text such as "2GHz" or "fmin(vswr)".
+    circles: on a Smith chart, at the markers; such as "stability,gain=15dB,nf=1.5dB,vswr=2".
+    show: also open a window, and return when it is closed.
     source, load, length, cutoff, golden, interpolate: as for `metrics`.
     """
-    from ..views.plots.picture import draw_panels
+    from ..views.plots.drawing.picture import draw_panels
 
     if kind and kind not in KINDS:
         raise unknown_name("kind", kind, KINDS)
@@ -51,13 +57,39 @@ def plot(
         raise unknown_name("picture format", format, _FORMATS)
     named = {"": networks} if isinstance(networks, Network) else by_name(networks)
     spec = with_limits([], as_list(limits))
-    hertz = tuple(parse_frequency(each) if isinstance(each, str) else each for each in markers)
     wanted = drawn_quantities(as_list(quantities), spec)
-    request = Request(wanted, kind, spec.limits, hertz, unwrap, log)
+    request = annotated(Request(wanted, kind, spec.limits, (), unwrap, log), markers, circles, spec)
     every, given = prepared(list(named.values()), names_of(request), as_setup(source, load, setup))
     request = request._replace(setup=given)
     panels = overlay(request, list(named), every[0], lambda work: map(work, every))
+    if show:
+        from ..views.plots.drawing.window import show_panels
+
+        show_panels(panels, title)
     return draw_panels(panels, title, format)
+
+
+def annotated(
+    request: Request, markers: object, circles: str | Sequence[str], spec: Spec
+) -> Request:
+    """The request with its markers and circles. Circles imply a Smith chart."""
+    is_list = isinstance(markers, Iterable) and not isinstance(markers, str)
+    listed = list(cast(Iterable[object], markers)) if is_list else [markers]
+    texts = circles if isinstance(circles, list | tuple) else [circles]
+    if not all(isinstance(text, str) for text in texts):
+        raise UsageError(f'circles are text such as "stability,gain=15dB", not {circles!r}')
+    levels = parse_circles(map(str, filter(None, texts)))
+    if levels and request.kind not in (None, "smith"):
+        raise UsageError(f"circles are drawn on a Smith chart, and not with --kind {request.kind}")
+    return request._replace(
+        markers=parse_markers(listed, _definitions(spec)),
+        circles=levels,
+        kind="smith" if levels else request.kind,
+    )
+
+
+def _definitions(spec: Spec) -> Definitions:
+    return {node.name.lower(): node for node in spec.definitions}
 
 
 def overlay(
@@ -74,7 +106,7 @@ def overlay(
 
 def drawn_quantities(texts: Iterable[str], spec: Spec) -> tuple[Node, ...]:
     """They may use the names that the spec defines."""
-    definitions: Definitions = {node.name.lower(): node for node in spec.definitions}
+    definitions = _definitions(spec)
     found: list[Node] = []
     for text in texts:
         # Plain names may also have only spaces between them.
@@ -94,8 +126,11 @@ def entries_named(names: Iterable[str]) -> tuple[Node, ...]:
 def names_of(request: Request) -> list[str]:
     """The names in all that is drawn or judged."""
     judged = (limit.comparison for limit in request.limits if limit.comparison)
-    names = names_in([*request.quantities, *judged])
-    return names or ["beta"] * (request.kind == "dispersion")
+    names = names_in([*request.quantities, *judged]) or ["beta"] * (request.kind == "dispersion")
+    # The mismatch at one port depends on what ends the other, as its impedance does.
+    ends = {"vswr-in": "zin", "vswr-out": "zout"}
+    names += [ends[level.kind] for level in request.circles if level.kind in ends]
+    return names + names_in(marker for marker in request.markers if isinstance(marker, Node))
 
 
 def by_name(networks: Networks) -> Mapping[str, Network]:

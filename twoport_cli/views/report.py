@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 import html
+import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
 
 from .. import __version__
 from ..analysis.judging.limits import FAIL, INCOMPLETE, NO_VALUE, PASS
 from ..analysis.judging.lots import ERROR, Lot
-from ..errors import counted, printable, shorten
-from .plots.picture import draw_for_page
-from .plots.report_plots import report_plots
+from ..errors import UsageError, counted, printable, quoted, shorten
+from .plots.drawing.picture import draw_for_page
+from .plots.panels import Panel
+from .plots.report_plots import histograms, report_plots
 from .plots.traces import NamedTraces, Request
 from .tables.grid import Column, Section
-from .tables.verdicts import (
-    limit_columns,
-    survey_sections,
-    tolerance_fact,
-    unit_columns,
-    unit_sections,
-    yield_text,
-)
+from .tables.lot_values import finding_columns, statistics_columns, value_columns
+from .tables.verdicts import survey_sections, tolerance_fact, yield_text
 
 _CLASSES = {PASS: "pass", FAIL: "fail"} | dict.fromkeys((INCOMPLETE, NO_VALUE, ERROR), "unsure")
 _STYLE = """
@@ -40,14 +37,15 @@ p { margin: 0.3rem 0; }
 .fail { color: #b81414; }
 .unsure { color: #8a5a00; }
 td.fail, td.unsure { font-weight: 700; }
+th { vertical-align: bottom; overflow-wrap: break-word; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.1rem 1rem; margin: 0.8rem 0; }
 dt { font-weight: 600; }
 dd { margin: 0; }
 .wide { overflow-x: auto; }
 table { border-collapse: collapse; width: 100%; margin: 0.5rem 0;
         font-variant-numeric: tabular-nums; }
-th, td { text-align: left; padding: 0.2rem 0.6rem; border-bottom: 1px solid #ddd;
-         vertical-align: top; }
+th, td { text-align: left; padding: 0.2rem 0.6rem; border-bottom: 1px solid #ddd; }
+td { vertical-align: top; }
 th { border-bottom-color: #1a1a1a; }
 td { white-space: nowrap; }
 td.text { white-space: normal; min-width: 7em; }
@@ -55,6 +53,8 @@ td.text { white-space: normal; min-width: 7em; }
 tr, figure { break-inside: avoid; }
 figure { margin: 1rem 0; }
 figcaption { font-weight: 600; }
+.small { display: grid; grid-template-columns: 1fr 1fr; gap: 0 1rem; }
+.small figure { margin: 0.4rem 0; min-width: 0; }
 figure svg { width: 100%; height: auto; }
 @page { margin: 15mm; }
 @media print {
@@ -76,18 +76,18 @@ def report_page(
     comments: Sequence[str],
     warnings: Sequence[str],
 ) -> str:
-    """Verdict and yield, the spec with its `comments`, the plots, and a row for each unit.
+    """Verdict and yield, the rejects, each unit's values, their statistics, and the plots.
 
     Where nothing was required, only the properties and the plots.
     """
+    lot = Lot(lot.limits, sorted(lot.units, key=lambda unit: _natural(unit.name)), lot.tolerance)
+    networks = sorted(networks, key=lambda named: _natural(named[0]))
+    facts = [("Date", _date()), *facts]
     if not lot.limits:
         sections: list[Section] = [(facts, []), *survey_sections(lot)]
         body = [part for above, columns in sections for part in (_facts(above), _table(columns))]
         return _page(title, [*body, *_plots(lot, networks, request), *_messages(warnings)])
-    spec = limit_columns(lot) if lot.units[1:] else unit_sections(lot)[0][1]
-    notes = Column("comment", [limit.comment for limit in lot.limits], False)
     shared, own = _file_comments(lot, networks)
-    units = unit_columns(lot, most_named=len(lot.limits))
     problems = [unit.error for unit in lot.units if unit.error] + [
         f"{unit.name}: {finding.requirement}: {finding.reason}"
         for unit in lot.units
@@ -105,16 +105,47 @@ def report_page(
                 *facts,
             ]
         ),
-        "<h2>Spec</h2>",
-        *map(_paragraph, comments),
-        _table([*spec, notes] if any(notes.cells) else spec),
+        *map(_paragraph, [*comments, *shared]),
+        *(_of_lot(lot, own) if lot.units[1:] else _of_one_unit(lot)),
         *_plots(lot, networks, request),
-        "<h2>Units</h2>",
-        *map(_paragraph, shared),
-        _table([*units, own] if any(own.cells) else units),
         *_messages([*problems, *warnings]),
     ]
     return _page(title, body)
+
+
+def _of_lot(lot: Lot, comments: Column) -> Iterator[str]:
+    if rejects := finding_columns(lot, rejects_only=True):
+        yield from ("<h2>Rejects</h2>", _table(rejects))
+    yield "<h2>Measured values</h2>"
+    yield _paragraph("For a limit over a range, this is the value at the worst point.")
+    yield _table(value_columns(lot) + [comments] * any(comments.cells))
+    yield from ("<h2>Statistics</h2>", _table(statistics_columns(lot)))
+    yield from ('<div class="small">', *_figures(histograms(lot), "h", is_small=True), "</div>")
+
+
+def _of_one_unit(lot: Lot) -> Iterator[str]:
+    name, *columns = finding_columns(lot, rejects_only=False)
+    yield from ("<h2>Measured values</h2>", _facts([("Unit", name.texts[0])]), _table(columns))
+    for limit in (limit for limit in lot.limits if limit.comment):
+        yield _paragraph(f"{limit.name or limit.text}: {limit.comment}")
+
+
+def _natural(name: str) -> list[tuple[int, str]]:
+    """A key that puts SN2 before SN10. Every other part is a number, which sorts by length."""
+    parts = enumerate(re.split("([0-9]+)", name.casefold()))
+    return [(len(text.lstrip("0")), text.lstrip("0")) if n % 2 else (0, text) for n, text in parts]
+
+
+def _date() -> str:
+    """Now, or SOURCE_DATE_EPOCH, with which the same data give the same page."""
+    epoch = os.environ.get("SOURCE_DATE_EPOCH")
+    try:
+        moment = datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now(UTC)
+    except (ValueError, OverflowError, OSError):
+        raise UsageError(
+            f"SOURCE_DATE_EPOCH is {quoted(str(epoch))}, and should be the seconds since 1970"
+        ) from None
+    return f"{moment:%Y-%m-%d %H:%M} UTC"
 
 
 def _page(title: str, body: Sequence[str]) -> str:
@@ -132,14 +163,21 @@ def _page(title: str, body: Sequence[str]) -> str:
     return "\n".join(lines)
 
 
-def _plots(lot: Lot, networks: NamedTraces, request: Request) -> Iterator[str]:
-    for n, (caption, panel) in enumerate(report_plots(lot, networks, request)):
-        if not n:
-            yield "<h2>Plots</h2>"
+def _plots(lot: Lot, networks: NamedTraces, request: Request) -> list[str]:
+    figures = list(_figures(report_plots(lot, networks, request), "f"))
+    return ["<h2>Plots</h2>", *figures] if figures else []
+
+
+def _figures(
+    panels: Iterable[tuple[str, Panel]], prefix: str, is_small: bool = False
+) -> Iterator[str]:
+    for n, (caption, panel) in enumerate(panels):
         # Each picture numbers its groups from 1, and an id must be unique in the page.
-        picture = re.sub(r'<g id="[^"]*"', "<g", draw_for_page(panel))
+        picture = re.sub(r'<g id="[^"]*"', "<g", draw_for_page(panel, is_small))
         picture = re.sub(
-            r'(<(?:path|clipPath) id="|clip-path="url\(#|xlink:href="#)', rf"\g<1>f{n}", picture
+            r'(<(?:path|clipPath) id="|clip-path="url\(#|xlink:href="#)',
+            rf"\g<1>{prefix}{n}",
+            picture,
         )
         picture = picture.replace("<svg", f'<svg role="img" aria-label="{_text(caption)}"', 1)
         yield f"<figure><figcaption>{_text(caption)}</figcaption>{picture}</figure>"
@@ -175,7 +213,8 @@ def _facts(facts: Sequence[tuple[str, str]]) -> str:
 def _table(columns: Sequence[Column]) -> str:
     def cell(tag: str, column: Column, text: str) -> str:
         kind = "number" if column.numeric else "text" if len(text) > _LONGEST_UNBROKEN else ""
-        kind = _CLASSES.get(text, "") if column.header == "verdict" else kind
+        if tag == "td" and (column.numeric or column.header == "verdict"):
+            kind = " ".join([kind, *(c for v, c in _CLASSES.items() if text.startswith(v))]).strip()
         attribute = f' class="{kind}"' if kind else ""
         return f"<{tag}{attribute}>{_text(text)}</{tag}>"
 

@@ -32,20 +32,32 @@ def named_traces(responses: Named) -> Iterator[tuple[str, TimeTrace]]:
             yield printable(f"{file} {trace.entry}" if len(responses) > 1 else trace.entry), trace
 
 
-def marker_lines(responses: Named) -> list[str]:
+def _readings(responses: Named) -> Iterator[tuple[str, list[str]]]:
     """For each marker, where it is and what each trace reads there."""
-    traces, lines = list(named_traces(responses)), []
-    for n, markers in enumerate(zip(*(r.markers for r in responses.values()), strict=True), 1):
+    units = [" ohm" * (trace.response in IN_OHMS) for _, trace in named_traces(responses)]
+    for markers in zip(*(response.markers for response in responses.values()), strict=True):
         time_s, distance_m, _ = markers[0]
         place = format_value(time_s, "s", 4)
         place += "" if distance_m is None else f", {format_value(distance_m, 'm', 4)}"
         values = (value for marker in markers for value in marker.values)
-        readings = (
-            f"{name} {value:z.4g}{' ohm' * (trace.response in IN_OHMS)}"
-            for (name, trace), value in zip(traces, values, strict=True)
-        )
-        lines.append(f"marker {n} at {place}: {', '.join(readings)}")
-    return lines
+        yield place, [f"{value:z.4g}{unit}" for value, unit in zip(values, units, strict=True)]
+
+
+def marker_lines(responses: Named) -> list[str]:
+    names = [name for name, _ in named_traces(responses)]
+    return [
+        f"marker {n} at {place}: {', '.join(map(' '.join, zip(names, readings, strict=True)))}"
+        for n, (place, readings) in enumerate(_readings(responses), 1)
+    ]
+
+
+def _marker_table(responses: Named) -> list[Column]:
+    """A row for each trace, and a column for each marker."""
+    names = [name for name, _ in named_traces(responses)]
+    columns = [Column("marker", names, numeric=False)]
+    for n, (place, readings) in enumerate(_readings(responses), 1):
+        columns.append(Column(f"{n}: {place}", readings))
+    return columns
 
 
 def parse_range(text: str) -> Range:
@@ -81,7 +93,7 @@ def time_panels(responses: Named, y_ranges: Sequence[Range] = ()) -> list[Panel]
             drawn,
             y_range=ranges[n],
             marks=_marks(drawn, marked),
-            notes=marker_lines(responses) if n == len(curves) - 1 else (),
+            tables=[_marker_table(responses)] if marked and n == len(curves) - 1 else (),
         )
         for n, (kind, drawn) in enumerate(curves.items())
     ]

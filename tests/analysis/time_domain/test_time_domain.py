@@ -325,7 +325,8 @@ def test_a_velocity_gives_distances_and_markers_read_the_trace(twoport):
     document = twoport("time line.s2p --velocity 0.5 --marker 1ns,3ns --marker 40ns -f json").json
     assert [m["S11"] for m in document["markers"]] == pytest.approx([50, 75, 50], rel=1e-3)
     drawn = twoport("time line.s2p --velocity 0.5 --marker 3ns").out
-    assert "Distance (m" in drawn and "marker 1 at 3 ns, 0.2248 m: S11 75" in drawn
+    assert "Distance (m" in drawn and "1: 3 ns, 0.2248 m" in drawn
+    assert drawn.splitlines()[-1].split()[:2] == ["S11", "75"]
     assert "left out" in twoport("time line.s2p --marker 1us -f table").err
     through = time_response(stepped_line(EVEN), "S21", velocity=1, markers=4e-9)
     assert through.markers[0].distance_m == pytest.approx(1.19917)

@@ -7,10 +7,10 @@ from support.networks import constant, line, random_network, seeded
 from twoport_cli import Network, convert
 from twoport_cli.analysis.language.specs import parse_limit
 from twoport_cli.analysis.language.syntax.tree import named_quantity
-from twoport_cli.views.plots.braille import Canvas, Pen
+from twoport_cli.views.plots.drawing.braille import Canvas, Pen
+from twoport_cli.views.plots.drawing.terminal import draw_text
 from twoport_cli.views.plots.overlay import panels_of
 from twoport_cli.views.plots.panels import Curve, Mask, legend_of, thinned
-from twoport_cli.views.plots.terminal import draw_text
 from twoport_cli.views.plots.traces import Request, traces_of
 
 KINDS = ("db", "mag", "phase", "bode", "smith", "nyquist", "real")
@@ -19,6 +19,10 @@ KINDS = ("db", "mag", "phase", "bode", "smith", "nyquist", "real")
 def panels(network, kind, names=(), **more):
     request = Request(tuple(map(named_quantity, names)), kind, **more)
     return panels_of([("a", traces_of(network, request))], request)
+
+
+def table(panel):
+    return {column.header: column.texts for column in panel.tables[0]}
 
 
 @pytest.mark.parametrize(
@@ -108,14 +112,21 @@ def test_a_marker_follows_the_unwrapped_phase():
     cable = line(np.linspace(1e7, 1e9, 100), 3e-9)
     (panel,) = panels(cable, "phase", ["S21"], unwrap=True, markers=(505e6,))
     assert panel.marks[0][1:3] == pytest.approx((0.505, -360 * 505e6 * 3e-9))
-    assert panel.notes == ["1: 505 MHz   S21 -545.4 deg"]
+    assert table(panel) == {"marker": ["S21"], "1: 505 MHz": ["-545.4 deg"]}
 
 
 def test_a_smith_chart_names_frequencies_and_reads_ohms():
     frequency = np.linspace(1e8, 1e9, 10)
     coil = convert(Network(frequency, (20 + 1e-7j * frequency)[:, None, None], set="z"), "s")
     (panel,) = panels(coil, "smith", markers=(5e8,))
-    assert panel.notes == ["1: 500 MHz   S11 20+50j ohm"]
+    assert table(panel) == {
+        "marker": ["1: 500 MHz"],
+        "trace": ["S11"],
+        "reflection": ["0.6778 ∠ 85.4°"],  # (-30 + 50j) / (70 + 50j)
+        "Z (ohm)": ["20+50j"],
+        "VSWR": ["5.208"],
+        "series L or C": ["15.92 nH"],
+    }
     assert {"100 MHz", "1 GHz"} <= {mark.text for mark in panel.marks}
 
 

@@ -68,6 +68,20 @@ class Circle(NamedTuple):
         angles = np.angle(-self.centre) + np.linspace(-half, half, count)
         return np.asarray(self.centre + radius * np.exp(1j * angles))
 
+    def bad_side(self, count: int = 181) -> Complex:
+        """The outline of the part of the chart that is not good; empty if there is none."""
+        edge, turn = self.points(count), np.linspace(0, 2 * np.pi, count)
+        if not edge.size:
+            return edge if self.is_good(0j) else np.exp(1j * turn)
+        if not self.is_line and abs(self.centre) + self.radius <= 1:
+            # A hole runs the other way round.
+            return np.concatenate([np.exp(1j * turn), [1], edge[::-1]]) if self.a > 0 else edge
+        # Along the rim the sum is highest in the direction of b, so the way back passes there.
+        start, stop = np.angle(edge[[-1, 0]] / self.b)
+        return np.concatenate(
+            [edge, np.exp(1j * np.linspace(start, stop, count)) * self.b / abs(self.b)]
+        )
+
 
 def stability_circle(s: Complex, side: int) -> Circle:
     """The terminations at `side` that give the other port a reflection of 1.

@@ -10,9 +10,8 @@ import click
 
 from ...analysis.metrics.catalogue import METRICS
 from ...api.metrics import warn_of_unused
-from ...api.plots import drawn_quantities, entries_named, names_of, overlay
+from ...api.plots import annotated, drawn_quantities, entries_named, names_of, overlay
 from ...core.network import Network
-from ...core.units import parse_frequency
 from ...errors import UsageError, quoted, warn
 from ...views.plots.traces import KINDS, Request, Traces
 from ..batch import on_network, run_each
@@ -45,7 +44,8 @@ def _ends_of(text: str) -> tuple[str, str]:
         twoport plot filter.s2p --marker 2GHz --ylim -60:0
         twoport plot lot/*.s2p --spec filter.spec -o lot.png
         twoport plot filter.s2p --metrics vswr,group-delay
-        twoport plot antenna.s1p --kind smith -o match.svg
+        twoport plot amplifier.s2p --circles stability,nf=2dB --marker 2GHz
+        twoport plot antenna.s1p --kind smith --marker "fmin(vswr)" -o match.svg
         twoport plot choke.s1p --to z --kind bode -o choke.pdf
     """,
 )
@@ -61,7 +61,7 @@ def _ends_of(text: str) -> tuple[str, str]:
     "--metrics",
     type=Parsed("QUANTITY,...", str, METRICS),
     multiple=True,
-    help='Such as vswr,attenuation_2 or "S21/S31". Each unit gets a panel. Repeatable.',
+    help='Such as vswr,attenuation_2 or "S21/S31". Unlike ones get their own panels. Repeatable.',
 )
 @click.option(
     "-k",
@@ -78,14 +78,23 @@ def _ends_of(text: str) -> tuple[str, str]:
     "--ylim",
     type=Parsed("LOW:HIGH", _ends_of),
     multiple=True,
-    help="The vertical range, such as -60:0 or :5ns. Repeat it for further panels.",
+    help="The vertical range, such as -60:0 or :5ns. Repeat it for each unit, or for each panel.",
 )
 @click.option(
     "--marker",
-    type=Parsed("FREQUENCY", lambda text: tuple(map(parse_frequency, text.split(",")))),
+    type=Parsed("FREQUENCY", str),
     multiple=True,
-    help="Mark a frequency, and give the values there. Repeatable.",
+    help='Give the values at a frequency, or at a figure such as "fmin(vswr)". Repeatable.',
 )
+@click.option(
+    "--circles",
+    type=Parsed("CIRCLE,...", str),
+    multiple=True,
+    help="Such as stability,gain=15dB,nf=1.5dB,vswr=2, at each marker. They are drawn on Smith "
+    "charts of the source and the load. vswr is around the centre; vswr-in and vswr-out are the "
+    "mismatch at the two-port's own ports.",
+)
+@click.option("--show", is_flag=True, help="Open a window, to zoom and pan.")
 @requirement_options
 @setup_options
 @click.option("--title", metavar="TEXT", help="Default: the file's name.")
@@ -100,7 +109,9 @@ def plot(
     unwrap: bool,
     log: bool | None,
     ylim: tuple[tuple[str, str], ...],
-    marker: tuple[tuple[float, ...], ...],
+    marker: tuple[str, ...],
+    circles: tuple[str, ...],
+    show: bool,
     requirements: Requirements,
     given_setup: SetupOptions,
     title: str | None,
@@ -124,13 +135,14 @@ def plot(
         entries_named(entries or ()) + computed,
         kind or ("phase" if unwrap else None),
         tuple(limit for limit in spec.limits if limit.comparison),
-        sum(marker, ()),
+        (),
         unwrap,
         log,
         ylim,
         unit,
         singular=inputs.steps.singular,
     )
+    request = annotated(request, marker, circles, spec)
 
     inputs, setup = given_setup.read(inputs, files, names_of(request))
     warn_of_unused(names_of(request), setup)
@@ -152,4 +164,4 @@ def plot(
     panels = overlay(request, names, first, batch)
     if requirements.limits and not any(panel.masks for panel in panels):
         warn("no limit has a line on this plot; only the curves that fail one are marked")
-    draw(panels, title if title is not None else "" if files[1:] else names[0], destination)
+    draw(panels, title if title is not None else "" if files[1:] else names[0], destination, show)

@@ -19,14 +19,18 @@ drawing_options = bundle(
 )
 
 
-def draw(panels: Sequence[Panel], title: str, destination: Destination) -> None:
-    """Panels one above the other: in the picture file that -o names, else as text."""
+def draw(panels: Sequence[Panel], title: str, destination: Destination, show: bool = False) -> None:
+    """Panels one above the other: in the picture file that -o names, in a window, else as text."""
     if destination.path:
-        from ...views.plots.picture import draw_panels
+        from ...views.plots.drawing.picture import draw_panels
 
         destination.send([draw_panels(panels, title, picture_format(destination.path))])
-    else:
-        from ...views.plots.terminal import draw_text
+    if show:
+        from ...views.plots.drawing.window import show_panels
+
+        show_panels(panels, title)
+    elif not destination.path:
+        from ...views.plots.drawing.terminal import draw_text
 
         height = min(shutil.get_terminal_size((0, 30)).lines, _MOST_ROWS)
         destination.send_text(

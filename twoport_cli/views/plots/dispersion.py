@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...analysis.language.quantities import metric_named
-from ...core.prefixes import format_value
 from ...core.units import LIGHT
 from ...errors import UsageError
-from .legends import Shown, readout
+from .legends import Shown, readings_of
+from .markers import Reading, marker_table
 from .panels import Curve, Mark, Panel, frequency_axis
 from .traces import Request
 
@@ -37,7 +37,7 @@ def dispersion_panel(shown: Sequence[Shown], request: Request) -> Panel:
     axis = frequency_axis(
         [each.line.trace.frequency_hz for each in shown], request.unit, request.log
     )
-    curves, marks, notes = [], [], []
+    curves, marks = [], []
     units = {each.line.trace.unit.endswith("/m") for each in shown}
     if len(units) > 1:
         raise UsageError("phase-constant and attenuation are per cell; use beta,alpha here")
@@ -54,15 +54,14 @@ def dispersion_panel(shown: Sequence[Shown], request: Request) -> Panel:
         curves.append(Curve(each.label, x, trace.frequency_hz / axis.hertz, each.red))
         marks += [
             Mark("marker", marked[n], hertz / axis.hertz, str(n + 1))
-            for n, hertz in enumerate(request.markers)
+            for n, hertz in enumerate(each.line.marked.frequency_hz)
             if not math.isnan(marked[n])
         ]
-    for n, hertz in enumerate(request.markers):
-        pairs = (
-            (e.title, e.line.marked) for e in shown if not np.isnan(e.line.marked.values[n, 0])
-        )
-        texts = [f"{title} {format_value(t.values[n, 0], t.unit, 4)}" for title, t in pairs]
-        notes += [readout(n, hertz, texts)] if texts else []
+    readings: list[Reading] = []
+    for unit in dict.fromkeys(each.line.trace.unit for each in shown):
+        own = [each for each in shown if each.line.trace.unit == unit]
+        readings += readings_of(own, [each.line.marked.values[:, 0] for each in own], unit)
+    tables = [marker_table(readings, request.markers)] if readings else []
     if per_metre:
         hertz_drawn = np.unique(np.concatenate([e.line.trace.frequency_hz for e in shown]))
         k = 2 * np.pi * hertz_drawn / LIGHT
@@ -71,5 +70,5 @@ def dispersion_panel(shown: Sequence[Shown], request: Request) -> Panel:
         curves += [Curve("light line", way * k, hertz_drawn / axis.hertz) for way in ways]
     x_label = f"-attenuation (Np) and phase constant (rad), per {'metre' if per_metre else 'cell'}"
     return Panel(
-        x_label, f"Frequency ({axis.unit})", curves, log_y=axis.log, marks=marks, notes=notes
+        x_label, f"Frequency ({axis.unit})", curves, log_y=axis.log, marks=marks, tables=tables
     )

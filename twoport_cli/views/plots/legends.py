@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from ...analysis.judging.limits import Finding
 from ...analysis.language.specs import Limit
-from ...core.units import format_frequency
+from ...core.arrays import Real
 from ...errors import counted, listing, printable
+from .markers import Reading
 from .traces import Line
 
 _MOST_COLOURS = 10
-_MOST_READOUTS = 6
 
 
 class Shown(NamedTuple):
@@ -25,7 +27,7 @@ class Shown(NamedTuple):
     failures: Sequence[tuple[Limit, Finding]]
     part: str = ""
     label: str = ""  # in the legend
-    title: str = ""  # in a marker's readout
+    title: str = ""  # in the table of markers
     red: bool = False
 
 
@@ -68,8 +70,15 @@ def files_text(names: Iterable[str], failed: bool) -> str:
     return f"FAIL: {listing(short, 2)}" if failed else f"({counted(len(short), 'file')})"
 
 
-def readout(index: int, hertz: float, values: Sequence[str]) -> str:
-    return f"{index + 1}: {format_frequency(hertz)}   {listing(values, _MOST_READOUTS)}"
+def readings_of(group: Sequence[Shown], marked: Sequence[Real], unit: str) -> Iterator[Reading]:
+    """From each line's values at the markers. Lines that share a title share a row."""
+    found: dict[tuple[str, int], list[tuple[float, float]]] = defaultdict(list)
+    for each, values in zip(group, marked, strict=True):
+        for n in np.flatnonzero(~np.isnan(values)).tolist():
+            found[each.title, n].append((each.line.marked.frequency_hz[n], values[n]))
+    for (title, n), pairs in found.items():
+        hertz, ends = ((float(min(x)), float(max(x))) for x in zip(*pairs, strict=True))
+        yield Reading(title, unit, n, hertz, ends)
 
 
 def _tail(name: str, limit: int) -> str:

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...core.arrays import Real
-from ...core.prefixes import format_value, parse_value, prefix_for
+from ...core.prefixes import parse_value, prefix_for
 from ...errors import TwoportError, UsageError, counted
 from .dispersion import as_mode, dispersion_panel
-from .legends import Shown, labelled, readout
+from .legends import Shown, labelled, readings_of
+from .markers import Reading, marker_table
 from .masks import failure_marks, failures, masks_on
 from .panels import Curve, FrequencyAxis, Mark, Panel, TimeAxis, frequency_axis
-from .smith import complex_plane_panel
+from .scales import scale_for, sharing_an_axis, without_rounding
+from .smith import complex_plane_panels
 from .traces import Line, NamedTraces, Request
 
 _PARTS = {"real": "re", "imag": "im"}
@@ -23,7 +24,7 @@ _WORDS = {"db": "Magnitude", "mag": "Magnitude", "phase": "Phase", "re": "Real",
 
 
 def panels_of(networks: NamedTraces, request: Request, by_verdict: bool = False) -> list[Panel]:
-    """A panel for each unit of measure, from named networks.
+    """Panels from named networks. Quantities share one if their unit, masks and size agree.
 
     Past ten curves, or with `by_verdict`, those of one quantity share a colour: red if they fail.
     """
@@ -37,9 +38,12 @@ def panels_of(networks: NamedTraces, request: Request, by_verdict: bool = False)
     elif request.kind in ("smith", "nyquist", "dispersion"):
         if request.y_ranges:
             raise UsageError(f"--ylim does not apply to --kind {request.kind}")
-        arrange = dispersion_panel if request.kind == "dispersion" else complex_plane_panel
-        shown = list(map(as_mode, shown)) if request.kind == "dispersion" else shown
-        panels = [arrange(labelled(shown, request.overlaid, by_verdict), request)]
+        if request.kind == "dispersion":
+            modes = labelled(list(map(as_mode, shown)), request.overlaid, by_verdict)
+            panels = [dispersion_panel(modes, request)]
+        else:
+            shown = labelled(shown, request.overlaid, by_verdict)
+            panels = complex_plane_panels(shown, networks, request)
     else:
         panels = _over_frequency(shown, request, by_verdict)
     if not any(np.isfinite(curve.y).any() for panel in panels for curve in panel.curves):
@@ -60,17 +64,37 @@ def _over_frequency(shown: list[Shown], request: Request, by_verdict: bool) -> l
             axes[kind] = TimeAxis(*prefix_for(max(sweep[-1] for sweep in sweeps), "s"))
     parts = [each._replace(part=part) for each in shown for part in _parts(each.line, request.kind)]
     parts.sort(key=lambda each: (each.line.trace.axis == "s", each.part == "phase"))
-    alone = len({(_units(e), e.line.label) for e in parts}) == len(set(map(_units, parts)))
-    groups = defaultdict(list)
-    for each in labelled(parts, request.overlaid, by_verdict, names_quantity=alone):
-        groups[each.line.trace.axis, _units(each)].append(each)
-    if len(request.y_ranges) > len(groups):
+    groups, ranges = _grouped(parts, request)
+    alone = all(len({each.line.label for each in group}) == 1 for group in groups)
+    every = [each for group in groups for each in group]
+    named = iter(labelled(every, request.overlaid, by_verdict, names_quantity=alone))
+    panels, readings = [], []
+    for group, typed in zip(groups, ranges, strict=True):
+        axis = axes[group[0].line.trace.axis]
+        panel, own = _panel([next(named) for _ in group], axis, request, typed)
+        panels.append(panel)
+        readings += own
+    tables = [marker_table(readings, request.markers)] if readings else []
+    return [*panels[:-1], panels[-1]._replace(tables=tables)]
+
+
+def _grouped(
+    parts: Sequence[Shown], request: Request
+) -> tuple[list[list[Shown]], list[tuple[str, str]]]:
+    """The lines of each panel, and its --ylim: one for each unit, or if more, for each panel."""
+    by_unit = defaultdict(list)
+    for each in parts:
+        by_unit[each.line.trace.axis, _units(each)].append(each)
+    typed, free = request.y_ranges, ("", "")
+    of_units = typed if len(typed) <= len(by_unit) else ()
+    groups, ranges = [], []
+    for n, ((_, (unit, _)), lines) in enumerate(by_unit.items()):
+        own = of_units[n] if n < len(of_units) else free
+        groups += (found := sharing_an_axis(lines, request.limits, unit, by_size=own == free))
+        ranges += [own] * len(found)
+    if len(typed) > len(groups):
         raise UsageError(f"--ylim is given too often for {counted(len(groups), 'panel')}")
-    typed = [*request.y_ranges, *[("", "")] * len(groups)]
-    return [
-        _panel(group, axes[key[0]], request, typed[n])
-        for n, (key, group) in enumerate(groups.items())
-    ]
+    return groups, ranges if of_units else [*typed, *ranges[len(typed) :]]
 
 
 def _units(each: Shown) -> tuple[str, str]:
@@ -93,36 +117,37 @@ def _panel(
     axis: FrequencyAxis | TimeAxis,
     request: Request,
     typed_range: tuple[str, str],
-) -> Panel:
+) -> tuple[Panel, list[Reading]]:
     unit, relative_to = _units(group[0])
     unwrap = unit == "deg" and (request.unwrap or request.kind == "bode")
-    values, marked = zip(*(_values(each, unwrap) for each in group), strict=True)
+    exact, marked = zip(*(_values(each, unwrap) for each in group), strict=True)
+    values = list(exact) if any(typed_range) else without_rounding(exact, group, unit)
     masks = [] if unwrap else masks_on(group, request.limits, unit)
     finite = np.concatenate(values)
     finite = finite[np.isfinite(finite)]
     low, high = (parse_value(end, unit) if end.strip() else None for end in typed_range)
     if low is not None and high is not None and low >= high:
         raise UsageError(f"--ylim {':'.join(typed_range)} must rise from LOW to HIGH")
-    log_y = _wants_log(finite, unit, group) and all(y is None or y > 0 for y in (low, high))
-    if low is None and high is None and not log_y and unit not in ("dB", "deg"):
-        low, high = _without_poles(finite, [y for m in masks if m.axis == "y" for y in m.levels])
+    bounds = [y for mask in masks if mask.axis == "y" for y in mask.levels]
+    low, high, log_y, guides = scale_for(finite, unit, group, (low, high), bounds)
     ends = [abs(end) for end in (low, high) if end] or [np.abs(finite).max(initial=0)]
     scale, prefixed = (1.0, unit) if log_y else prefix_for(max(ends), unit)
     curves = [
         Curve(each.label, each.line.trace.frequency_hz, y / scale, each.red)
         for each, y in zip(group, values, strict=True)
     ]
-    marks, notes = _markers(group, marked, request.markers, unit)
+    marks = _marks(group, marked)
     marks += [] if unwrap else failure_marks(group, unit)
     x_unit = axis.scale if isinstance(axis, TimeAxis) else axis.hertz
     suffix = " re 1 ".join(filter(None, ("degrees" if unit == "deg" else prefixed, relative_to)))
-    return axis.panel(_y_name(group) + (f" ({suffix})" if suffix else ""), curves)._replace(
+    panel = axis.panel(_y_name(group) + (f" ({suffix})" if suffix else ""), curves)._replace(
         log_y=log_y,
         y_range=(low and low / scale, high and high / scale),
         masks=[mask.scaled(x_unit, scale) for mask in masks],
         marks=[mark._replace(x=mark.x / x_unit, y=mark.y / scale) for mark in marks],
-        notes=notes,
+        guides=guides,
     )
+    return panel, list(readings_of(group, marked, unit))
 
 
 def _values(each: Shown, unwrap: bool) -> tuple[Real, Real]:
@@ -136,43 +161,16 @@ def _values(each: Shown, unwrap: bool) -> tuple[Real, Real]:
     return values, at_markers
 
 
-def _markers(
-    group: list[Shown], marked: Sequence[Real], markers: Sequence[float], unit: str
-) -> tuple[list[Mark], list[str]]:
-    """Marks and their readouts. Of lines that share a title, the lowest and the highest."""
-    marks, notes = [], []
-    for n, hertz in enumerate(markers):
-        by_title: dict[str, list[float]] = defaultdict(list)
-        texts = []
-        for each, values in zip(group, marked, strict=True):
-            by_title[each.title] += [] if math.isnan(values[n]) else [float(values[n])]
-        for title, found in by_title.items():
-            if ends := sorted({min(found), max(found)} if found else ()):
-                marks += [Mark("marker", hertz, y, str(n + 1)) for y in ends]
-                texts.append(f"{title} {' to '.join(format_value(y, unit, 4) for y in ends)}")
-        notes += [readout(n, hertz, texts)] if texts else []
-    return marks, notes
-
-
-def _wants_log(values: Real, unit: str, group: list[Shown]) -> bool:
-    """Magnitudes of ohms and siemens past a decade; other positive values past two, if not dB."""
-    positive = values[values > 0]
-    if not positive.size or (values < 0).any() or unit in ("dB", "deg", "Np", "rad"):
-        return False
-    if unit in ("ohm", "S"):
-        return bool(positive.max() > 10 * positive.min())
-    return not unit and not group[0].part and bool(positive.max() > 100 * max(positive.min(), 1))
-
-
-def _without_poles(values: Real, bounds: list[float]) -> tuple[float | None, float | None]:
-    """A range that lets the few points at a pole run off the plot, if they flatten the rest."""
-    if len(values) < 20:
-        return None, None
-    low, high = np.percentile(values, [5, 95]).tolist()
-    if not 0 < 20 * (span := high - low) < np.ptp(values) or span < 1e-6 * np.ptp(values):
-        return None, None
-    low, high = min([low, *bounds]) - span, max([high, *bounds]) + span
-    return low if values.min() < low else None, high if values.max() > high else None
+def _marks(group: list[Shown], marked: Sequence[Real]) -> list[Mark]:
+    """The markers on the drawn part of each line. Of lines that share a title, the outer two."""
+    found: dict[tuple[str, int], list[Mark]] = defaultdict(list)
+    for each, values in zip(group, marked, strict=True):
+        first, last = each.line.trace.frequency_hz[[0, -1]]
+        for n, (hertz, y) in enumerate(zip(each.line.marked.frequency_hz, values, strict=True)):
+            if np.isfinite(y) and first * (1 - 1e-6) <= hertz <= last * (1 + 1e-6):
+                found[each.title, n].append(Mark("marker", float(hertz), float(y), str(n + 1)))
+    outer = (end(marks, key=lambda mark: mark.y) for marks in found.values() for end in (min, max))
+    return list(dict.fromkeys(outer))
 
 
 def _y_name(group: list[Shown]) -> str:

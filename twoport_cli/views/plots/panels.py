@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...analysis.metrics.circles import Circle
 from ...core.arrays import Array, Real
 from ...core.prefixes import prefix_for
 from ...core.units import FREQUENCY_UNITS, best_unit
+from ..tables.grid import Column
 
 COMPLEX_PLANES = ("plane", "smith")
 
@@ -24,6 +26,8 @@ class Curve(NamedTuple):
     y: Array
     failed: bool = False  # drawn in red
     dotted: bool = False  # points without a line
+    filled: bool = False  # down to zero, as the bars of a histogram
+    circle: str = ""  # its kind, if it is a circle on a Smith chart and no measured line
 
 
 class Mask(NamedTuple):
@@ -66,8 +70,11 @@ class Panel(NamedTuple):
     y_range: tuple[float | None, float | None] = (None, None)
     masks: Sequence[Mask] = ()
     marks: Sequence[Mark] = ()
-    notes: Sequence[str] = ()  # lines below the legend
-    counts: bool = False  # x is a whole number
+    tables: Sequence[Sequence[Column]] = ()  # below the legend
+    counts: str = ""  # the axis, "x" or "y", that has only whole numbers
+    guides: Sequence[float] = ()  # values of y that get a tick and a line
+    title: str = ""
+    unstable: Sequence[Circle] = ()  # their bad sides are shaded
 
 
 class FrequencyAxis(NamedTuple):
@@ -141,6 +148,7 @@ def extent(panel: Panel, axis: str) -> tuple[float, float]:
     """The ends of the "x" or "y" axis: round the curves and the masks, or as `y_range` says."""
     log = panel.log_y if axis == "y" else panel.shape == "log"
     bounds = [level for mask in panel.masks if mask.axis == axis for level in mask.levels]
+    bounds += panel.guides if axis == "y" else ()
     values = np.concatenate([*(getattr(curve, axis) for curve in panel.curves), bounds])
     values = values[np.isfinite(values) & ((values > 0) | (not log))]
     low, high = (values.min(), values.max()) if values.size else (1.0, 1.0)
@@ -154,7 +162,7 @@ def extent(panel: Panel, axis: str) -> tuple[float, float]:
     roomy = (
         axis == "y"
         or panel.shape in COMPLEX_PLANES
-        or any(c.dotted or not (c.x[1:] >= c.x[:-1]).all() for c in panel.curves)
+        or any(c.dotted or c.filled or not (c.x[1:] >= c.x[:-1]).all() for c in panel.curves)
     )
     margin = (0.3 if log else abs(high) / 10 or 1) if flat else (high - low) * 0.05 * roomy
     low, high = low - margin * (typed[0] is None), high + margin * (typed[1] is None)
@@ -164,7 +172,7 @@ def extent(panel: Panel, axis: str) -> tuple[float, float]:
 def square_extent(panel: Panel) -> tuple[tuple[float, float], tuple[float, float]]:
     """The x and y axes of a square that holds the curves, and a Smith chart's circle."""
     if panel.shape == "smith":
-        sizes = np.concatenate([np.hypot(curve.x, curve.y) for curve in panel.curves])
+        sizes = np.concatenate([[1], *(np.hypot(curve.x, curve.y) for curve in panel.curves)])
         reach = float(sizes[np.isfinite(sizes)].max(initial=1))
         return (-reach, reach), (-reach, reach)
     (left, right), (bottom, top) = extent(panel, "x"), extent(panel, "y")
@@ -190,6 +198,19 @@ def ticks(low: float, high: float, most: int, log: bool) -> dict[float, str]:
         first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
         values = [min(max(n * step, low), high) for n in range(first, last + 1)]
     return {value: f"{value:z.10g}" for value in values}
+
+
+def y_ticks(panel: Panel, most: int) -> dict[float, str]:
+    """The guides come last, and push aside the ticks that would touch them."""
+    low, high = extent(panel, "y")
+    place = math.log if panel.log_y else float
+    room = (place(high) - place(low)) / (3 * most)
+    guides = [guide for guide in panel.guides if low <= guide <= high]
+    return {
+        value: text
+        for value, text in ticks(low, high, most, panel.log_y).items()
+        if all(abs(place(value) - place(guide)) > room for guide in guides)
+    } | {guide: f"{guide:g}" for guide in guides}
 
 
 def _prefixed(value: float) -> str:

@@ -1,4 +1,4 @@
-"""The plots of a report: each quantity with its masks, close-ups of them, and each figure."""
+"""The plots of a report: each quantity with its masks, close-ups, figures and histograms."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ import numpy as np
 from ...analysis.judging.limits import FAIL
 from ...analysis.judging.lots import Lot
 from ...analysis.language.specs import Limit
+from ...core.arrays import Real
 from ...core.prefixes import prefix_for
 from ...errors import TwoportError
+from ..tables.lot_values import sample_of
 from .legends import files_text
 from .masks import concerns
 from .overlay import panels_of
@@ -32,8 +34,8 @@ def report_plots(lot: Lot, networks: NamedTraces, request: Request) -> Iterator[
             for name, s in networks
         ]
         with suppress(TwoportError):  # such as an entry that is zero throughout, and has no dB
-            (whole,) = panels_of(own, request, by_verdict=True)
-            yield quantity, whole
+            whole, *others = panels_of(own, request, by_verdict=True)
+            yield from ((quantity, panel) for panel in (whole, *others))
             line = next(line for _, s in own for line in s.lines)
             for index, limit in enumerate(request.limits):
                 if concerns(limit, line) and (
@@ -45,6 +47,38 @@ def report_plots(lot: Lot, networks: NamedTraces, request: Request) -> Iterator[
             yield _caption(limit), dots
 
 
+def histograms(lot: Lot) -> Iterator[tuple[str, Panel]]:
+    """For each limit, how its values are spread. Failing units are red, on top of the others."""
+    for index, limit in enumerate(lot.limits):
+        sample = sample_of(lot, index)
+        kept = np.isfinite(sample.values)
+        values, failed = np.array(sample.values)[kept], np.array(sample.failed, bool)[kept]
+        if not limit.comparison or len(values) < 2 or np.ptp(values) <= 1e-9 * np.abs(values).max():
+            continue
+        bounds = [(bound, bool(n)) for n, bound in enumerate(sample.bounds) if bound is not None]
+        scale, unit = prefix_for(np.abs(values).max(), sample.unit)
+        edges = _bin_edges(values, [bound for bound, _ in bounds])
+        every, passed = (np.histogram(each, edges)[0] for each in (values, values[~failed]))
+        x = np.repeat(edges, 2) / scale
+        curves = [
+            Curve("", x, np.pad(np.repeat(counts, 2), 1), is_red, filled=True)
+            for counts, is_red in ((every, True), (passed, False))
+            if not is_red or failed.any()
+        ]
+        masks = [Mask("x", bound / scale, is_upper) for bound, is_upper in bounds]
+        name = ("margin" if sample.is_margin else "measured") + f" ({unit})" * bool(unit)
+        panel = Panel(name, "units", curves, y_range=(0, None), masks=masks, counts="y")
+        yield _caption(limit), panel
+
+
+def _bin_edges(values: Real, bounds: list[float]) -> Real:
+    """Even bins. The nearest bound lies on an edge, so that no bar reaches across it."""
+    width = np.ptp(values) / np.clip(2 * np.sqrt(len(values)), 6, 30)
+    origin = min(bounds, key=lambda bound: abs(bound - values.mean()), default=values.min())
+    first = values.min() - (values.min() - origin) % width - width
+    return np.asarray(first + width * np.arange((values.max() - first) // width + 3))
+
+
 def _caption(limit: Limit) -> str:
     return ": ".join(filter(None, (limit.name, limit.text)))
 
@@ -52,7 +86,8 @@ def _caption(limit: Limit) -> str:
 def _against(index: int, networks: NamedTraces, request: Request) -> Panel:
     """The panel with one limit alone, so that only the units that fail this one are red."""
     alone = [(name, s._replace(findings=[s.findings[index]])) for name, s in networks]
-    return panels_of(alone, request._replace(limits=(request.limits[index],)), by_verdict=True)[0]
+    panels = panels_of(alone, request._replace(limits=(request.limits[index],)), by_verdict=True)
+    return max(panels, key=lambda panel: len(panel.masks))
 
 
 def _close_up(whole: Panel, panel: Panel) -> Panel | None:
@@ -109,4 +144,4 @@ def _by_unit(lot: Lot, index: int) -> Panel | None:
     masks = masks if all(f.bounds == first.bounds for _, _, f in found) else []
     name = (figure.arguments[0] if figure.kind == "@" and not figure.name else figure).text
     name += f" ({prefixed})" if prefixed else ""
-    return Panel("Unit, in the order of the table", name, curves, masks=masks, counts=True)
+    return Panel("Unit, in the order of the table", name, curves, masks=masks, counts="x")

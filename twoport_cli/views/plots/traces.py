@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -16,13 +17,16 @@ from ...analysis.language.quantities import EVERYWHERE, Trace, is_in_sweep, metr
 from ...analysis.language.setup import BARE, Setup
 from ...analysis.language.specs import Limit
 from ...analysis.language.syntax.tree import Node, branch, named_quantity
-from ...core.arrays import Array
+from ...analysis.metrics.circle_levels import Level, Placed, circles_of
+from ...analysis.metrics.loaded import LOADED_FUNCTIONS
+from ...core.arrays import Array, Complex, Real
 from ...core.engine.conversion import convert
 from ...core.entries import Entry, all_entries
 from ...core.network import Network
 from ...core.sets import ParameterSet
-from ...core.units import Band, format_frequency
+from ...core.units import Band
 from ...errors import TwoportError, UsageError, quietly, shorten, warn
+from .markers import Marker, marker_frequencies
 
 KINDS = ("db", "mag", "phase", "real", "imag", "bode", "smith", "nyquist", "dispersion")
 
@@ -56,7 +60,7 @@ class Request(NamedTuple):
     quantities: tuple[Node, ...] = ()
     kind: str | None = None
     limits: tuple[Limit, ...] = ()
-    markers: tuple[float, ...] = ()
+    markers: tuple[Marker, ...] = ()
     unwrap: bool = False
     log: bool | None = None
     y_ranges: tuple[tuple[str, str], ...] = ()
@@ -66,6 +70,7 @@ class Request(NamedTuple):
     setup: Setup = BARE
     singular: str = "error"
     tolerance: float = DEFAULT_TOLERANCE
+    circles: tuple[Level, ...] = ()
 
 
 class Line(NamedTuple):
@@ -75,7 +80,10 @@ class Line(NamedTuple):
     label: str
     trace: Trace
     marked: Trace
-    reference: float | None = None  # ohms at the centre of a Smith chart, where that is one number
+    # On a Smith chart:
+    ohms: Complex | None = None  # what a reflection stands for at each marker; NaN if unknown
+    unmapped: Trace | None = None  # `marked` in its own unit
+    side: int = 1
     curved: Mapping[str, Sequence[CurvedBound]] = {}  # of this network, by the limit's text
 
 
@@ -85,6 +93,7 @@ class Traces(NamedTuple):
     lines: list[Line]
     findings: list[Finding]
     comments: tuple[str, ...] = ()
+    circles: Sequence[Placed] = ()
 
 
 NamedTraces = Sequence[tuple[str, Traces]]
@@ -106,20 +115,21 @@ def traces_of(network: Network, request: Request) -> Traces:
         for limit, finding in zip(request.limits, findings, strict=True)
         if finding.margin is not None and limit.subject.axis
     }
-    for hertz in request.markers:
-        if not is_in_sweep(network, hertz):
-            warn(f"the marker {format_frequency(hertz)} is outside the {network.describe_sweep()}")
+    markers_hz = marker_frequencies(evaluator, request.markers)
+    ends = request.setup.source, request.setup.load
+    circles = list(circles_of(network, request.circles, markers_hz, *ends))
     lines: list[Line] = []
     for quantity in wanted:
         try:
-            lines += (e._replace(curved=curved) for e in _lines(evaluator, quantity, request))
+            own = _lines(evaluator, quantity, request, markers_hz)
+            lines += (line._replace(curved=curved) for line in own)
         except TwoportError as error:
             if isinstance(error, UsageError) or not (wanted[1:] or findings):
                 raise
             warn(f"{quantity} is left out: {error}")
     if not (lines or findings):
         raise TwoportError("nothing is left to draw")
-    return Traces(lines, findings, network.comments)
+    return Traces(lines, findings, network.comments, circles)
 
 
 def _drawn(node: Node) -> Quantity:
@@ -170,11 +180,13 @@ def _drawn_band(node: Node, request: Request) -> Band:
     if node.axis == "s":
         return Band(0, 1.25 * high) if high else EVERYWHERE
     is_delay = any((metric := metric_named(n)[0]) and metric.unit == "s" for n in node.names)
-    is_cut = is_delay and low < high and not (request.quantities or request.markers)
+    is_cut = is_delay and low < high and not request.quantities
     return Band(low, high) if is_cut else EVERYWHERE
 
 
-def _lines(evaluator: Evaluator, quantity: Quantity, request: Request) -> Iterator[Line]:
+def _lines(
+    evaluator: Evaluator, quantity: Quantity, request: Request, markers_hz: Real
+) -> Iterator[Line]:
     node, missing = quantity.node, complex(np.nan, np.nan)
     evaluator, name = evaluator.of(node), node.value if node.kind == "name" else ""
     try:
@@ -191,23 +203,14 @@ def _lines(evaluator: Evaluator, quantity: Quantity, request: Request) -> Iterat
     values = np.full(
         (len(request.markers), len(whole.columns)), missing if whole.is_complex else np.nan
     )
-    for at_marker, hertz in zip(values, request.markers, strict=True):
+    for at_marker, hertz in zip(values, markers_hz.tolist(), strict=True):
         if node.axis == "Hz" and is_in_sweep(evaluator.network, hertz):
             at_marker[:] = evaluator.trace(node, hertz).values[0]
-    marked = whole._replace(frequency_hz=np.array(request.markers), values=values)
-    network, reference = evaluator.quantities.network_for(name) if name else evaluator.network, None
+    marked = whole._replace(frequency_hz=markers_hz, values=values)
+    # An expression of mixed-mode entries has the ports of the pairs too.
+    name = name or next((n for n in sorted(node.names) if n[1:3].lower() in ("dd", "cc")), "")
+    network = evaluator.quantities.network_for(name) if name else evaluator.network
     path = _path(network, *whole.ports) if whole.ports else ""
-    if request.kind == "smith" and whole.is_complex:
-        at_side_2 = name.lower().replace("_", "-") in ("zout", "image-out", "optimal-load")
-        row, column = whole.ports or [network.ports - 1 if at_side_2 else 0] * 2
-        z0 = network.z0[:, row]
-        is_impedance = whole.unit in ("ohm", "S") or (name.startswith(("S", "s")) and row == column)
-        is_impedance |= node.kind == "reflection"
-        if is_impedance and not network.unknown_references and (z0 == z0[0].real).all():
-            reference = float(z0[0].real)
-        whole, marked = (
-            _as_reflection(t, network.frequency_hz, np.abs(z0)) for t in (whole, marked)
-        )
     for n, own_name in enumerate(whole.columns):
         one, its_marks = (
             t._replace(values=t.values[:, n, None], columns=(own_name,)) for t in (whole, marked)
@@ -217,7 +220,45 @@ def _lines(evaluator: Evaluator, quantity: Quantity, request: Request) -> Iterat
             if quantity.name
             else quantity.label(own_name) + path
         )
-        yield Line(quantity, label, one, its_marks, reference)
+        line = Line(quantity, label, one, its_marks)
+        yield _on_smith_chart(line, network) if request.kind == "smith" and one.is_complex else line
+
+
+def _on_smith_chart(line: Line, network: Network) -> Line:
+    """Ohms and siemens move to where the grid reads them, and a reflection learns its impedance."""
+    node, trace, marked = line.quantity.node, line.trace, line.marked
+    metric, column = metric_named(trace.columns[0])
+    name = metric.name if metric else ""
+    second = network.sides[1] if network.sides else range(network.ports // 2 + 1, network.ports + 1)
+    first = network.sides[0] if network.sides else (1,)
+    ends = second if name in ("zout", "image-out", "optimal-load") and second else first
+    modes = [int(number) for number in re.findall("[0-9]+", column)] or [1]
+    row, driven = trace.ports or [ends[min(modes[0], len(ends)) - 1] - 1] * 2
+    row, driven = (0, 0) if node.kind == "reflection" else (row, driven)
+    loaded = LOADED_FUNCTIONS.get(name)
+    is_transfer = row != driven or len(set(modes)) > 1
+    is_transfer |= bool(loaded and loaded.output.side != loaded.drive.side)
+    is_transfer |= node.kind == "name" and not (metric or trace.ports)  # such as B of ABCD
+    z0, ohms = network.z0[:, row], None
+    if trace.unit in ("ohm", "S") and not is_transfer:
+        with np.errstate(all="ignore"):
+            ohms = marked.values[:, 0] ** (1 if trace.unit == "ohm" else -1)
+    elif node.kind == "reflection" or (
+        node.kind == "name" and trace.counts_in_db and not is_transfer
+    ):
+        references = np.interp(marked.frequency_hz, network.frequency_hz, z0 + 0j)
+        ohms = _impedance(marked.values[:, 0], references, network.wave)
+        ohms[:] = np.nan if network.unknown_references else ohms
+    trace, mapped = (_as_reflection(t, network.frequency_hz, np.abs(z0)) for t in (trace, marked))
+    side = 2 if row + 1 in second and network.ports > 1 else 1
+    return line._replace(trace=trace, marked=mapped, ohms=ohms, unmapped=marked, side=side)
+
+
+def _impedance(reflection: Complex, z0: Complex, wave: str) -> Complex:
+    """Z0 (1 + G) / (1 - G); in power waves, (conj(Z0) + Z0 G) / (1 - G)."""
+    with np.errstate(all="ignore"):
+        ohms = ((z0.conj() if wave == "power" else z0) + z0 * reflection) / (1 - reflection)
+    return np.where(reflection == 1, np.inf, ohms)
 
 
 def _default_entries(network: Network, request: Request) -> list[Entry]:

@@ -33,17 +33,15 @@ def unit_sections(lot: Lot) -> list[Section]:
     (unit,) = lot.units
     found = unit.findings
     columns = [
-        _words(
-            "check", [limit.name or f.check for limit, f in zip(lot.limits, found, strict=True)]
-        ),
-        _words("verdict", [finding.verdict for finding in found]),
+        words("check", [limit.name or f.check for limit, f in zip(lot.limits, found, strict=True)]),
+        words("verdict", [finding.verdict for finding in found]),
         Column("worst", [_worst(finding) for finding in found]),
         Column("margin", [_margin(finding) for finding in found]),
-        _words("at", [_place(finding) for finding in found]),
-        _words("requirement", [finding.requirement for finding in found]),
+        words("at", [place_of(finding) for finding in found]),
+        words("requirement", [finding.requirement for finding in found]),
     ]
     facts = [("File", unit.name), *tolerance_fact(lot)]
-    return [(facts, _filled(columns)), ([("Verdict", unit.verdict)], [])]
+    return [(facts, filled(columns)), ([("Verdict", unit.verdict)], [])]
 
 
 def lot_sections(lot: Lot) -> list[Section]:
@@ -69,8 +67,8 @@ def yield_text(lot: Lot) -> str:
     return ", ".join([share, *(f"{counts[v]:,} {word}" for v, word in words.items() if counts[v])])
 
 
-def unit_columns(lot: Lot, most_named: int = 2) -> list[Column]:
-    """A row for each unit, which names at most `most_named` of its other failures."""
+def unit_columns(lot: Lot) -> list[Column]:
+    """A row for each unit, which names at most two of its other failures."""
     rows = []
     for unit in lot.units:
         tightest = lot.tightest(unit)
@@ -84,11 +82,11 @@ def unit_columns(lot: Lot, most_named: int = 2) -> list[Column]:
             continue
         finding, limit = unit.findings[tightest], title_of(lot.limits[tightest])
         margin = _margin(finding) if finding.verdict in (PASS, FAIL) else ""
-        also = listing(others, most_named)
-        rows.append((unit.name, unit.verdict, margin, limit, _place(finding), also))
+        also = listing(others, 2)
+        rows.append((unit.name, unit.verdict, margin, limit, place_of(finding), also))
     headers = ("file", "verdict", "margin", "tightest limit", "at", "also fails")
     columns = zip(headers, zip(*rows, strict=True), strict=True)
-    return _filled([Column(header, cells, header == "margin") for header, cells in columns])
+    return filled([Column(header, cells, header == "margin") for header, cells in columns])
 
 
 def limit_columns(lot: Lot) -> list[Column]:
@@ -113,7 +111,7 @@ def limit_columns(lot: Lot) -> list[Column]:
         )
     headers = ("name", "limit", "failed", INCOMPLETE, NO_VALUE, "worst", "in", "Cpk")
     columns = enumerate(zip(headers, zip(*rows, strict=True), strict=True))
-    return _filled([Column(header, cells, n not in (0, 1, 6)) for n, (header, cells) in columns])
+    return filled([Column(header, cells, n not in (0, 1, 6)) for n, (header, cells) in columns])
 
 
 def survey_sections(lot: Lot) -> list[Section]:
@@ -123,17 +121,17 @@ def survey_sections(lot: Lot) -> list[Section]:
     if len(units) == 1:
         found = units[0].findings
         columns = [
-            _words("property", [finding.check for finding in found]),
-            _words("holds", [_AS_FACT.get(f.verdict, f.verdict) for f in found]),
+            words("property", [finding.check for finding in found]),
+            words("holds", [_AS_FACT.get(f.verdict, f.verdict) for f in found]),
             Column("worst", [_worst(finding) for finding in found]),
-            _words("at", [_place(finding) for finding in found]),
-            _words("condition", [finding.requirement for finding in found]),
+            words("at", [place_of(finding) for finding in found]),
+            words("condition", [finding.requirement for finding in found]),
         ]
         scores = [
             (f"IEEE 370 {k}", f"{v:.2f} % ({rating})") for k, (v, rating) in qualities[0].items()
         ]
         return [([("File", units[0].name), *facts], columns), (scores, [])]
-    columns = [_words("file", [unit.name for unit in units])]
+    columns = [words("file", [unit.name for unit in units])]
     for n, first in enumerate(next(unit.findings for unit in units if unit.findings)):
         verdicts = [unit.findings[n].verdict if unit.findings else ERROR for unit in units]
         columns.append(Column(first.check, [_AS_FACT.get(v, v) for v in verdicts]))
@@ -151,25 +149,36 @@ def summary_columns(
     """A row for each file, None where it gave an error; then the spread, if there are several."""
     good = [values for _, values in rows if values]
     below = ["", "min", "mean", "max", "std dev"] if good[1:] else []
-    columns = [_words("file", [*(name for name, _ in rows), *below])]
+    columns = [words("file", [*(name for name, _ in rows), *below])]
     for n, figure in enumerate(figures):
         numbers = [values[n].value for values in good]
         unit = next((v[n].unit for v in good if not math.isnan(v[n].value)), "")
         whole = spread(numbers)
-        texts = iter(_alike([*numbers, *whole], numbers, unit, digits or DIGITS))
+        texts = iter(alike([*numbers, *whole], numbers, unit, digits or DIGITS))
         cells = [next(texts) or NO_VALUE if values else ERROR for _, values in rows]
         columns.append(Column(figure.text, cells + (["", *texts] if below else [])))
     return columns
 
 
-def _alike(values: Sequence[float], typical: Sequence[float], unit: str, digits: int) -> list[str]:
-    """With one prefix and as many decimals each, unless they differ too much in size for that."""
+def alike(
+    values: Sequence[float],
+    typical: Sequence[float],
+    unit: str,
+    digits: int,
+    finest: float = math.inf,
+) -> list[str]:
+    """With one prefix and as many decimals each, unless they differ too much in size for that.
+
+    finest: a difference that must not be lost in rounding.
+    """
     sizes = [abs(value) for value in typical if 0 < abs(value) < math.inf] or [1]
     scale, prefixed = prefix_for(max(sizes), unit)
     places = digits - 1 - math.floor(math.log10(max(sizes) / scale))
     # A narrow spread, as of a crystal's frequency, needs more digits to show at all.
     if digits == DIGITS and 1e-10 * max(sizes) < (span := max(sizes) - min(sizes)):
         places = max(places, 1 - math.floor(math.log10(span / scale)))
+    if 1e-10 * max(sizes) < finest < math.inf:
+        places = max(places, -math.floor(math.log10(finest / scale)))
     shared = 0 <= places <= 10 and (unit == "dB" or max(sizes) < 100 * min(sizes))
     return [
         ""
@@ -181,11 +190,11 @@ def _alike(values: Sequence[float], typical: Sequence[float], unit: str, digits:
     ]
 
 
-def _words(header: str, cells: Sequence[str]) -> Column:
+def words(header: str, cells: Sequence[str]) -> Column:
     return Column(header, cells, numeric=False)
 
 
-def _filled(columns: Sequence[Column]) -> list[Column]:
+def filled(columns: Sequence[Column]) -> list[Column]:
     return [column for column in columns if any(column.cells)]
 
 
@@ -197,7 +206,7 @@ def _margin(finding: Finding) -> str:
     return "" if finding.margin is None else format_value(finding.margin, finding.unit, 3)
 
 
-def _place(finding: Finding) -> str:
+def place_of(finding: Finding) -> str:
     if finding.frequency_hz is None:
         return "" if finding.time_s is None else format_value(finding.time_s, "s")
     return f"{format_frequency(finding.frequency_hz)} {finding.entry}".strip()

@@ -62,7 +62,7 @@ def poles(
         )
     description, found = roots_of.transfer, (roots_of.poles, roots_of.zeros)
     if wants_plot(False, reporting):
-        from ....views.plots.picture import draw_roots
+        from ....views.plots.drawing.picture import draw_roots
 
         reporting.send([draw_roots(*found, description, picture_format(reporting.path))])
         return

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array
+from ....core.arrays import Array
 
 _BRAILLE = 0x2800
 _DOT_BITS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
@@ -62,14 +62,14 @@ class Canvas:
         self._colours[rows, columns] = pen.colour
 
     def write(self, x: float, y: float, text: str, colour: int = 0, leftward: bool = False) -> bool:
-        """ASCII text that starts at a point, or ends there; False if it finds no free room."""
+        """Text that starts at a point, or ends there; False if it finds no free room."""
         if not (0 <= x <= 1 and 0 <= y <= 1):
             return False
         start = self.column(x) - (len(text) - 1) * leftward
         place = self.row(y), slice(start, start + len(text))
         if not 0 <= start <= self.columns - len(text) or self._written[place].any():
             return False
-        self._codes[place], self._colours[place] = list(text.encode()), colour
+        self._codes[place], self._colours[place] = list(map(ord, text)), colour
         self._written[place] = True
         return True
 

@@ -1,0 +1,1 @@
+"""Drawing panels: as a picture, in a window, or as text."""
