@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/.installed
 
-.PHONY: demo test lint bench man dist
+.PHONY: demo test lint bench man pictures dist
 
 demo: $(READY)
 	$(BIN)/twoport convert sample_data/coupled-line.s4p --sides odd-even --to abcd --freq 1GHz -f table
@@ -23,6 +23,9 @@ bench: $(READY)
 man: $(READY)
 	rm -f man/*.1
 	$(BIN)/python -m twoport_cli.cli.manual man
+
+pictures: $(READY)
+	$(BIN)/python docs/pictures/make_pictures.py
 
 dist: $(READY)
 	rm -rf dist
