@@ -153,3 +153,14 @@ def test_output_longer_than_the_screen_goes_to_the_pager(folder, line, pager, pa
         paged,
         not paged,
     )
+
+
+def test_options_that_nothing_uses_say_so(twoport):
+    for option, used in (("--cutoff 1MHz", "permittivity"), ("--temperature 77", "nf")):
+        idle = f"depends on {option.split()[0]}"
+        assert idle in twoport(f"summary slab.s2p -m max(S21) {option}").err
+        assert idle not in twoport(f"metrics slab.s2p -m {used} --length 1mm {option}").err
+
+
+def test_a_folder_is_no_spec(twoport):
+    assert "this is a folder" in twoport("check filter.s2p --spec .", code=1).err

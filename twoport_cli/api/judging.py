@@ -6,11 +6,15 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from numbers import Real
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
-from ..analysis.judging.limits import DEFAULT_TOLERANCE, Finding, judge, survey
+from ..analysis.judging.limits import DEFAULT_TOLERANCE, Finding, judge, judge_in_stages, survey
 from ..analysis.judging.lots import Lot, Unit
 from ..analysis.judging.properties import quality
+from ..analysis.judging.stages import Stages, finished
+from ..analysis.judging.together import Gathering
+from ..analysis.language.evaluation import Evaluator
 from ..analysis.language.setup import BARE, Setup
 from ..analysis.language.specs import Spec, as_spec, with_limits
 from ..core.network import Network
@@ -21,9 +25,11 @@ from .metrics import Ohms, SetupKeywords, as_list, as_setup, names_in, prepared
 if TYPE_CHECKING:
     from ..views.plots.traces import NamedTraces, Request, Traces
 
+Networks = Network | Sequence[Network] | Mapping[str, Network]
 Examined = tuple[Unit, "Traces | None"]
+Examine = Callable[[Network], Stages[Examined]]
 # Runs a function on each network, and gives each one's name with its result or its error.
-Batch = Callable[[Callable[[Network], Examined]], Iterable[tuple[str, Examined | None, str | None]]]
+Batch = Callable[[Examine], Iterable[tuple[str, Examined | None, str | None]]]
 
 
 def check(
@@ -42,8 +48,7 @@ def check(
     tol: the error in S that properties allow.
     source, load, length, cutoff, golden, interpolate: as for `metrics`.
     """
-    if not 0 <= tol < math.inf:
-        raise UsageError(f"a tolerance is a finite number of 0 or more, unlike {tol}")
+    _require_tolerance(tol)
     plan = Plan(with_limits([] if spec is None else [as_spec(spec)], as_list(limits), True), tol)
     (network,), given = prepared([network], plan.names, as_setup(source, load, setup))
     plan.warn_of_idle_tolerance()
@@ -52,8 +57,25 @@ def check(
     return judge(network, plan.spec.limits, tolerance=tol, setup=given)
 
 
+def check_lot(
+    networks: Networks,
+    spec: str | os.PathLike[str],
+    *,
+    tol: float = DEFAULT_TOLERANCE,
+    source: Ohms = None,
+    load: Ohms = None,
+    **setup: Unpack[SetupKeywords],
+) -> Lot:
+    """The `Lot`: its `verdict`, the `counts` of each verdict, its `units`, and `cpk` by limit.
+
+    The arguments are those of `report`.
+    """
+    plan, batch = _planned(networks, Plan(as_spec(spec), tol), as_setup(source, load, setup))
+    return plan.run(batch)[0]
+
+
 def report(
-    networks: Network | Sequence[Network] | Mapping[str, Network],
+    networks: Networks,
     spec: str | os.PathLike[str],
     *,
     title: str = "Test report",
@@ -67,14 +89,28 @@ def report(
     networks: one, a list, or several by name. spec: the text of a spec, or the `Path` of its file.
     source, load, length, cutoff, golden, interpolate: as for `metrics`.
     """
+    plan, batch = _planned(
+        networks, Plan(as_spec(spec), tol, plots=True), as_setup(source, load, setup)
+    )
+    return plan.page(*plan.run(batch), title)
+
+
+def _require_tolerance(tol: float) -> None:
+    if not (isinstance(tol, Real) and 0 <= tol < math.inf):
+        raise UsageError(f"a tolerance is a finite number of 0 or more, unlike {tol!r}")
+
+
+def _planned(networks: Networks, plan: Plan, setup: Setup) -> tuple[Plan, Batch]:
     from .plots import by_name
 
-    parsed, named = as_spec(spec), by_name(networks)
-    plan = Plan(parsed, tol, plots=True, overlaid=len(named) > 1, to=next(iter(named.values())).set)
-    every, given = prepared([*named.values()], plan.names, as_setup(source, load, setup))
-    plan, named = plan._replace(setup=given), dict(zip(named, every, strict=True))
-    lot, traces = plan.run(lambda work: [(name, work(each), None) for name, each in named.items()])
-    return plan.page(lot, traces, title)
+    _require_tolerance(plan.tolerance)
+    named = by_name(networks)
+    every, setup = prepared([*named.values()], plan.names, setup)
+    units = list(zip(named, every, strict=True))
+    return (
+        plan._replace(setup=setup, overlaid=len(units) > 1, to=every[0].set),
+        lambda work: [(name, finished(work(each)), None) for name, each in units],
+    )
 
 
 class Plan(NamedTuple):
@@ -100,7 +136,7 @@ class Plan(NamedTuple):
         self.warn_of_idle_tolerance()
         units, drawn = [], []
         for name, examined, error in batch(
-            partial(_examine, self, self._request() if self.plots else None)
+            partial(_examine, self, self._request() if self.plots else None, Gathering())
         ):
             unit, traces = examined or (Unit(name), None)
             units.append(unit._replace(name=name, error=error or ""))
@@ -131,7 +167,9 @@ class Plan(NamedTuple):
         )
 
 
-def _examine(plan: Plan, request: Request | None, network: Network) -> Examined:
+def _examine(
+    plan: Plan, request: Request | None, gathering: Gathering, network: Network
+) -> Stages[Examined]:
     limits, tolerance, traces = plan.spec.limits, plan.tolerance, None
     if request:
         from ..views.plots.traces import traces_of
@@ -141,5 +179,5 @@ def _examine(plan: Plan, request: Request | None, network: Network) -> Examined:
         return Unit("", survey(network, tolerance), quality=quality(network)), traces
     if traces:
         return Unit("", traces.findings), traces
-    found = judge(network, limits, tolerance=tolerance, setup=plan.setup)
+    found = yield from judge_in_stages(Evaluator(network, plan.setup), limits, tolerance, gathering)
     return Unit("", found), None

@@ -8,7 +8,7 @@ from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
-from ..analysis.language.quantities import metric_named
+from ..analysis.language.quantities import needs_sweep
 from ..analysis.language.setup import Setup
 from ..analysis.language.syntax.parser import Definitions, parse_figures, parse_quantities
 from ..analysis.language.syntax.tree import Node
@@ -106,10 +106,7 @@ def figures_named(texts: Sequence[str]) -> list[Node]:
 
 def looks_around(nodes: Sequence[Node]) -> bool:
     """Whether a value needs the points around it, or others still."""
-    names = names_in(nodes)
-    metrics = (metric for name in names if (metric := metric_named(name)[0]))
-    is_wide = "smooth" in names or "unwrap" in names or any("@" in n.span.text for n in nodes)
-    return is_wide or any(metric.reach != "point" for metric in metrics)
+    return any(map(needs_sweep, names_in(nodes))) or any("@" in n.span.text for n in nodes)
 
 
 def prepared(
@@ -134,8 +131,8 @@ def as_list(texts: str | Sequence[str]) -> list[str]:
 
 
 def as_setup(source: Ohms, load: Ohms, given: SetupKeywords) -> Setup:
-    for name in given.keys() - set(Setup._fields):
-        raise unknown_name("keyword", name, Setup._fields)
+    for name in given.keys() - SetupKeywords.__annotations__:
+        raise unknown_name("keyword", name, ["source", "load", *SetupKeywords.__annotations__])
     if not isinstance(golden := given.get("golden"), Network | None):
         raise UsageError(f"golden is a Network, as read() gives it, not {golden!r}")
     return Setup(

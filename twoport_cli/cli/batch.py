@@ -11,6 +11,7 @@ from functools import partial
 from itertools import chain
 from typing import Generic, NamedTuple, TypeVar
 
+from ..analysis.judging.stages import MOST_WAITING_ENTRIES, Stages, finished, in_stages
 from ..core.network import Network
 from ..core.parallel import progress, workers
 from ..core.ports.shared_paths import Evidence, agree_on_paths, evidence_of
@@ -28,8 +29,8 @@ _BYTES_PER_FORK, _BYTES_PER_SPAWN = 1_000_000, 40_000_000
 _FILES_PER_GROUP, _SMALL_FILE_BYTES = 16, 100_000
 
 T = TypeVar("T")
-# A task may be a generator, which yields between its stages and returns its value.
-Task = Callable[[], Generator[None, None, T] | T]
+Task = Callable[[], Stages[T] | T]
+Work = Callable[[Network], Stages[T] | T]
 Job = tuple[Task[T], str]
 
 
@@ -70,25 +71,23 @@ def _evidence(reading: Reading, path: str) -> Evidence | None:
 
 
 def each_result(
-    work: Callable[[Network], T], paths: Sequence[str], inputs: Inputs, stage: str = "reading files"
+    work: Work[T], paths: Sequence[str], inputs: Inputs, stage: str = "reading files"
 ) -> list[Outcome[T]]:
     """`work` on the network of each file. Among several, a failure is listed and the rest go on.
 
     `work` and its results must pickle: give a module's function, or a partial of one.
     """
     each = inputs.for_each(len(paths))
-    tasks = [partial(on_network, work, own, path) for own, path in zip(each, paths, strict=True)]
+    tasks = [partial(_load_then, work, own, path) for own, path in zip(each, paths, strict=True)]
     return each_outcome(tasks, paths, stage)
 
 
-def each_outcome(
-    tasks: Sequence[Callable[[], T]], paths: Sequence[str], stage: str
-) -> list[Outcome[T]]:
+def each_outcome(tasks: Sequence[Task[T]], paths: Sequence[str], stage: str) -> list[Outcome[T]]:
     """`run_each`, except that the failure of a lone file is raised."""
     if len(paths) != 1:
         return run_each(tasks, paths, stage)
     with messages.about(name := display_name(paths[0])):
-        return [Outcome(name, tasks[0](), None, [])]
+        return [Outcome(name, finished(tasks[0]()), None, [])]
 
 
 def run_each(tasks: Sequence[Task[T]], paths: Sequence[str], stage: str) -> list[Outcome[T]]:
@@ -114,6 +113,14 @@ def on_network(work: Callable[[Network], T], inputs: Inputs, path: str) -> T:
     return work(inputs.load(path))
 
 
+def _load_then(work: Work[T], inputs: Inputs, path: str) -> Stages[T]:
+    network = inputs.load(path)
+    if network.matrix.size > MOST_WAITING_ENTRIES:
+        return finished(work(network))
+    yield
+    return (yield from in_stages(work(network)))
+
+
 def loading_stages(
     inputs: Inputs,
 ) -> tuple[Callable[[str], Network], Callable[[Network], Network]]:
@@ -122,12 +129,9 @@ def loading_stages(
 
 
 def _attempt(group: Sequence[Job[T]]) -> list[Outcome[T]]:
-    """Each stage for all the files, then the next: its code stays in the processor's cache.
-
-    That takes a third off the time for small files.
-    """
+    """Each stage for all the files, then the next."""
     done: dict[int, Outcome[T]] = {}
-    runs = [(display_name(path), _in_stages(task), list[str]()) for task, path in group]
+    runs = [(display_name(path), _started(task), list[str]()) for task, path in group]
     with messages.warnings_to(lambda warning: warnings.append(warning)):
         while len(done) < len(runs):
             for number, (name, stages, warnings) in enumerate(runs):
@@ -146,9 +150,8 @@ def _attempt(group: Sequence[Job[T]]) -> list[Outcome[T]]:
     return [done[number] for number in range(len(runs))]
 
 
-def _in_stages(task: Task[T]) -> Generator[None, None, T]:
-    result = task()
-    return (yield from result) if isinstance(result, Generator) else result
+def _started(task: Task[T]) -> Stages[T]:
+    return (yield from in_stages(task()))
 
 
 def _outcomes(jobs: list[Job[T]]) -> Generator[Outcome[T], None, None]:

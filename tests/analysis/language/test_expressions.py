@@ -269,3 +269,19 @@ def test_magnitudes_give_what_they_determine():
 def test_a_wrong_keyword(keywords):
     with pytest.raises(UsageError):
         summary(LINE, "max(S21)", **keywords)
+
+
+def test_degrees_over_two_pi_warn():
+    with pytest.warns(TwoportWarning, match="takes degrees for radians"):
+        value("-unwrap(S21)/(2*pi*f)@1.2GHz")
+    assert value("-unwrap(S21)*pi/180/(2*pi*f)@1.2GHz") == pytest.approx(0.2 / 1.2e9)
+
+
+def test_a_phase_may_wrap_within_exp():
+    assert value("re(exp(j*phase(S21)))@1.2GHz") == pytest.approx(math.cos(0.4 * math.pi))
+
+
+def test_bounds_in_nepers_and_radians_choose_the_part():
+    loss, turn = check(LINE, ["S21>-0.3Np", "S21>-1rad@1.2GHz"])
+    assert (loss.worst, loss.margin) == pytest.approx((-3, 0.3 * 20 / math.log(10) - 3))
+    assert turn.margin == pytest.approx(math.degrees(1) - 72)

@@ -4,23 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
 
+from ...core.arrays import Real
 from ...core.dependence import judging
 from ...core.network import Network
+from ...core.ports.grouping import likely_sides
+from ...core.ports.sides import format_sides
+from ...core.ports.through_paths import through_sides
 from ...core.units import format_frequency
-from ...errors import NotApplicableError, TwoportError, UsageError, quoted, warn
+from ...errors import NotApplicableError, TwoportError, UsageError, quietly, quoted, warn
 from ..language.arithmetic import warn_of_bare_number
 from ..language.band_edges import BeyondSweepError
-from ..language.comparisons import Bound, compare
+from ..language.comparisons import Bound, Compared, compare
 from ..language.evaluation import Evaluator, defined, where
 from ..language.quantities import EVERYWHERE, Trace, is_in_sweep
 from ..language.setup import BARE, Setup
 from ..language.specs import Limit, parse_limit
 from ..language.syntax.tree import Node
 from .properties import CHECKS, Verdict
+from .stages import Stages, finished
+from .together import Gathering, Group
 
 DEFAULT_TOLERANCE = 0.01
 PASS, FAIL, INCOMPLETE, NO_VALUE, NOT_APPLICABLE = "pass", "FAIL", "incomplete", "no value", "n/a"
@@ -74,28 +81,43 @@ def judge(
     return judge_with(Evaluator(network, setup), parsed, tolerance)
 
 
-@judging()
 def judge_with(
     evaluator: Evaluator, limits: Sequence[Limit], tolerance: float = DEFAULT_TOLERANCE
 ) -> list[Finding]:
-    findings = []
+    return finished(judge_in_stages(evaluator, limits, tolerance, Gathering()))
+
+
+def judge_in_stages(
+    evaluator: Evaluator, limits: Sequence[Limit], tolerance: float, gathering: Gathering
+) -> Stages[list[Finding]]:
+    """A stage for each limit. The units that take turns with this one may share its work."""
+    findings, group = [], gathering.join(evaluator)
+    yield
+    gathering.close()
     for limit in limits:
-        check = "limit" if limit.comparison else limit.text
-        try:
-            if limit.comparison:
-                findings.append(_of_limit(evaluator.of(limit.comparison), limit, limit.comparison))
-            else:
-                findings.append(_of_property(CHECKS[check](evaluator.network, tolerance)))
-        except UsageError:
-            raise
-        except BeyondSweepError as error:
-            warn(f"{quoted(limit.text)} is incomplete: {error}")
-            findings.append(Finding(check, INCOMPLETE, limit.text, reason=str(error)))
-        except TwoportError as error:
-            is_property = isinstance(error, NotApplicableError) and not limit.comparison
-            reason = f"it {_predicate(error)}" if is_property else str(error)
-            findings.append(Finding(check, NO_VALUE, limit.text, reason=reason))
+        with judging():
+            findings.append(_finding(evaluator, limit, tolerance, group))
+        yield
     return findings
+
+
+def _finding(evaluator: Evaluator, limit: Limit, tolerance: float, group: Group) -> Finding:
+    check = "limit" if limit.comparison else limit.text
+    try:
+        if comparison := limit.comparison:
+            own, shared = evaluator.of(comparison), group.compared(evaluator, limit, comparison)
+            compared = shared or compare(own, comparison, limit.band, limit.text)
+            return _of_limit(own, limit, comparison, compared)
+        return _of_property(CHECKS[check](evaluator.network, tolerance))
+    except UsageError:
+        raise
+    except BeyondSweepError as error:
+        warn(f"{quoted(limit.text)} is incomplete: {error}")
+        return Finding(check, INCOMPLETE, limit.text, reason=str(error))
+    except TwoportError as error:
+        is_property = isinstance(error, NotApplicableError) and not limit.comparison
+        reason = f"it {_predicate(error)}" if is_property else str(error)
+        return Finding(check, NO_VALUE, limit.text, reason=reason)
 
 
 @judging()
@@ -104,10 +126,21 @@ def survey(network: Network, tolerance: float = DEFAULT_TOLERANCE) -> list[Findi
     findings = []
     for name, check in CHECKS.items():
         try:
-            findings.append(_of_property(check(network, tolerance)))
+            is_guessed = name == "symmetric" and _has_guessed_sides(network)
+            with quietly() if is_guessed else nullcontext():  # nobody asked for this one
+                found = _of_property(check(network, tolerance))
+                sides = (
+                    f", for the sides {format_sides(likely_sides(network))}" if is_guessed else ""
+                )
+            findings.append(found._replace(requirement=found.requirement + sides))
         except NotApplicableError as error:
             findings.append(Finding(name, NOT_APPLICABLE, _predicate(error)))
     return findings
+
+
+def _has_guessed_sides(network: Network) -> bool:
+    is_plain = network.ports % 2 or network.ports == 2 or network.layout.modes
+    return not (is_plain or network.layout.stated_sides or through_sides(network))
 
 
 def _predicate(error: TwoportError) -> str:
@@ -118,11 +151,11 @@ def _of_property(found: Verdict) -> Finding:
     return Finding(found.check, PASS if found.passed else FAIL, *found[2:])
 
 
-def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node) -> Finding:
+def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Compared) -> Finding:
     network, subject, shown = evaluator.network, limit.subject, quoted(limit.text)
-    trace, bounds, is_bare = compare(evaluator, comparison, limit.band, limit.text)
+    trace, bounds, is_bare = compared
     values, unit = defined(trace).values, trace.unit
-    passed, margin, is_upper, point, column = min(_held(bound, trace) for bound in bounds)
+    passed, margin, is_upper, point, column = min([_held(bound, trace) for bound in bounds])
     edges = {bound.is_upper: _level_at(bound, point, column) for bound in bounds}
     verdict, reason = PASS if passed else FAIL, ""
     bands = comparison.bands
@@ -141,8 +174,10 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node) -> Finding:
         if wraps or max(map(abs, edges.values())) > 180:
             warn(f"{shown} sees the phase only as it wraps, from -180 to 180 deg")
     worst = values.item(point, column if values.shape[1] > 1 else 0)
+    if subject.axis:
+        evaluator.warn_of_estimates(shown, trace, slice(point, point + 1))
     if is_bare:
-        warn_of_bare_number(shown, edges[is_upper], worst, unit)
+        warn_of_bare_number(shown, edges[is_upper], [worst], unit)
     if unit == "dB" and len(edges) == 1 and abs(edges[is_upper]) >= _CLEAR_DB:
         _warn_of_sign(limit, is_upper, edges[is_upper], worst)
     place = trace.frequency_hz.item(point) if len(trace.frequency_hz) else None
@@ -156,11 +191,11 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node) -> Finding:
 
 def _held(bound: Bound, trace: Trace) -> tuple[bool, float, bool, int, int]:
     """Whether the values keep the bound, their margin, which bound it is, and the worst cell."""
-    values = trace.values
+    values, is_upper = trace.values, bound.is_upper
     if isinstance(bound.level, float):
-        flat = int(values.argmax() if bound.is_upper else values.argmin())
+        flat = int(values.argmax() if is_upper else values.argmin())
         value, edge = values.item(flat), bound.level
-        margin, columns = edge - value if bound.is_upper else value - edge, values.shape[1]
+        margin, columns = edge - value if is_upper else value - edge, values.shape[1]
     else:
         margins = bound.margins(values)
         flat = int(margins.argmin())  # argmin stops at the first NaN
@@ -172,8 +207,8 @@ def _held(bound: Bound, trace: Trace) -> tuple[bool, float, bool, int, int]:
     # A file's -3 dB comes back from complex numbers a last digit off, and must still meet >= -3dB.
     size = max(abs(edge), 1 if trace.unit in ("dB", "deg") else 0)
     if "=" in bound.relation and abs(margin) <= _ROUNDING * size < np.inf:
-        return True, 0.0, bound.is_upper, *divmod(flat, columns)
-    return margin > 0, margin, bound.is_upper, *divmod(flat, columns)
+        return True, 0.0, is_upper, *divmod(flat, columns)
+    return margin > 0, margin, is_upper, *divmod(flat, columns)
 
 
 def _level_at(bound: Bound, point: int, column: int) -> float:
@@ -199,11 +234,12 @@ def _warn_of_sign(limit: Limit, is_upper: bool, edge: float, worst: float) -> No
 def _warn_of_ends(network: Network, limit: Limit, trace: Trace, bounds: list[Bound]) -> None:
     """Only measured points are judged, but a steep curve may cross between the last and the end."""
     hertz, band, values = trace.frequency_hz.item, limit.band, trace.values
+    rows: list[Real] = []
     for end, last, before in ((band.low, 0, 1), (band.high, -1, -2)) if len(values) > 1 else ():
         beyond, step = end - hertz(last), hertz(last) - hertz(before)
         if not (beyond and step and is_in_sweep(network, end)):
             continue
-        rows = (bound.margins(values) for bound in bounds)
+        rows = rows or [bound.margins(values) for bound in bounds]
         pairs = (
             p for row in rows for p in zip(row[last].tolist(), row[before].tolist(), strict=True)
         )

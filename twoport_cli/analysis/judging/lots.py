@@ -68,6 +68,9 @@ class Lot:
         verdicts = [unit.verdict for unit in self.units]
         return {verdict: verdicts.count(verdict) for verdict in VERDICTS}
 
+    def __bool__(self) -> bool:
+        return self.verdict == PASS
+
     @property
     def verdict(self) -> str:
         return next((verdict for verdict in VERDICTS[1:] if self.counts[verdict]), PASS)
@@ -101,6 +104,13 @@ class Lot:
     @cached_property
     def capabilities(self) -> list[float | None]:
         return [self._capability(index) for index in range(len(self.limits))]
+
+    @property
+    def cpk(self) -> dict[str, float | None]:
+        """That of each limit, by its name if no other has that, or else by its text."""
+        names = [limit.name for limit in self.limits]
+        keys = (e.name if e.name and names.count(e.name) == 1 else e.text for e in self.limits)
+        return dict(zip(keys, self.capabilities, strict=True))
 
     def tightest(self, unit: Unit) -> int | None:
         """The index of the limit that a unit fails by most, or comes nearest to failing.

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from ...core.arrays import Array, Real
 from ...core.prefixes import format_value
-from ...errors import TwoportError, listing, warn
+from ...errors import NotApplicableError, TwoportError, listing, warn
 from .dimensions import Literal, describe, factor, product
 from .quantities import Trace, column_names
 from .syntax.tree import Node
@@ -19,9 +19,9 @@ NOWHERE: Real = np.zeros(0)
 _HIGHEST_POWER = 64  # of a unit
 
 
-def one_number(name: str, value: complex, unit: str, place: Real = NOWHERE) -> Trace:
-    """A figure or a constant. `place` holds the frequency where it was found, if there is one."""
-    return Trace(name, unit, place, np.array([[value]]), (name,), is_figure=True)
+def one_number(name: str, value: complex | list[float], unit: str) -> Trace:
+    """A figure or a constant. A list has that of each unit, where a lot is judged together."""
+    return Trace(name, unit, NOWHERE, np.array(value, ndmin=2), (name,), is_figure=True)
 
 
 def settled(node: Node, operand: Operand) -> Trace:
@@ -123,10 +123,10 @@ def in_unit(node: Node, trace: Trace, unit: str, name: str) -> Trace:
     return trace._replace(values=trace.values * scale, unit=unit)
 
 
-def warn_of_bare_number(text: str, number: float, typical: float, unit: str) -> None:
+def warn_of_bare_number(text: str, number: float, typical: Iterable[float], unit: str) -> None:
     """Whoever types `bandwidth(S21)>50` rarely means hertz, and every part would pass."""
     is_scaled = unit in ("Hz", "s", "H", "F")
-    if is_scaled and number and typical and not 0.01 < abs(typical / number) < 100:
+    if is_scaled and number and any(t and not 0.01 < abs(t / number) < 100 for t in typical):
         warn(f"{text} has no unit, so it means {format_value(number, unit)}")
 
 
@@ -160,7 +160,7 @@ def _beside(node: Node, operand: Operand, other_node: Node, other: Operand) -> O
     if (value := operand.value_in(other.unit)) is None:
         return operand
     if not operand.suffix and other.unit in ("Hz", "s", "H", "F"):
-        typical = float(np.median(np.abs(other.values)))
+        typical = np.median(np.abs(other.values), axis=0).tolist()
         warn_of_bare_number(f"'{node.text}'", abs(value), typical, other.unit)
     return one_number(node.text, value, other.unit)
 
@@ -175,7 +175,12 @@ def _sum(node: Node, first: Trace, second: Trace) -> Trace:
         first = taken(one, first, "db")
     elif first.unit == "dB" and not second.unit:
         second = taken(other, second, "db")
-    require_whole(first, second)
+    try:
+        require_whole(first, second)
+    except NotApplicableError as error:
+        is_ratio = node.kind == "-" and first.counts_in_db and second.counts_in_db
+        hint = f"; the difference in dB is {one.text}/{other.text}" * is_ratio
+        raise NotApplicableError(f"{error}{hint}") from None
     if one.names:
         second = in_unit(node, second, first.unit, first.name)
     else:  # what was measured keeps its unit
@@ -200,6 +205,9 @@ def _product(node: Node, first: Trace, second: Trace) -> Trace:
     if node.kind == "*":
         values = first.values * second.values
     else:
+        one, other = node.arguments
+        if "deg" in first.unit and one.names and other.has_pi and not one.has_pi:
+            warn(f"{node.text} takes degrees for radians; a whole cycle is 360deg, not 2*pi")
         values = first.values / second.values
         if not second.values.all():
             values = np.where(second.values == 0, values * np.nan, values)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +47,7 @@ def holding_edges(
 
     A point without a value lies outside the band.
     """
-    if not (margins >= 0).any():
+    if not np.count_nonzero(margins >= 0):
         if np.isnan(margins).any():
             raise TwoportError(f"{condition} has no value at some points, and holds at no other")
         return []
@@ -69,7 +68,8 @@ def _edges(
 ) -> list[float]:
     """Where the margin first turns negative, going outward from its peak."""
     name, band, inside = words.name, words.band, margins >= 0
-    peak = int(np.where(inside, margins, -1).argmax())
+    if math.isnan(margins.item(peak := int(margins.argmax()))):
+        peak = int(np.nanargmax(margins))
     hertz, outside = frequency_hz.item, flagged(~inside)
     split = int(outside.searchsorted(peak))
     below = int(outside[split - 1]) if split else -1
@@ -88,26 +88,27 @@ def _edges(
         elif math.isnan(share := kept / (kept - lost)):
             raise TwoportError(f"{name} has no finite value beside the {side} edge of its band")
         edges.append(hertz(inner) + share * (hertz(outer) - hertz(inner)))
-        step, width = (
-            abs(hertz(a) - hertz(b)) for a, b in ((outer, inner), (above - 1, below + 1))
-        )
+        step, width = abs(hertz(outer) - hertz(inner)), hertz(above - 1) - hertz(below + 1)
         is_cliff = in_db and not is_coarse and kept - lost > _CLIFF_DB
-        before = min(
-            b - a for a, b in pairwise(frequency_hz[max(inner - 1, 0) : inner + 2].tolist())
-        )
-        if (is_cliff or step > _HOLE * before > 0) and step > _WIDE_STEP * width:
+        if step > _WIDE_STEP * width and (is_cliff or _is_hole(frequency_hz, inner, step)):
             start, stop = map(format_frequency, sorted(frequency_hz[[inner, outer]]))
             warn(
                 f"the {side} edge of {name} is a guess: nothing was measured from {start} to {stop}"
             )
         beyond = slice(0, outer) if side == "low" else slice(outer + 1, None)
         # Half the peak keeps noise on the skirt from counting as a second band.
-        if (again := margins[beyond] > margins[peak] / 2).any():
+        if np.count_nonzero(again := margins[beyond] > margins.item(peak) / 2):
             place = format_frequency(frequency_hz[beyond][again][-1 if side == "low" else 0])
             warn(f"{name} {words.returns} at {place}, past the {side} edge of {words.advice}")
     if is_coarse:
         warn(f"{band} holds only {counted(points, 'point')}: too coarse a sweep for its edges")
     return edges
+
+
+def _is_hole(frequency_hz: Real, point: int, step: float) -> bool:
+    """Whether one of the steps beside a point is far wider than the other."""
+    beside = np.diff(frequency_hz[max(point - 1, 0) : point + 2])
+    return bool(step > _HOLE * beside.min() > 0)
 
 
 def first_resonance(frequency_hz: Real, impedance: Complex) -> float:

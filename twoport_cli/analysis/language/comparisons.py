@@ -16,6 +16,7 @@ from .quantities import Trace
 from .syntax.tree import Node
 
 _LIKE_A_TOLERANCE = -6.0  # dB
+_FOR_DECIBELS = ". Values in dB are such as db(S21), abs(db(S21/S31)) and 20dB*log10(...)"
 
 
 class Bound(NamedTuple):
@@ -71,8 +72,9 @@ def compare(evaluator: Evaluator, node: Node, place: Place, text: str) -> Compar
 
 def _part_asked(operands: list[Operand]) -> str:
     units = [each.own()[1] if isinstance(each, Literal) else each.unit for each in operands]
-    if "dB" in units or "deg" in units:
-        return "db" if "dB" in units else "phase"
+    for unit, part in (("dB", "db"), ("Np", "db"), ("deg", "phase"), ("rad", "phase")):
+        if unit in units:
+            return part
     return "" if all(isinstance(each, Trace) and each.is_complex for each in operands) else "mag"
 
 
@@ -80,7 +82,8 @@ def _level(subject: Node, trace: Trace, node: Node, operand: Operand, text: str)
     if isinstance(operand, Literal):
         if (value := operand.value_in(trace.unit)) is None:
             what = subject.text.partition("@")[0].strip() if subject.kind == "@" else subject.text
-            raise node.error(f"{what} is {describe(trace.unit)}, unlike {quoted(text)}")
+            hint = _FOR_DECIBELS * (operand.own()[1] == "dB" and not trace.unit)
+            raise node.error(f"{what} is {describe(trace.unit)}, unlike {quoted(text)}{hint}")
         if value.imag:
             raise node.error("a bound is a real number")
         return float(value.real)
@@ -101,7 +104,8 @@ def _check_bare_numbers(
     if trace.part != "mag":
         return
     if any(each.number.real < 0 for each in literals) or any(
-        not isinstance(bound.level, float) and (bound.level < 0).all() for bound in bounds
+        not isinstance(bound.level, float) and (bound.level < 0).all(axis=0).any()
+        for bound in bounds
     ):
         raise UsageError(f"a magnitude is never negative; does {quoted(text)} lack its dB?")
     function = (subject.arguments[0] if subject.kind == "@" else subject).kind

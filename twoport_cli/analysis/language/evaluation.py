@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import nullcontext, suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,13 +12,14 @@ import numpy as np
 
 from ...core.arrays import Array, Real
 from ...core.network import Network
+from ...core.ports.through_paths import noting_paths
 from ...core.prefixes import format_value
 from ...core.units import Band, describe_points
 from ...errors import TwoportError, UsageError, listing, quietly, warn
-from ...operations.sweep.frequencies import on_one_grid
+from ...operations.sweep.frequencies import on_one_grid, select_band
 from .arithmetic import Operand, one_number, operate, settled, taken
 from .dimensions import Literal, describe, factor
-from .quantities import EVERYWHERE, Quantities, Trace
+from .quantities import EVERYWHERE, Quantities, Trace, is_in_sweep, needs_sweep
 from .setup import BARE, Setup
 from .syntax.tree import Node
 
@@ -29,6 +31,10 @@ class Evaluator:
     """Works out each node once for each place. singular: the policy for entries."""
 
     def __init__(self, network: Network, setup: Setup = BARE, singular: str = "error") -> None:
+        self.uncut, self._around = network, None
+        if setup.freq:
+            self._around = Evaluator(network, setup._replace(freq=None), singular)
+            network = select_band(noting_paths(replace(network, noise=None)), setup.freq)
         self.network, self.setup, self._singular = network, setup, singular
         self.quantities = Quantities(network, setup, singular)
         self.golden: Evaluator | None = None  # on the same grid; see `of`
@@ -55,6 +61,8 @@ class Evaluator:
         if node.kind == "number":
             literal: Literal = node.value
             return literal
+        if self._around and node.axis == "Hz" and needs_sweep(_word(node)):
+            return self._around.value(node, self._in_cut(place), part)
         if node.kind == "name":
             if isinstance(place, Band):
                 return self.quantities.over(node.value, place)
@@ -91,6 +99,20 @@ class Evaluator:
             return self.network.frequency_hz[self.quantities.points(place)]
         return np.array([place])
 
+    def warn_of_estimates(self, what: str, trace: Trace, points: Any = slice(None)) -> None:
+        if trace.axis == "Hz":
+            self.quantities.warn_of_estimates(what, trace.frequency_hz[points])
+
+    def _in_cut(self, place: Place) -> Place:
+        """The same points, as a place in the uncut sweep."""
+        if isinstance(place, Band):
+            hertz = self.frequencies(place)
+            return Band(hertz.item(0), hertz.item(-1), place.nearest)
+        if not is_in_sweep(self.network, place):
+            sweep = self.network.describe_sweep()
+            raise TwoportError(f"{format_value(place, 'Hz')} is outside the {sweep}")
+        return place
+
     def _value(self, node: Node, place: Place, part: str) -> Operand:
         if node.kind == "f":
             hertz = self.frequencies(place)
@@ -104,13 +126,15 @@ class Evaluator:
             if not band.nearest:
                 return self.value(inner, band, part)
             trace = defined(taken(inner, one_column(self.trace(inner, band.low)), part))
+            self.warn_of_estimates(node.text, trace)
             return trace._replace(is_figure=True)
         if node.value:
             result: Trace = node.value.compute(self, node, place, part)
             return result
         operands = [self.value(each, place) for each in node.arguments]
         found = operate(node, operands)
-        if isinstance(found, Trace) and not found.wraps:
+        is_turned = any(isinstance(each, Literal) and each.number in (1j, -1j) for each in operands)
+        if isinstance(found, Trace) and not (found.wraps or is_turned):  # as in exp(j*phase(S21))
             for each, operand in zip(node.arguments, operands, strict=True):
                 if isinstance(operand, Trace) and operand.wraps:
                     self._warn_of_wraps(node, each.arguments[0] if each.kind == "@" else each)
@@ -130,14 +154,20 @@ class Evaluator:
         own, names = self.network, ("this unit", "the golden one")
         if own.ports != golden.ports:
             raise TwoportError(f"it has {own.ports} ports, and the golden unit {golden.ports}")
-        if not np.array_equal(own.frequency_hz, golden.frequency_hz):
-            own, golden = on_one_grid([own, golden], self.setup.interpolate, names)
+        both, beside = self, Evaluator(golden, self.setup, self._singular)
+        if not np.array_equal(own.frequency_hz, beside.network.frequency_hz):
+            pair = on_one_grid([self.uncut, golden], self.setup.interpolate, names)
+            both, beside = (Evaluator(each, self.setup, self._singular) for each in pair)
+        own, golden = both.network, beside.network
         references = zip(own.z0[0].tolist(), golden.z0[0].tolist(), strict=True)
         if any(abs(z0 - other) > 0.01 * abs(other) for z0, other in references):
             warn("the golden unit has other reference impedances; --z0 gives both the same")
-        both = self if own is self.network else Evaluator(own, self.setup, self._singular)
-        both.golden = Evaluator(golden, self.setup, self._singular)
+        both.golden = beside
         return both
+
+
+def _word(node: Node) -> str:
+    return str(node.value) if node.kind == "name" else node.kind
 
 
 def one_column(trace: Trace) -> Trace:

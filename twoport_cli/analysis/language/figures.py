@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import partial, reduce
+from itertools import chain
 
 import numpy as np
 
@@ -37,24 +38,25 @@ def _real(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     return trace
 
 
-def _single(trace: Trace, value: float, place: Real = NOWHERE) -> Trace:
-    return trace._replace(frequency_hz=place, values=np.array([[value]]), is_figure=True)
+def _single(trace: Trace, values: list[float], place: Real = NOWHERE) -> Trace:
+    return trace._replace(frequency_hz=place, values=np.array([values]), is_figure=True)
 
 
 def _extreme(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     is_place = node.kind[0] == "f"
     trace = _real(evaluator, node, place, "" if is_place else part)
     values, x = trace.values, trace.frequency_hz
-    point = int(values.argmin() if node.kind.endswith("min") else values.argmax())
+    points = values.argmin(axis=0) if node.kind.endswith("min") else values.argmax(axis=0)
+    evaluator.warn_of_estimates(node.text, trace, points)
     if not is_place:
-        return _single(trace, values.item(point), x[point : point + 1])
-    if point in (0, len(values) - 1) and x[point]:
+        return _single(trace, [values.item(p, n) for n, p in enumerate(points.tolist())], x[points])
+    for point in (p for p in points.tolist() if p in (0, len(values) - 1) and x[p]):
         end = format_frequency(x[point]) if trace.axis == "Hz" else format_value(x[point], "s")
         warn(
             f"{node.text} lies at the end of the sweep or range, {end}, so the true extreme may "
             "lie beyond it"
         )
-    return one_number(node.text, x.item(point), trace.axis)
+    return one_number(node.text, x[points].tolist(), trace.axis)
 
 
 def _mean(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
@@ -64,15 +66,20 @@ def _mean(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     mean = float(np.average(trace.values[:, 0], weights=None if x[0] == x[-1] else np.gradient(x)))
     if math.isnan(mean):
         raise TwoportError("it is infinite at some points")
-    return _single(trace, mean)
+    evaluator.warn_of_estimates(node.text, trace)
+    return _single(trace, [mean])
 
 
 def _ripple(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     trace, argument = _real(evaluator, node, place, part), node.arguments[0]
     if "group-delay" in (trace.name, argument.kind) and not argument.arguments[1:]:
-        warn_of_noisy_ripple(trace.frequency_hz, trace.values[:, 0])
-    low, high = float(trace.values.min()), float(trace.values.max())
-    return _single(trace, high - low if high > low else 0.0)._replace(wraps=False)
+        for column in trace.values.T:
+            warn_of_noisy_ripple(trace.frequency_hz, column)
+    values = trace.values
+    evaluator.warn_of_estimates(node.text, trace, np.append(values.argmin(0), values.argmax(0)))
+    ends = zip(values.min(axis=0).tolist(), values.max(axis=0).tolist(), strict=True)
+    ripples = [high - low if high > low else 0.0 for low, high in ends]
+    return _single(trace, ripples)._replace(wraps=False)
 
 
 def _resonance(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
@@ -82,7 +89,9 @@ def _resonance(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
     if trace.unit != "ohm" or not trace.is_complex:
         raise node.arguments[0].error("resonance needs a complex impedance, such as zin")
     require_whole(trace)
-    return one_number(node.text, first_resonance(trace.frequency_hz, trace.values[:, 0]), "Hz")
+    hertz = first_resonance(trace.frequency_hz, trace.values[:, 0])
+    evaluator.quantities.warn_of_estimates(node.text, np.array([hertz]))
+    return one_number(node.text, hertz, "Hz")
 
 
 def _resonator(evaluator: Evaluator, node: Node, place: Band, _: str) -> Trace:
@@ -108,32 +117,38 @@ def _band(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
         raise argument.error(f"{function} needs a quantity with a value at each frequency")
     wanted = (function.removesuffix("-edge"),) if function.endswith("edge") else ("low", "high")
     find = _where_it_holds if argument.kind == "compare" else _around_peak
-    if not (edges := find(evaluator, node, place, wanted)):
+    found = find(evaluator, node, place, wanted)
+    evaluator.quantities.warn_of_estimates(node.text, np.array([*chain(*found)]))
+    values = [_of_edges(function, argument, edges) for edges in found]
+    return one_number(node.text, values, "" if function == "loaded-q" else "Hz")
+
+
+def _of_edges(function: str, argument: Node, edges: list[float]) -> float:
+    if not edges:
         if function != "bandwidth":
             raise TwoportError(f"{argument.text} holds at no measured point")
         warn(f"{argument.text} holds at no measured point, so its bandwidth is 0")
-        return one_number(node.text, 0.0, "Hz")
+        return 0.0
     centre, width = (edges[0] + edges[-1]) / 2, edges[-1] - edges[0]
     if function == "loaded-q":
-        return one_number(node.text, centre / width if width else math.inf, "")
-    return one_number(node.text, width if function == "bandwidth" else centre, "Hz")
+        return centre / width if width else math.inf
+    return width if function == "bandwidth" else centre
 
 
 def _where_it_holds(
     evaluator: Evaluator, node: Node, place: Place, wanted: tuple[str, ...]
-) -> list[float]:
+) -> list[list[float]]:
     condition = node.arguments[0]
     trace, bounds, _ = compare(evaluator, condition, place, condition.text)
     margins = reduce(np.minimum, [bound.margins(one_column(trace).values) for bound in bounds])
-    one_column(trace._replace(columns=trace.columns * margins.shape[1]))
-    return holding_edges(
-        condition.text, trace.frequency_hz, margins[:, 0], trace.unit == "dB", wanted
-    )
+    one_column(trace._replace(columns=trace.columns * (margins.size // trace.values.size)))
+    hertz, in_db = trace.frequency_hz, trace.unit == "dB"
+    return [holding_edges(condition.text, hertz, each, in_db, wanted) for each in margins.T]
 
 
 def _around_peak(
     evaluator: Evaluator, node: Node, place: Place, wanted: tuple[str, ...]
-) -> list[float]:
+) -> list[list[float]]:
     argument, *typed = node.arguments
     if not (level := abs(evaluator.constant(typed[0], "dB")) if typed else _LEVEL_DB):
         raise typed[0].error("the level of a band cannot be 0 dB")
@@ -146,7 +161,9 @@ def _around_peak(
             + _OF_A_MATCH * trace.name.startswith("vswr")
         )
     try:
-        edges = band_edges(trace.name, trace.frequency_hz, trace.values[:, 0], level, wanted)
+        edges = [
+            band_edges(trace.name, trace.frequency_hz, y, level, wanted) for y in trace.values.T
+        ]
     except BeyondSweepError as error:
         is_reflection = trace.counts_in_db and trace.ports and trace.ports[0] == trace.ports[1]
         advice = _OF_A_DIP if node.kind == "loaded-q" else _OF_A_MATCH * bool(is_reflection)
@@ -167,16 +184,21 @@ def _figure(compute: Callable[..., Trace], definition: str = "", usage: str = "Q
     return Function(compute, usage, definition, is_figure=True)
 
 
-_of_band = partial(Function, _band, "Q", counts=range(1, 3), is_figure=True, takes_condition=True)
+_by_column = partial(Function, usage="Q", definition="", is_figure=True, is_by_column=True)
+
+
+def _of_band(definition: str) -> Function:
+    return _by_column(_band, definition=definition, counts=range(1, 3), takes_condition=True)
+
 
 # A row without a definition shares that of the next one.
 FIGURES = {
-    "min": _figure(_extreme),
-    "max": _figure(_extreme, "The extremes of the measured points."),
+    "min": _by_column(_extreme),
+    "max": _by_column(_extreme, definition="The extremes of the measured points."),
     "mean": _figure(_mean, "The mean over frequency."),
-    "ripple": _figure(_ripple, "max - min."),
-    "fmin": _figure(_extreme),
-    "fmax": _figure(_extreme, "The frequency of the extreme."),
+    "ripple": _by_column(_ripple, definition="max - min."),
+    "fmin": _by_column(_extreme),
+    "fmax": _by_column(_extreme, definition="The frequency of the extreme."),
     "low-edge": _of_band(""),
     "high-edge": _of_band(
         "Where it first falls 3 dB below its peak, interpolated. (S21,1dB) takes another level, "

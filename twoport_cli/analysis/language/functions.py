@@ -41,7 +41,7 @@ def _part(node: Node, trace: Trace) -> Trace:
     if not trace.is_complex:
         hint = "; write 20dB*log10(...) for an amplitude, or 10dB*log10(...) for a power"
         raise node.error(
-            f"{trace.name} is a real number, so it has no {node.kind}()"
+            f"{node.arguments[0].text} is a real number, so it has no {node.kind}()"
             + hint * (node.kind == "db" and not trace.unit)
         )
     values, unit = trace.real(node.kind)
@@ -266,7 +266,7 @@ def _within(evaluator: Evaluator, trace: Trace, place: Place) -> Trace:
 
 
 def _pointwise(work: Callable[[Node, Trace], Trace], definition: str = "") -> Function:
-    return Function(partial(_at_each_point, work), "Q", definition)
+    return Function(partial(_at_each_point, work), "Q", definition, is_by_column=True)
 
 
 # A row without a definition shares that of the next one.
@@ -285,7 +285,11 @@ FUNCTIONS = {
     "phase-delay": Function(_delay, "S21", "Of any entry."),
     "smooth": Function(_smooth, "Q,5MHz", "The moving mean.", range(2, 3)),
     "power-sum": Function(
-        _power_sum, "S31,S41,...", "The root of the sum of the squared magnitudes.", range(1, 4096)
+        _power_sum,
+        "S31,S41,...",
+        "The root of the sum of the squared magnitudes.",
+        range(1, 4096),
+        is_by_column=True,
     ),
     "reflection": Function(_reflection, "zin", "An impedance against port 1's reference."),
     "golden": Function(_golden, "Q", "Q of the --golden file, after the same steps."),

@@ -118,6 +118,13 @@ def metric_named(name: str) -> tuple[Metric | None, str]:
     return METRICS.get(stem.lower().replace("_", "-")), name[len(stem) :]
 
 
+@lru_cache(maxsize=256)
+def needs_sweep(name: str) -> bool:
+    """Whether the value of a metric or a function at one point depends on other points."""
+    metric = metric_named(name)[0]
+    return metric.reach != "point" if metric else name in ("smooth", "unwrap")
+
+
 def neighbourhood(network: Network, metric: Metric, points: slice) -> slice:
     """The points that a metric needs in order to have its values at `points`."""
     if metric.reach == "point":
@@ -302,6 +309,15 @@ class Quantities:
         for start, stop in self.grid.holes if band != EVERYWHERE else ():
             if start < high and low < stop and (start or low):  # a start at 0 Hz counts as covered
                 warn(f"{what} skips {Band(start, stop)}, where the sweep has no points")
+
+    def warn_of_estimates(self, what: str, hertz: Real) -> None:
+        """A result that comes from these frequencies, of which a gate, say, has spoilt some."""
+        known = self.network.known
+        if known.estimated_hz and (flags := known.estimates(hertz)).any():
+            warn(
+                f"{what} rests on {format_frequency(hertz[flags][0])}, where the data are "
+                "estimated, not measured. @LOW:HIGH keeps it to a range"
+            )
 
     @cached_property
     def _sided(self) -> Network:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...core.network import Network
+from ...core.units import Band
 from ..metrics.terminated import Terminated, Termination
 
 
@@ -12,6 +13,7 @@ class Setup(NamedTuple):
     """length: from side 1 to side 2, in metres. cutoff: of the empty guide, in hertz.
 
     interpolate: whether the golden unit may be on another grid.
+    freq: the range to keep, where some quantities still need the sweep around it.
     """
 
     source: Termination = None
@@ -20,6 +22,7 @@ class Setup(NamedTuple):
     cutoff: float | None = None
     golden: Network | None = None
     interpolate: bool = False
+    freq: Band | None = None
 
     def around(self, network: Network) -> Terminated:
         return Terminated(network, self.source, self.load, self.length, self.cutoff)

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import click
 
 from ...analysis.judging.limits import DEFAULT_TOLERANCE, NO_VALUE, PASS
 from ...analysis.judging.properties import CHECKS
 from ...analysis.language.specs import Limit, Spec
-from ...api.judging import Examined, Plan
+from ...api.judging import Examine, Examined, Plan
 from ...api.metrics import warn_of_unused
-from ...core.network import Network
 from ...errors import quoted, warn
 from ...views.records.findings import check_document, check_records
 from ...views.tables.verdicts import check_sections
-from ..batch import each_result
+from ..batch import Outcome, each_result
 from ..exit_codes import CHECK_FAILED, FAILED
 from ..options.judging import (
     RecordingCommand,
@@ -79,7 +76,7 @@ def check(
     chosen, spec = reporting.chosen_format, requirements.read()
     limits = (*(Limit(name) for name in CHECKS if flags[name]), *spec.limits)
     plan = Plan(Spec(limits, spec.comments), tol, plots=chosen == "html", overlaid=len(files) > 1)
-    inputs, setup = given_setup.read(inputs, files, plan.names)
+    inputs, setup = given_setup.read_around(inputs, files, plan.names)
     warn_of_unused(plan.names, setup)
     plan = plan._replace(setup=setup)
     if chosen != "html" and title != _TITLE:
@@ -90,9 +87,9 @@ def check(
         heard.append(message)
         messages.warning(message)
 
-    def batch(work: Callable[[Network], Examined]) -> list[tuple[str, Examined | None, str | None]]:
+    def batch(work: Examine) -> list[tuple[str, Examined | None, str | None]]:
         with messages.warnings_to(hear):
-            outcomes = each_result(work, files, inputs, "checking files")
+            outcomes: list[Outcome[Examined]] = each_result(work, files, inputs, "checking files")
         heard.extend(text for outcome in outcomes for text in outcome.warnings)
         return [(outcome.name, outcome.value, outcome.error) for outcome in outcomes]
 

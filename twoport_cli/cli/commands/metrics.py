@@ -23,17 +23,16 @@ from ...api.metrics import (
 )
 from ...core.ports.sides import format_sides
 from ...core.units import format_frequency, format_load
-from ...errors import TwoportError, UsageError
-from ...operations.steps import Steps
+from ...errors import UsageError
 from ...views.records.encoding import stacked_csv, swept_csv, swept_json
 from ...views.tables.grid import Column
 from ...views.tables.sweeps import Swept, swept_columns
 from ..batch import each_result
 from ..exit_codes import FAILED
-from ..options.judging import SetupOptions, about_option, peek, setup_options
+from ..options.judging import SetupOptions, about_option, peek, setup_options, uncut
 from ..options.parameters import FILE, Parsed, command
 from ..options.reporting import Reporting, Section, report_options
-from ..options.steps import Inputs, input_options, load_files
+from ..options.steps import Inputs, input_options
 from ..options.writing import digits_option, unit_option
 
 _ENDLESS = "of an endless chain of this network, not of the network alone"
@@ -109,14 +108,8 @@ def metrics(
     names = names_in(wanted)
     if chosen == "csv" and "bands" in map(str.lower, names) and len(wanted) > 1:
         raise UsageError("bands has rows of its own, so in CSV it must be asked for alone")
-    # These need the points around --freq, so the range is cut from their results instead.
-    band = inputs.reading.freq if looks_around(wanted) and not _sees_sweep(inputs.steps) else None
-    if band and load_files(inputs.steps.terminate):
-        inputs = inputs._replace(reading=inputs.reading.rereading(files))
-        band = band if _reaches_everywhere(inputs, files) else None
-    inputs, setup = given_setup.read(
-        inputs.with_reading(freq=None) if band else inputs, files, names
-    )
+    inputs, band = uncut(inputs, files) if looks_around(wanted) else (inputs, None)
+    inputs, setup = given_setup.read(inputs, files, names)
     warn_of_unused(names, setup)
     work = partial(tabulate, wanted=wanted, band=band, setup=setup)
     good = [(each.name, each.value) for each in each_result(work, files, inputs) if each.value]
@@ -136,15 +129,6 @@ def _files_and_names(words: Sequence[str]) -> tuple[Sequence[str], Sequence[str]
         if not (is_file or last == "-" or os.path.exists(last)):
             raise
     return words, []
-
-
-def _reaches_everywhere(inputs: Inputs, files: Sequence[str]) -> bool:
-    """A load may have been measured only within --freq."""
-    try:
-        peek(inputs.with_reading(freq=None), files)
-    except TwoportError:
-        return False
-    return True
 
 
 def _send(
@@ -180,12 +164,6 @@ def _send(
         reporting.send(swept_csv(*tables[0][1:], unit, digits))
     else:
         reporting.report(sections, records, documents if is_lot else next(iter(documents), None))
-
-
-def _sees_sweep(steps: Steps) -> bool:
-    """Whether the steps give another network if --freq comes after them."""
-    is_gated = steps.gate or steps.gate_out
-    return bool(steps.resample or steps.dc or is_gated or "auto" in (steps.delay or {}).values())
 
 
 def _band_columns(bands: list[BandEdges]) -> list[Column]:

@@ -51,8 +51,8 @@ def _rows(of_figures: bool) -> list[tuple[str, str]]:
     "measures",
     type=Parsed("FIGURE", str, CALLS),
     multiple=True,
-    help="A figure that --help lists, or arithmetic on them, in double quotes. name=... names "
-    "its column. Repeatable. Default: the usual figures of such a network.",
+    help='A figure to give, such as "bandwidth(S21)". It may be arithmetic on figures, and '
+    "name=... names its column. Repeatable. Default: the usual figures of such a network.",
 )
 @setup_options
 @report_options
@@ -81,7 +81,7 @@ def summary(
     if not figures:
         inputs, first = peek(inputs, files)
         figures = usual_figures(first, given_setup.bare(inputs))
-    inputs, setup = given_setup.read(inputs, files, names := names_in(figures))
+    inputs, setup = given_setup.read_around(inputs, files, names := names_in(figures))
     warn_of_unused(names, setup)
     outcomes = each_result(partial(summarise, figures=figures, setup=setup), files, inputs)
     good = [(outcome.name, outcome.value) for outcome in outcomes if outcome.value]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shlex
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,13 +11,15 @@ from typing import Any, NamedTuple
 
 import click
 
+from ...analysis.language.quantities import metric_named, needs_sweep
 from ...analysis.language.setup import Setup
 from ...analysis.language.specs import Spec, parse_spec, spec_text, with_limits
 from ...core.network import Network
 from ...core.prefixes import parse_length
-from ...core.units import parse_load
-from ...errors import TwoportError, UsageError, quietly
+from ...core.units import Band, parse_load
+from ...errors import TwoportError, UsageError, quietly, warn
 from ...formats.text.decoding import why_unreadable
+from ...operations.steps import Steps
 from ..batch import with_one_layout
 from .parameters import FILE, Command, Parsed, bundle
 from .reading import display_name
@@ -46,6 +49,7 @@ class SetupOptions(NamedTuple):
             inputs.steps,
             None,
         )
+        _warn_of_idle_steps(inputs.steps, names)
         if self.golden:
             inputs = inputs._replace(
                 steps=steps.but(interpolate=steps.interpolate and bool(load_files(steps.terminate)))
@@ -53,9 +57,43 @@ class SetupOptions(NamedTuple):
             golden = inputs.for_each(len(files))[0].load(self.golden)
         return inputs, self.bare(inputs)._replace(golden=golden, interpolate=steps.interpolate)
 
+    def read_around(
+        self, inputs: Inputs, files: Sequence[str], names: Sequence[str]
+    ) -> tuple[Inputs, Setup]:
+        """As `read`, but --freq is left to the setup if a quantity needs the points around it."""
+        inputs, band = uncut(inputs, files) if any(map(needs_sweep, names)) else (inputs, None)
+        inputs, setup = self.read(inputs, files, names)
+        return inputs, setup._replace(freq=band)
+
     def bare(self, inputs: Inputs) -> Setup:
         """Without the golden unit."""
         return Setup(self.source, self.load, self.length, _one_cutoff(inputs))
+
+
+def uncut(inputs: Inputs, files: Sequence[str]) -> tuple[Inputs, Band | None]:
+    """Inputs that keep the whole sweep, and the --freq that is then left to cut from results."""
+    if not (band := inputs.reading.freq) or _sees_sweep(inputs.steps):
+        return inputs, None
+    if load_files(inputs.steps.terminate):
+        inputs = inputs._replace(reading=inputs.reading.rereading(files))
+        if not _reaches_everywhere(inputs, files):
+            return inputs, None
+    return inputs.with_reading(freq=None), band
+
+
+def _reaches_everywhere(inputs: Inputs, files: Sequence[str]) -> bool:
+    """A load may have been measured only within --freq."""
+    try:
+        peek(inputs.with_reading(freq=None), files)
+    except TwoportError:
+        return False
+    return True
+
+
+def _sees_sweep(steps: Steps) -> bool:
+    """Whether the steps give another network if --freq comes after them."""
+    is_gated = steps.gate or steps.gate_out
+    return bool(steps.resample or steps.dc or is_gated or "auto" in (steps.delay or {}).values())
 
 
 def peek(inputs: Inputs, files: Sequence[str]) -> tuple[Inputs, Network]:
@@ -75,12 +113,14 @@ setup_options = bundle(
     click.option(
         "--source",
         type=_LOADS,
-        help="For metrics, the impedance at side 1: 30+5j, open or short. Default: the references.",
+        help="The impedance at side 1, such as 30+5j or open. Only metrics see it. Default: the "
+        "references.",
     ),
     click.option(
         "--load",
         type=_LOADS,
-        help="For metrics, the impedance at side 2; one value, or one per port.",
+        help="The impedance at side 2, such as 30+5j or open. Only metrics see it. Give one value, "
+        "or one for each port.",
     ),
     click.option(
         "--length",
@@ -95,6 +135,18 @@ setup_options = bundle(
         "--interpolate.",
     ),
 )
+
+
+def _warn_of_idle_steps(steps: Steps, names: Sequence[str]) -> None:
+    metrics = [metric for name in names if (metric := metric_named(name)[0])]
+    has_length = not all(isinstance(each, float | str) for each in (steps.delay or {}).values())
+    is_used = {
+        "cutoff": has_length or any("cutoff" in metric.uses for metric in metrics),
+        "temperature": any(metric.name.startswith(("nf", "noise")) for metric in metrics),
+    }
+    for option in is_used if names else ():
+        if getattr(steps, option) is not None and not is_used[option]:
+            warn(f"nothing that was asked for depends on --{option}")
 
 
 def _one_cutoff(inputs: Inputs) -> float | None:
@@ -175,7 +227,7 @@ def _text_of(path: str) -> str:
             with open(path, "rb") as stream:
                 content = stream.read()
     except OSError as error:
-        raise TwoportError(
-            f"cannot read {display_name(path)}: {why_unreadable(path, error)}"
-        ) from None
+        cause = "this is a folder" if os.path.isdir(path) else why_unreadable(path, error)
+        cause = cause.removeprefix("cannot be read: ")
+        raise TwoportError(f"cannot read {display_name(path)}: {cause}") from None
     return spec_text(content)

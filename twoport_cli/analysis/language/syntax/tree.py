@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,6 +37,7 @@ class Function(NamedTuple):
     """A row of the tables of functions and figures.
 
     compute(evaluator, node, place, part) gives a `Trace`. usage: its arguments, for the help.
+    is_by_column: it treats each column of values alone, so these may be the units of a lot.
     """
 
     compute: Callable[..., Any]
@@ -44,6 +46,7 @@ class Function(NamedTuple):
     counts: range = range(1, 2)  # of arguments
     is_figure: bool = False
     takes_condition: bool = False
+    is_by_column: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +79,17 @@ class Node:
     def key(self) -> str:
         """The same for the same expression, however it is spaced."""
         return "".join(self.span.text.lower().split())
+
+    @cached_property
+    def has_pi(self) -> bool:
+        if self.kind == "number":
+            return bool(abs(self.value.number) == math.pi)
+        return self.kind in ("*", "/", "negative") and any(each.has_pi for each in self.arguments)
+
+    @cached_property
+    def is_by_column(self) -> bool:
+        """As for a `Function`; all arithmetic is."""
+        return self.value.is_by_column if isinstance(self.value, Function) else bool(self.arguments)
 
     def error(self, cause: str) -> UsageError:
         return self.span.error(cause)
