@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -12,8 +13,9 @@ import numpy as np
 from ...core.arrays import Array, Real
 from ...core.dependence import ALIKE, UNLIKE, follows_known, lacking
 from ...core.network import Network
+from ...core.ports.sides import in_a_row
 from ...core.units import describe_points
-from ...errors import NotApplicableError, warn
+from ...errors import NotApplicableError, quietly, warn
 from ..modes.catalogue import MODE_METRICS
 from . import delays, equivalents, gains, losses, noise_figure
 from .loaded import LOADED_FUNCTIONS, loaded
@@ -160,21 +162,33 @@ METRICS = {
 # Names that stand for several metrics.
 GROUPS = {"rlgc": ("r-line", "l-line", "g-line", "c-line")}
 
-_ITS_OWN = {"k", "max-gain", "optimal-load", "max-efficiency", "nf-min", "image-in", "image-out"}
-_ITS_OWN |= {"optimal-source", "noise-source", "mason-u"}
-_ITS_OWN |= {name for name, metric in METRICS.items() if metric.repeats}
-_DRIVEN_AT = {name: function.drive.side for name, function in LOADED_FUNCTIONS.items()}
-_DRIVEN_AT |= dict.fromkeys(("rs", "ls", "cs", "rp", "lp", "cp", "q", "mu"), 1) | {"nf": 2}
+
+
+def _depends_on_end(metric: Metric, side: int) -> bool:
+    """Whether the source (side 1) or the load moves it, for a lossy network of 1 or 2 modes."""
+    if metric.repeats:  # a cell of an endless chain has no ends
+        return False
+    hertz, ohms = np.array([1e8, 2e8, 3e8]), [30 + 20j]
+    for ports in (2, 4):
+        s = np.exp(1j * np.arange(ports**2) ** 2).reshape(ports, ports) / (ports + 1)
+        sides = in_a_row(ports // 2, ports)
+        network = Network(hertz, s * np.exp(-1e-9j * hertz)[:, None, None], sides=sides)
+        ended = Terminated(network, *((ohms, None) if side == 1 else (None, ohms)))
+        with quietly(), suppress(NotApplicableError), np.errstate(all="ignore"):
+            plain = metric.function(Terminated(network))
+            if not np.allclose(plain, metric.function(ended), 1e-9, 0, equal_nan=True):
+                return True
+    return False
 
 
 def warn_of_unused_ends(quantities: Iterable[str], source: Termination, load: Termination) -> None:
-    """Entries and properties use neither end, and a ratio does not use the end that drives it."""
+    """Entries and properties use neither end, and many metrics only one."""
     stems = {re.sub(r"(_[0-9]+)+$", "", name).lower().replace("_", "-") for name in quantities}
-    metrics = stems & METRICS.keys()
+    metrics = [METRICS[name] for name in stems & METRICS.keys()]
     unused = [
         option
         for side, option, end in ((1, "--source", source), (2, "--load", load))
-        if end is not None and all(_DRIVEN_AT.get(name) == side for name in metrics - _ITS_OWN)
+        if end is not None and not any(_depends_on_end(metric, side) for metric in metrics)
     ]
     if unused:
         hint = ". For S at other impedances, renormalise with --z0" * (not metrics)

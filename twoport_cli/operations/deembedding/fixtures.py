@@ -144,10 +144,11 @@ def _weakest(transmission: Array) -> Array:
 def _warn_if_weak(frequency_hz: Real, round_trip: Real, name: str) -> None:
     if (weak := (round_trip < _WEAK_ROUND_TRIP) & (round_trip > 0)).any():
         worst = -20 * np.log10(round_trip[weak].min())
+        way_out = "" if weak.all() else ". --freq leaves those frequencies out"
         warn(
             f"the {name} fixture transmits too little to be removed reliably at "
             f"{describe_points(frequency_hz, weak)}: errors of the measurement grow by up "
-            f"to {worst:.0f} dB. --freq leaves those frequencies out"
+            f"to {worst:.0f} dB{way_out}"
         )
 
 
