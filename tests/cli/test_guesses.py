@@ -102,7 +102,8 @@ def test_a_pair_of_opposite_sign_is_connected_by_its_ports(twoport):
 
 
 def test_an_active_chain_is_not_silently_thermal(twoport):
-    chain = twoport("cascade cable.s2p amp.s2p").out
+    lines = twoport("cascade cable.s2p amp.s2p").out.splitlines()
+    chain = "\n".join(line for line in lines if not line.startswith("!"))  # as if it were measured
     assert "amplifier" in twoport("check - --limit nf<6dB", stdin=chain).err
     assert not twoport("metrics cable.s2p nf").err
 
@@ -214,3 +215,47 @@ def test_three_ports_have_a_vswr_without_sides():
 
 def test_a_plain_check_of_a_through_channel_does_not_warn(twoport):
     assert not twoport("check coupled-line.s4p").err
+
+
+def test_a_lone_cable_with_crossed_wires_is_told(twoport):
+    result = twoport("check pair-swapped.s4p --limit=-10deg<phase(Sdd21)<0deg@100MHz")
+    assert "warning" in result.err
+    assert "If the wires are crossed" in result.err
+
+
+def transformer(order):
+    """Two windings of 10 uH with k = 0.999; port 1 and 2 are the ends of the first."""
+    hertz = np.geomspace(1e4, 1e9, 51)
+    z = 2e-5j * np.pi * hertz[:, None, None] * np.array([[1, 0.999], [0.999, 1]]) + np.eye(2)
+    ends = np.array([[1, -1, 0, 0], [0, 0, 1, -1]])[:, order]
+    return tp.Network(hertz, ends.T @ np.linalg.inv(z) @ ends, set="y")
+
+
+@pytest.mark.parametrize("more", ["", "--freq 10kHz", "--freq 10MHz --ports 3,4,1,2"])
+@pytest.mark.parametrize("order", [[0, 1, 2, 3], [0, 2, 1, 3]])
+def test_a_transformer_may_be_a_choke_in_any_part_of_its_sweep(twoport, order, more):
+    tp.write(transformer(order), "coils.s4p")
+    told = twoport(f"summary coils.s4p -m max(Sdd21) {more}").err
+    assert "two ways" in told
+    assert f"taken to be {'1,3:2,4' if order[1] == 1 else '1,2:3,4'}" in told
+
+
+def test_the_stated_pairs_of_a_transformer_are_believed(twoport):
+    tp.write(transformer([0, 1, 2, 3]), "coils.s4p")
+    assert "warning" not in twoport("convert coils.s4p --mixed-mode 'D1,2 D3,4' -f csv").err
+
+
+def test_crosstalk_in_another_order_than_its_channel_is_told(twoport):
+    line = "summary pair-good.s4p {} -m max(Sdd21) -f csv"
+    assert "another port order" in twoport(line.format("crosstalk.s4p")).err
+    twoport("convert crosstalk.s4p --ports 1,3,2,4 -o halves.s4p")
+    result = twoport(line.format("halves.s4p"))
+    assert figures(result)[1] == pytest.approx(20 * np.log10(0.003))
+    assert "warning" not in result.err
+
+
+def test_ports_that_take_no_power_keep_the_default_pairs(twoport):
+    tp.write(tp.Network(np.array([1e9]), np.diag([0.9, 0.8, -0.9, -0.9])[None]), "ends.s4p")
+    result = twoport("summary ends.s4p -m max(mag(Sdd11)) -f csv")
+    assert figures(result) == pytest.approx([0.85])
+    assert "the sides default to 1,2:3,4" in result.err

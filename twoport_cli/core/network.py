@@ -37,6 +37,7 @@ class Network:
     sides_assumed: the sides are only a guess, which is made afresh wherever sides matter.
     through_paths: the two ends of each line, noted before the sweep lost the band that shows them.
     known: which entries, references and points are not measured fact.
+    paths_doubt: why the `through_paths` are no finding: "weak" or "two readings"; else empty.
     """
 
     frequency_hz: Real
@@ -52,6 +53,7 @@ class Network:
     sides_assumed: bool = False
     through_paths: Sides | None = None
     known: Known = EVERYTHING
+    paths_doubt: str = ""
 
     def __post_init__(self) -> None:
         frequency, matrix = np.asarray(self.frequency_hz, float), np.asarray(self.matrix, complex)

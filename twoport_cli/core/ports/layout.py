@@ -19,6 +19,7 @@ class Layout(NamedTuple):
     labels: tuple[str, ...] = ()
     mixed_mode: tuple[Mode, ...] = ()
     through_paths: Sides | None = None
+    paths_doubt: str = ""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -93,7 +94,8 @@ class Layout(NamedTuple):
         lines = zip(*self.through_paths or (), strict=False)
         if len(order) < self.ports and 2 * sum({*ends} <= {*order} for ends in lines) < len(order):
             paths = None  # a line has lost one of its ends
-        kept = Layout(len(order), _following(self.sides, number), self.sides_assumed)
+        sides = _following(self.sides, number)
+        kept = Layout(len(order), sides, self.sides_assumed, paths_doubt=self.paths_doubt)
         modes = tuple(self.mixed_mode[port - 1] for port in order) if self.mixed_mode else ()
         physical = sorted({port for mode in modes for port in mode.ports})
         if not modes or len(physical) != len(order):
@@ -115,7 +117,7 @@ class Layout(NamedTuple):
     def paired(self, modes: tuple[Mode, ...]) -> Layout:
         """Single-ended ports as these modes. Stated sides hold unless a pair lies on both."""
         sides, paths = (modal_sides(s, modes) for s in (self.stated_sides, self.through_paths))
-        return Layout(self.ports, sides, False, self.labels, modes, paths)
+        return Layout(self.ports, sides, False, self.labels, modes, paths, self.paths_doubt)
 
     def unpaired(self) -> Layout:
         """The physical ports of the modes, on the sides that their pairs were on."""
@@ -123,7 +125,7 @@ class Layout(NamedTuple):
             physical_sides(each, self.mixed_mode)
             for each in (self.stated_sides, self.through_paths)
         )
-        return Layout(self.ports, sides, False, self.labels, (), paths)
+        return Layout(self.ports, sides, False, self.labels, (), paths, self.paths_doubt)
 
     def flipped(self) -> tuple[list[int], Layout]:
         """The order of ports, as for `keeping`, that turns the network round; and the result.

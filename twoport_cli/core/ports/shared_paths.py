@@ -11,7 +11,7 @@ from ..network import Network
 from ..sets import Sides
 from .pairs import Mode
 from .sides import facing, format_sides
-from .through_paths import through_sides
+from .through_paths import coupled_ports, find_paths, through_sides, wires_cross
 
 # Networks can share a layout if they have the same port count and modes.
 Kind = tuple[int, tuple[Mode, ...]]
@@ -29,9 +29,7 @@ def agree_on_paths(evidence: Iterable[Evidence | None]) -> SharedPaths:
     """Wires that do not cross go first, then the majority. The networks' order does not count."""
     votes = Counter(each for each in evidence if each)
     shared: dict[Kind, list[Sides]] = {}
-    for kind, sides in sorted(
-        votes, key=lambda e: (list(e[1][1]) != sorted(e[1][1]), -votes[e], e)
-    ):
+    for kind, sides in sorted(votes, key=lambda e: (wires_cross(e[1]), -votes[e], e)):
         shared.setdefault(kind, []).append(sides)
     return shared
 
@@ -40,11 +38,15 @@ def with_shared_paths(network: Network, shared: SharedPaths) -> Network:
     """The network with the paths of its lot, unless the lot mixes port orders."""
     if not (shared and _is_open(network) and (shown := shared.get(_kind(network)))):
         return network
-    common = shown[0]
-    if len(shown) == 1:
-        return replace(network, through_paths=common)
-    own = through_sides(network)
-    if own and own != common:
+    common, paths = shown[0], find_paths(network)
+    own = paths.sides if paths and not paths.doubt else None
+    if len(shown) == 1 and not paths and coupled_ports(network) == common:
+        # Crosstalk couples within its pairs, and never mainly along the paths of its channel.
+        warn(
+            f"the sides {format_sides(common)} come from the other files. That fits a very lossy "
+            "channel, but if this is crosstalk, it has another port order and needs its own --sides"
+        )
+    elif own and own != common:
         differ = (
             f"the through paths give the sides {format_sides(own)}, but {format_sides(common)} in "
             "other files"
@@ -54,7 +56,7 @@ def with_shared_paths(network: Network, shared: SharedPaths) -> Network:
             return network
         warn(f"{differ}, so its wires count as crossed. --sides says otherwise")
     is_settled = own or all(_joins(each, common) for each in shown)
-    return replace(network, through_paths=common) if is_settled else network
+    return replace(network, through_paths=common, paths_doubt="") if is_settled else network
 
 
 def sharing_paths(networks: Sequence[Network]) -> list[Network]:

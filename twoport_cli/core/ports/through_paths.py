@@ -18,11 +18,9 @@ _PLAIN, _CLEAR = 4.0, 2.0  # the power of a path over that of its rival
 # Powers of both directions together: -3 dB, -6 dB and -10 dB each way.
 _MOST, _STRONG, _SHARED = 1.0, 0.49, 0.2
 _LASTING = 0.3  # -8 dB, over a whole sweep
-_AT_PEAK = 0.8
+_NEARLY_ALL = 0.8
 _NEAR_END = 16.0
-# |Sdd21| that makes the other pairs a second reading: beside a lumped path, and beside a line
-# of under one wave.
-_RIVAL_OF_LUMPED, _RIVAL_OF_LINE = 0.35, 0.8
+_WEAK, _TWO_READINGS = "weak", "two readings"
 _NO_PATHS: Sides = ((), ())
 
 
@@ -30,20 +28,20 @@ class Paths(NamedTuple):
     """Sides with the two ends of each path opposite each other, the lower-numbered on side 1."""
 
     sides: Sides
-    is_weak: bool = False  # an attenuator, or only coupling
-    rival: Sides | None = None  # the data fit these sides too
+    kind_of_doubt: str = ""
 
     @property
     def doubt(self) -> str:
         """Why the sides are no finding, with the option to type; empty if they are one."""
-        if self.rival:
+        sides = format_sides(self.sides)
+        if self.kind_of_doubt == _TWO_READINGS:
             return (
-                "the data can be read two ways, as for a filter with a coil across each pair. "
-                f"Give --sides {format_sides(self.sides)} or --sides {format_sides(self.rival)}"
+                "the data can be read two ways, as a coil may lie along each line or across each "
+                f"pair. Give --sides {sides} or --sides {format_sides(_crosswise(self.sides))}"
             )
-        return self.is_weak * (
+        return bool(self.kind_of_doubt) * (
             "the paths are weak, and may be only coupling within the pairs. Give --sides "
-            f"{format_sides(self.sides)} if they are through paths"
+            f"{sides} if they are through paths"
         )
 
 
@@ -54,15 +52,18 @@ def find_paths(network: Network) -> Paths | None:
         return Paths(((1,), (2,)))
     if len(groups) % 2 or (len(groups) > 2 and network.through_paths == _NO_PATHS):
         return None
-    partner = np.array([1, 0]) if len(groups) == 2 else _remembered(network, groups)
-    if partner is not None:
-        return Paths(_sides(groups, partner))
+    if len(groups) == 2:
+        return Paths(_sides(groups, np.array([1, 0])))
+    if (partner := _remembered(network, groups)) is not None:
+        doubt = network.paths_doubt
+        if doubt == _TWO_READINGS and not _may_be_pairs(network):
+            doubt = _WEAK
+        return Paths(_sides(groups, partner), doubt)
     is_wide = network.frequency_hz[-1] > 2 * network.frequency_hz[0]
-    unsized = network.known.absent or network.known.phase_only
-    if unsized or (found := _partners(_power(network, groups), is_wide)) is None:
+    if _is_unsized(network) or (found := _partners(_power(network, groups), is_wide)) is None:
         return None
     sides = _sides(groups, found[0])
-    return Paths(sides, found[1], _other_reading(network, sides))
+    return Paths(sides, _TWO_READINGS if _reads_crosswise(network, sides) else _WEAK * found[1])
 
 
 def through_sides(network: Network) -> Sides | None:
@@ -75,20 +76,39 @@ def noting_paths(network: Network) -> Network:
     """The network with its through paths, or their lack, noted for work on part of its sweep."""
     if network.ports <= 2 or network.through_paths:
         return network
-    paths = find_paths(network)
-    if paths and paths.is_weak:
-        return network
-    return replace(network, through_paths=paths.sides if paths and not paths.rival else _NO_PATHS)
+    sides, doubt = find_paths(network) or Paths(_NO_PATHS)
+    return replace(network, through_paths=sides, paths_doubt=doubt)
 
 
-def splits_power(network: Network) -> bool:
-    """Whether a port feeds others as in a hybrid, a multiplexer or a balanced filter.
+def wires_cross(paths: Sides) -> bool:
+    """Whether the far ends are out of order, which they are in neither usual port order."""
+    return list(paths[1]) != sorted(paths[1])
 
-    In crosstalk it feeds only its partner in the pair, and that weakly.
+
+def may_be_crosstalk(network: Network) -> bool:
+    """Whether the ports take power in, and feed one other port at most, and that weakly.
+
+    A hybrid, a multiplexer or a balanced filter feeds several.
     """
+    power = _power(network, network.layout.groups)
+    fed = np.sort(power * (1 - np.eye(power.shape[1])), axis=2)
+    reflects = np.diagonal(power, axis1=1, axis2=2).min() > _MOST
+    return not (reflects or fed.max() > _MOST or fed[:, :, -2].max() > _SHARED)
+
+
+def coupled_ports(network: Network) -> Sides | None:
+    """As the sides of paths, the ports that feed mainly each other, however weakly."""
     groups = network.layout.groups
-    power = _power(network, groups) * (1 - np.eye(len(groups)))
-    return bool(power.max() > _MOST or np.sort(power, axis=2)[:, :, -2].max() > _SHARED)
+    if _is_unsized(network):
+        return None
+    power = _power(network, groups).mean(axis=0) * (1 - np.eye(len(groups)))
+    partner, ranked = power.argmax(axis=1), np.sort(power, axis=1)
+    mutual = (partner[partner] == np.arange(len(groups))) & (ranked[:, -1] > _PLAIN * ranked[:, -2])
+    return _sides(groups, partner) if mutual.all() else None
+
+
+def _is_unsized(network: Network) -> bool:
+    return bool(network.known.absent or network.known.phase_only)
 
 
 def _sides(groups: list[list[int]], partner: Array) -> Sides:
@@ -99,28 +119,34 @@ def _sides(groups: list[list[int]], partner: Array) -> Sides:
     return first, second
 
 
-def _other_reading(network: Network, sides: Sides) -> Sides | None:
-    """Other sides, if each path may as well be a coil across a pair.
+def _may_be_pairs(network: Network) -> bool:
+    return not network.layout.modes and network.ports % 4 == 0
 
-    Then the pairs (a, a') and (b, b') pass more than (a, b) and (a', b') do, somewhere. Far-end
-    crosstalk does that too, but without a strong path from a to b.
+
+def _crosswise(sides: Sides) -> Sides:
+    """The sides if the two ends of each path are a pair."""
+    (a, b), (c, d) = (np.reshape(side, (-1, 2)).T for side in sides)
+    first, second = (tuple(np.ravel(ends, "F").tolist()) for ends in ((a, c), (b, d)))
+    return first, second
+
+
+def _reads_crosswise(network: Network, sides: Sides) -> bool:
+    """Whether each path may as well be a coil across a pair, as in a filter or a transformer.
+
+    Then the pairs (a, a') and (b, b') pass a signal too, somewhere. Far-end crosstalk does that
+    as well, but without a strong path from a to b.
     """
-    if network.layout.modes or len(sides[0]) % 2 or network.known.incomplete:
-        return None
+    if not _may_be_pairs(network) or network.known.incomplete:
+        return False
     s = _scattering(network)
     (a, b), (c, d) = (np.reshape(side, (-1, 2)).T - 1 for side in sides)
     with np.errstate(all="ignore"):
         own = np.abs(s[:, c, a] - s[:, c, b] - s[:, d, a] + s[:, d, b]) / 2
         other = np.abs(s[:, b, a] - s[:, b, c] - s[:, d, a] + s[:, d, c]) / 2
         lag = np.maximum.accumulate(np.abs(np.unwrap(np.angle(np.nan_to_num(s[:, c, a])), axis=0)))
-        least = np.where(lag < np.pi / 2, _RIVAL_OF_LUMPED, _RIVAL_OF_LINE)
-        fits = (
-            (lag < 2 * np.pi) & (other > own) & (np.minimum(other, 2 * np.abs(s[:, b, a])) > least)
-        )
-    if not fits.any():
-        return None
-    first, second = (tuple((np.ravel(ends, "F") + 1).tolist()) for ends in ((a, c), (b, d)))
-    return first, second
+        # Beside a lumped path a share of the power will do, if it is the larger one.
+        least = np.where((lag < np.pi / 2) & (other > own), np.sqrt(_SHARED / 2), _NEARLY_ALL)
+        return bool(((lag < 2 * np.pi) & (np.minimum(other, 2 * np.abs(s[:, b, a])) > least)).any())
 
 
 def sides_by_crosstalk(network: Network, sides: Sides) -> Sides | None:
@@ -205,6 +231,7 @@ def _partners(power: Array, is_wide: bool) -> tuple[Array, bool] | None:
     sure[first] |= share >= 1 / _PLAIN and above_echo and level.max() >= _STRONG
     if sure.any():
         return partner[sure.argmax()], False
+    # A badly matched line ripples, and may be strong only on average.
     mean = power.mean(axis=0)
     usual, top = mean.argmax(axis=1), np.sort(mean, axis=1)
     rivals = np.maximum(top[:, -2], reflected.mean(axis=0))
@@ -212,7 +239,7 @@ def _partners(power: Array, is_wide: bool) -> tuple[Array, bool] | None:
     if is_wide and lasts and (usual[usual] == ends).all():
         return usual, False
     # A filter takes power in before its peak; an attenuator or a lossy line starts at it.
-    holds = share >= (1 / _PLAIN if first else _AT_PEAK)
+    holds = share >= (1 / _PLAIN if first else _NEARLY_ALL)
     if holds and (above_echo or falls or level.min() >= _STRONG):
         return partner[first], True
     peaks = plain & (best.min(axis=1) >= _STRONG) & (echo[0] > _MOST)  # of lossy filters

@@ -25,7 +25,13 @@ from ...core.ports.pairs import (
     physical_sides,
 )
 from ...core.ports.sides import facing, format_sides, sides_by_number
-from ...core.ports.through_paths import find_paths, sides_by_crosstalk, splits_power, through_sides
+from ...core.ports.through_paths import (
+    find_paths,
+    may_be_crosstalk,
+    sides_by_crosstalk,
+    through_sides,
+    wires_cross,
+)
 from ...core.sets import S, Sides
 from ...core.units import format_complex
 from ...errors import TwoportError, UsageError, listing, note, warn
@@ -111,18 +117,26 @@ def _sides_to_pair(network: Network) -> Sides | None:
     """Those of the through paths; None for the stated or the default ones."""
     if network.layout.stated_sides or network.ports % 2:
         return None
-    if paths := find_paths(network):
-        if paths.doubt or sides_by_crosstalk(network, paths.sides):
-            return choose_sides(network, "auto")  # which tells of the doubt
-        return paths.sides
-    if splits_power(network):
-        return None
-    odd_even, halves = (sides_by_number(order, network.ports) for order in ("odd-even", "halves"))
-    raise TwoportError(
-        "no through path shows which ports are pairs, as is usual for crosstalk. Give --sides "
-        f"{format_sides(odd_even)} or --sides {format_sides(halves)}, whichever lists each pair "
-        "together, or add the through channel's file"
+    usual = " or ".join(
+        f"--sides {format_sides(sides_by_number(order, network.ports))}"
+        for order in ("odd-even", "halves")
     )
+    if not (paths := find_paths(network)):
+        if may_be_crosstalk(network):
+            raise TwoportError(
+                "no through path shows which ports are pairs, as is usual for crosstalk. Give "
+                f"{usual}, whichever lists each pair together, or add the through channel's file"
+            )
+        return None
+    if wires_cross(paths.sides) and not paths.doubt:
+        warn(
+            f"the sides are taken to be {format_sides(paths.sides)}, but that is neither usual "
+            f"port order. If the wires are crossed, give {usual}, whichever lists each pair "
+            "together"
+        )
+    elif paths.doubt or sides_by_crosstalk(network, paths.sides):
+        return choose_sides(network, "auto")  # which tells of the doubt
+    return paths.sides
 
 
 def _warn_of_odd_pairs(network: Network, modes: tuple[Mode, ...]) -> None:
