@@ -259,3 +259,18 @@ def test_ports_that_take_no_power_keep_the_default_pairs(twoport):
     result = twoport("summary ends.s4p -m max(mag(Sdd11)) -f csv")
     assert figures(result) == pytest.approx([0.85])
     assert "the sides default to 1,2:3,4" in result.err
+
+
+@pytest.mark.parametrize("more", ["", "--temperature 290"])
+def test_an_amplifier_behind_loss_has_no_thermal_noise(twoport, more):
+    chain = twoport("cascade cable.s2p amp.s2p").out
+    assert "active parts" in twoport(f"check - --limit nf<6dB {more}", stdin=chain, code=1).err
+
+
+def test_a_part_is_thermal_once_an_amplifier_is_removed_from_it(twoport):
+    gain = np.broadcast_to([[0, 0.1], [10, 0]], (tp.read("spiral-pi.s2p").points, 2, 2))
+    tp.write(tp.Network(tp.read("spiral-pi.s2p").frequency_hz, gain), "gain.s2p")
+    twoport("cascade spiral-pi.s2p gain.s2p -o both.s2p")
+    twoport("deembed both.s2p --right gain.s2p -o left.s2p")
+    left, part = (twoport(f"summary {n}.s2p -m nf@2GHz -f csv") for n in ("left", "spiral-pi"))
+    assert figures(left) == pytest.approx(figures(part))

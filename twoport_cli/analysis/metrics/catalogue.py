@@ -163,7 +163,6 @@ METRICS = {
 GROUPS = {"rlgc": ("r-line", "l-line", "g-line", "c-line")}
 
 
-
 def _depends_on_end(metric: Metric, side: int) -> bool:
     """Whether the source (side 1) or the load moves it, for a lossy network of 1 or 2 modes."""
     if metric.repeats:  # a cell of an endless chain has no ends

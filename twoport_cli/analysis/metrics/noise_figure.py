@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array, Complex
-from ...core.noise import STANDARD_KELVIN, UNKNOWN_NOISE, least_factor, noise_factor
-from ...errors import NotApplicableError, warn
+from ...core.noise import STANDARD_KELVIN, least_factor, noise_factor
+from ...errors import NotApplicableError
 from ...operations.noise.sources import interpolated, noise_waves, require_passive
 from .terminated import Terminated
 
@@ -46,9 +46,4 @@ def noise_correlation(terminated: Terminated) -> Complex:
         return interpolated(network.noise, network.frequency_hz)
     if not network.noise:
         require_passive(network, "the network")
-        if UNKNOWN_NOISE in network.comments:
-            warn(
-                "the network is taken as passive, but its circuit has active parts, so its noise "
-                "may be higher. 'circuit sweep --noise' names them"
-            )
     return noise_waves(network, STANDARD_KELVIN, "the network").lined_up(terminated.sides).chain()

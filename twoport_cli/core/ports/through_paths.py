@@ -92,7 +92,7 @@ def may_be_crosstalk(network: Network) -> bool:
     """
     power = _power(network, network.layout.groups)
     fed = np.sort(power * (1 - np.eye(power.shape[1])), axis=2)
-    reflects = np.diagonal(power, axis1=1, axis2=2).min() > _MOST
+    reflects = np.diagonal(power, axis1=1, axis2=2).mean(axis=0).min() > _MOST
     return not (reflects or fed.max() > _MOST or fed[:, :, -2].max() > _SHARED)
 
 

@@ -15,7 +15,7 @@ from ...core.parallel.blockwise import fill_blocks
 from ...core.units import describe_points
 from ...errors import NotApplicableError, note, warn
 from ..sweep.frequencies import resample
-from .sources import noise_waves, require_passive
+from .sources import HIDDEN_GAIN, looks_passive, noise_waves, require_passive
 from .waves import NoiseWaves
 
 Connect = Callable[[list[NoiseWaves]], NoiseWaves]
@@ -40,7 +40,7 @@ def with_noise(
                 "--temperature is not used, as no input has noise data. convert --temperature "
                 "gives a passive two-port some"
             )
-        return result
+        return _without_noise(result, inputs)
     names = names or [f"network {n}" for n in range(1, len(inputs) + 1)]
     try:
         if result.ports != 2:
@@ -61,7 +61,15 @@ def with_noise(
         return _carrying(result, known[0].frequency_hz, correlation, in_comments)
     except NotApplicableError as reason:
         warn(f"noise data are dropped: {reason}")
-        return replace(result, noise=None)
+        return _without_noise(result, inputs)
+
+
+def _without_noise(result: Network, inputs: Sequence[Network]) -> Network:
+    """Loss can hide an amplifier in the result's S, which must then not pass for thermal."""
+    result = replace(result, noise=None) if result.noise else result
+    if result.ports == 2 and not all(map(looks_passive, inputs)) and looks_passive(result):
+        return replace(result, comments=(*result.comments, HIDDEN_GAIN))
+    return result
 
 
 def with_remaining_noise(
@@ -75,7 +83,8 @@ def with_remaining_noise(
     if any(network.noise for network in inputs[1:]) and not inputs[0].noise:
         warn("noise data are dropped: the measurement has none to take them from")
         return device
-    return with_noise(device, inputs, remove, temperature, names)
+    # An amplifier among the inputs may be just what was removed.
+    return replace(with_noise(device, inputs, remove, temperature, names), comments=device.comments)
 
 
 @follows_known()

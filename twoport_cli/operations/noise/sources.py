@@ -9,10 +9,10 @@ from ...core.engine.basis import Target, change_basis
 from ...core.engine.conversion import power_references
 from ...core.engine.solves import along_sweep, product
 from ...core.network import Network
-from ...core.noise import STANDARD_KELVIN, Noise, least_factor
+from ...core.noise import STANDARD_KELVIN, UNKNOWN_NOISE, Noise, least_factor
 from ...core.sets import S
 from ...core.units import format_frequency
-from ...errors import NotApplicableError, warn
+from ...errors import NotApplicableError, quietly, warn
 from .waves import OHMS, NoiseWaves, through
 
 # Measured passive parts show some gain. Up to the first it is ignored. Up to the second it is
@@ -21,6 +21,8 @@ _SLIGHT_GAIN, _PLAIN_GAIN = 10**0.01, 10**0.15
 _RECIPROCAL = 0.1
 _ONE_WAY = 10.0  # in power
 _COARSE_DB = 0.1
+# The comment on a connection that looks passive, although one of its networks had gain.
+HIDDEN_GAIN = "One of the connected networks has gain, so the noise is not thermal"
 
 
 def noise_waves(network: Network, temperature: float, name: str) -> NoiseWaves:
@@ -64,11 +66,17 @@ def require_passive(network: Network, name: str) -> None:
 
     Behind enough loss it has none anywhere. Then only its one-way transmission gives it away.
     """
+    _refuse_active_parts(network, name)
     strongest = np.abs(np.nan_to_num(_power_waves(network, power_references(network))))
     gain = strongest.max(axis=(1, 2)) ** 2
     if gain.max() > _PLAIN_GAIN:
         raise _active(name, gain, network.frequency_hz)
-    if network.ports == 2 and gain.max() <= _SLIGHT_GAIN:
+    if UNKNOWN_NOISE in network.comments:
+        warn(
+            f"{name} is taken as passive, but its circuit has active parts, so its noise may be "
+            "higher. 'circuit sweep --noise' names them"
+        )
+    elif network.ports == 2 and gain.max() <= _SLIGHT_GAIN:
         back, forward = np.sort((strongest[:, [0, 1], [1, 0]] ** 2).sum(axis=0))
         if forward > _ONE_WAY * back:
             warn(
@@ -77,11 +85,28 @@ def require_passive(network: Network, name: str) -> None:
             )
 
 
+def looks_passive(network: Network) -> bool:
+    try:
+        with quietly():
+            require_passive(network, "")
+    except NotApplicableError:
+        return False
+    return True
+
+
+def _refuse_active_parts(network: Network, name: str) -> None:
+    if HIDDEN_GAIN in network.comments:
+        raise NotApplicableError(
+            f"{name} was built from active parts without noise data, so the noise is unknown"
+        )
+
+
 def _thermal(network: Network, at_50_ohm: Complex, name: str) -> Complex:
     """Bosma's theorem, <c c^H> = k T (1 - S S^H) in power waves, with any gain left out.
 
     Gain is judged at the network's own references, where its errors of measurement are smallest.
     """
+    _refuse_active_parts(network, name)
     z0 = compact(power_references(network))
     s = np.nan_to_num(_power_waves(network, z0))
     lost, gain = _without_gain(np.eye(network.ports) - product(s, s.conj().transpose(0, 2, 1)))
