@@ -12,7 +12,7 @@ from ..analysis.language.syntax.parser import Definitions, parse_quantities
 from ..analysis.language.syntax.tree import Node, named_quantity
 from ..analysis.metrics.circle_levels import parse_circles
 from ..core.network import Network
-from ..errors import UsageError, unknown_name
+from ..errors import UsageError, unknown_name, warn
 from ..views.plots.markers import parse_markers
 from ..views.plots.overlay import panels_of
 from ..views.plots.panels import Panel
@@ -101,7 +101,14 @@ def overlay(
     """The panels of named networks, in the set of the first. `batch` runs a function on each."""
     request = request._replace(to=first.set, overlaid=len(names) > 1)
     traces = batch(partial(traces_of, request=request))
-    return panels_of(list(zip(names, traces, strict=True)), request)
+    panels = panels_of(list(zip(names, traces, strict=True)), request)
+    if request.unwrap and not any(panel.y_label.endswith("(degrees)") for panel in panels):
+        warn("--unwrap is not used: no panel shows a phase in degrees")
+    if not any("Frequency (" in panel.x_label + panel.y_label for panel in panels):
+        scale = "" if request.log is None else "--log" if request.log else "--linear"
+        for option in filter(None, (scale, request.unit and "--unit")):
+            warn(f"{option} is not used: this plot has no frequency axis")
+    return panels
 
 
 def drawn_quantities(texts: Iterable[str], spec: Spec) -> tuple[Node, ...]:

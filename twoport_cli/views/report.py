@@ -37,7 +37,8 @@ p { margin: 0.3rem 0; }
 .fail { color: #b81414; }
 .unsure { color: #8a5a00; }
 td.fail, td.unsure { font-weight: 700; }
-th { vertical-align: bottom; overflow-wrap: break-word; }
+th { vertical-align: bottom; }
+th.long { overflow-wrap: anywhere; min-width: 6em; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.1rem 1rem; margin: 0.8rem 0; }
 dt { font-weight: 600; }
 dd { margin: 0; }
@@ -65,6 +66,7 @@ figure svg { width: 100%; height: auto; }
 """
 _LONGEST_UNBROKEN = 18
 _LONGEST_COMMENT = 200
+_MOST_VALUES_IN_A_ROW = 7  # more would run off a printed page
 
 
 def report_page(
@@ -118,7 +120,13 @@ def _of_lot(lot: Lot, comments: Column) -> Iterator[str]:
         yield from ("<h2>Rejects</h2>", _table(rejects))
     yield "<h2>Measured values</h2>"
     yield _paragraph("For a limit over a range, this is the value at the worst point.")
-    yield _table(value_columns(lot) + [comments] * any(comments.cells))
+    unit, verdict, *values = value_columns(lot)
+    is_prose = max(map(len, comments.texts)) > _LONGEST_UNBROKEN
+    values += [comments] * (any(comments.cells) and not is_prose)
+    for start in range(0, len(values), _MOST_VALUES_IN_A_ROW):
+        yield _table([unit, verdict, *values[start : start + _MOST_VALUES_IN_A_ROW]])
+    if is_prose:
+        yield _table([unit, comments])
     yield from ("<h2>Statistics</h2>", _table(statistics_columns(lot)))
     yield from ('<div class="small">', *_figures(histograms(lot), "h", is_small=True), "</div>")
 
@@ -215,6 +223,7 @@ def _table(columns: Sequence[Column]) -> str:
         kind = "number" if column.numeric else "text" if len(text) > _LONGEST_UNBROKEN else ""
         if tag == "td" and (column.numeric or column.header == "verdict"):
             kind = " ".join([kind, *(c for v, c in _CLASSES.items() if text.startswith(v))]).strip()
+        kind += " long" * (tag == "th" and len(text) > _LONGEST_UNBROKEN)
         attribute = f' class="{kind}"' if kind else ""
         return f"<{tag}{attribute}>{_text(text)}</{tag}>"
 

@@ -8,6 +8,7 @@ import warnings
 import numpy as np
 import pytest
 from matplotlib import font_manager
+from matplotlib.figure import Figure
 from support.networks import line
 from support.paths import SAMPLES
 
@@ -131,3 +132,24 @@ def test_show_without_a_display(backend):
     result = subprocess.run(command, env=rest | backend, capture_output=True, text=True, timeout=60)
     assert (result.returncode, result.stdout) == (1, "")
     assert "there is no display" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "option"),
+    [
+        *(("plot filter.s2p --kind smith", each) for each in ("--unwrap", "--log", "--unit MHz")),
+        *(("time 2xthru.s2p -f csv", each) for each in ("--ylim 40:60", "--title x")),
+        ("time 2xthru.s2p", "--digits 3"),
+    ],
+)
+def test_an_option_without_effect_says_so(twoport, command, option):
+    assert f"{option.split()[0]} is not used" in twoport(f"{command} {option}").err
+
+
+def test_in_a_window_the_ticks_follow_the_zoom_as_plain_numbers():
+    figure = composed(panels(FILTER, "vswr"), "", window=Figure(layout="constrained"))
+    (axes,) = figure.axes
+    axes.set_xlim(1.01, 1.09)
+    figure.draw_without_rendering()
+    assert "1.05" in [label.get_text() for label in axes.get_xticklabels()]
+    assert "10" in [label.get_text() for label in axes.get_yticklabels()]

@@ -13,7 +13,7 @@ from ...analysis.time_domain.responses import (
 )
 from ...analysis.time_domain.windows import WINDOWS
 from ...api.time_domain import overlaid_responses
-from ...errors import UsageError
+from ...errors import UsageError, warn
 from ...views.records.time_responses import time_csv, time_json
 from ...views.time_responses import Range, marker_lines, parse_range, time_columns, time_panels
 from ..batch import with_one_layout
@@ -118,6 +118,11 @@ def time(
         raise UsageError(f"-f {reporting.format} writes numbers, but -o names a picture")
     draws = extension in PICTURE_FORMATS or not (reporting.path or reporting.format)
     chosen = None if draws else reporting.chosen_format
+    for option, given in () if draws else (("--ylim", ylim), ("--title", title)):
+        if given:
+            warn(f"{option} is not used: it is for a drawing")
+    if draws and digits:
+        warn("--digits is not used: it is for numbers, as with -f csv")
     reporting.protect(inputs.paths(files))
     paths = [display_name(path) for path in files]
     names = [os.path.basename(path) for path in paths]

@@ -74,7 +74,7 @@ def draw_panel(axes: Any, panel: Panel, looks: dict[str, dict[str, Any]], can_zo
 
 
 def set_scale(axes: Any, name: str, panel: Panel, can_zoom: bool) -> None:
-    from matplotlib.ticker import NullFormatter
+    from matplotlib.ticker import LogFormatter, NullFormatter
 
     log = panel.log_y if name == "y" else panel.shape == "log"
     low, high = extent(panel, name)
@@ -83,8 +83,10 @@ def set_scale(axes: Any, name: str, panel: Panel, can_zoom: bool) -> None:
     if name == panel.counts:
         found = {place: text for place, text in found.items() if abs(place - round(place)) < 1e-6}
     axes.set(**{f"{name}scale": "log" if log else "linear"})
-    if not can_zoom:
-        axis = getattr(axes, f"{name}axis")
+    axis = getattr(axes, f"{name}axis")
+    if can_zoom and log:  # the default writes mathematics, which is switched off
+        axis.set(major_formatter=LogFormatter(), minor_formatter=LogFormatter())
+    elif not can_zoom:
         axis.set_ticks(list(found), list(found.values()))
         axis.set_minor_formatter(NullFormatter())
     axes.set(**{f"{name}lim": (low, high)})
