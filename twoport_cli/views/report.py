@@ -38,7 +38,6 @@ p { margin: 0.3rem 0; }
 .unsure { color: #8a5a00; }
 td.fail, td.unsure { font-weight: 700; }
 th { vertical-align: bottom; }
-th.long { overflow-wrap: anywhere; min-width: 6em; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.1rem 1rem; margin: 0.8rem 0; }
 dt { font-weight: 600; }
 dd { margin: 0; }
@@ -223,9 +222,10 @@ def _table(columns: Sequence[Column]) -> str:
         kind = "number" if column.numeric else "text" if len(text) > _LONGEST_UNBROKEN else ""
         if tag == "td" and (column.numeric or column.header == "verdict"):
             kind = " ".join([kind, *(c for v, c in _CLASSES.items() if text.startswith(v))]).strip()
-        kind += " long" * (tag == "th" and len(text) > _LONGEST_UNBROKEN)
+        # A limit as a heading may wrap, but not within a number.
+        shown = re.sub("(?=&[lg]t;|@)|(?<=:)", "<wbr>", _text(text)) if tag == "th" else _text(text)
         attribute = f' class="{kind}"' if kind else ""
-        return f"<{tag}{attribute}>{_text(text)}</{tag}>"
+        return f"<{tag}{attribute}>{shown}</{tag}>"
 
     head = "".join(cell("th", column, column.header.replace("\n", " ")) for column in columns)
     cells = [[cell("td", column, text) for text in column.texts] for column in columns]
