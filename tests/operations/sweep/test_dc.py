@@ -149,3 +149,27 @@ def test_the_error_of_a_transistor_counts_against_its_gain():
     x = 1j * frequency / 2e8
     matrix = np.moveaxis([[0.6 - x, 0.03 * x], [-46 + 0 * x, 0.95 + 0.3 * x]] / (1 + x), -1, 0)
     assert extend_to_dc(Network(frequency, matrix)).matrix[0, 1, 0] == pytest.approx(-46, rel=0.01)
+
+
+def test_far_end_crosstalk_is_no_path():
+    frequency = np.linspace(500e6, 10e9, 401)
+    pair = lossy.pair(lossy.line(1.26e-9, 45), lossy.line(1.34e-9, 58))
+    paths = circuit_at_dc(frequency, pair(frequency)).paths
+    assert [path[:2] for path in paths] == [((0, 2), CONDUCTS), ((1, 3), CONDUCTS)]
+
+
+def test_the_output_of_an_amplifier_is_not_opened_by_a_capacitor_at_its_input():
+    stage = lossy.chain(lossy.series(lossy.capacitor(75e-12)), lossy.amplifier(5, 4e9))
+    frequency = np.linspace(108e6, 10e9, 801)
+    circuit = circuit_at_dc(frequency, measured(on_a_board(stage), frequency).matrix)
+    assert circuit.corners[0, 0].level == 1 and (1, 1) not in circuit.corners
+
+
+@pytest.mark.parametrize(
+    "part",
+    [lossy.line(1e-12), lossy.series(lambda s: 5 + 0 * s), lossy.shunt(lambda s: 300 + 0 * s)],
+)
+def test_a_path_is_a_wire_only_if_the_sweep_leads_there(part):
+    board = on_a_board(part)
+    result = extended(measured(board, np.linspace(100e6, 10e9, 801)))
+    assert result.matrix[0] == pytest.approx(board(np.zeros(1))[0], abs=0.015)

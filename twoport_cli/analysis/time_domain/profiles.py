@@ -59,27 +59,26 @@ def lost_power(network: Network, port: int, seconds: float) -> float:
 def judge_loss(name: str, profile: Real, seconds: Real, rise_s: float, lost: float) -> None:
     """Peeling takes loss for a change of impedance, which shows as plateaus that slope.
 
+    The skin effect raises a line's impedance and delay alike, by k / sqrt(s). That adds k times
+    the half-integral of 1 - t p'(t) to the profile p = ln Z, and the plateaus so far give k.
     A taper slopes too, so little more is blamed on loss than the power that is `lost`.
     """
     ended = np.flatnonzero(np.abs(profile) > _FAR_END)
-    at = np.arange(seconds[0], seconds[ended[0] if ended.size else -1], rise_s / 2)
-    slopes = np.diff(2 * np.arctanh(np.interp(at, seconds, profile)))  # of ln Z
-    if len(slopes) < 5:
+    at = np.arange(0, seconds[ended[0] if ended.size else -1], rise_s / 2)
+    if len(at) < 5:
         return
-    is_flat = np.convolve(np.abs(slopes) > _EDGE, np.ones(5), "same") == 0
-    middles = np.flatnonzero(is_flat & (at[:-1] > 0))
-    runs = np.split(middles, np.flatnonzero(np.diff(middles) > 1) + 1)
-    if not (plateaus := [each for each in runs if len(each) > 2]):
-        return
-    usual = np.interp(
-        np.arange(len(slopes)),
-        [each.mean() for each in plateaus],
-        [abs(slopes[each].mean()) for each in plateaus],
-    )
-    drift = np.cumsum(usual * (at[1:] > 0)).clip(0, 1.5 * lost)
-    if drift.max() > DOUBTFUL:
+    slopes = np.diff(2 * np.arctanh(np.interp(np.append(seconds[0], at), seconds, profile)))
+    n, roots = np.arange(len(at)), np.sqrt(np.arange(len(at) + 1))
+    shape = np.convolve(np.diff(roots), 1 - (n - 0.5).clip(0) * slopes)[: len(at)]
+    is_flat = (np.convolve(np.abs(slopes) > _EDGE, np.ones(3), "same") == 0) & (n > 2)
+    leans = np.diff(shape, prepend=0) * is_flat
+    k = np.abs(np.cumsum(leans * slopes)) / (np.cumsum(leans**2) + 1e-30)
+    last = is_flat & ~np.append(is_flat[1:], False)  # of each plateau
+    k = k[last].clip(0, 1.5 * lost / roots[-1])
+    if (worst := np.abs(k * shape[last]).max(initial=0)) > DOUBTFUL:
+        holds = at[np.argmax(np.abs(shape) * is_flat * k.max() > DOUBTFUL)]
         warn(
             f"the peeled profile of {name} drifts, as loss makes it do. Unless the line tapers, "
-            f"it holds until {format_value(at[np.argmax(drift > DOUBTFUL)], 's', 3)}, and may be "
-            f"off by {drift.max():.1%} later. Measure from the other end too"
+            f"it holds until {format_value(holds, 's', 3)}, and may be off by {worst:.1%} later. "
+            "Measure from the other end too"
         )

@@ -19,7 +19,7 @@ from ...core.network import Network
 from ...core.ports.shared_paths import sharing_paths
 from ...core.prefixes import format_value, parse_value
 from ...core.sets import S
-from ...core.units import format_frequency
+from ...core.units import LIGHT, format_frequency
 from ...errors import TwoportError, UsageError, note, quoted, unknown_name, warn
 from ...operations.ports.mixed_mode import names_modes, with_modes_for
 from ...operations.ports.real_references import against_resistances
@@ -35,7 +35,6 @@ RESPONSES = ("impedance", "step", "impulse", "envelope", "peeled")
 IN_OHMS = ("impedance", "peeled")
 _FEWEST_POINTS = 12
 _USUAL_ROWS = 20_000
-_LIGHT = 299_792_458.0  # m/s
 _USUAL_VELOCITY = 0.66  # of solid polyethylene
 
 
@@ -74,7 +73,7 @@ class TimeResponse(NamedTuple):
 
     @property
     def metres_per_second(self) -> float:
-        return _LIGHT * (self.velocity or _USUAL_VELOCITY) / (1 + self.is_round_trip)
+        return LIGHT * (self.velocity or _USUAL_VELOCITY) / (1 + self.is_round_trip)
 
     def marked(self, times_s: Sequence[float]) -> TimeResponse:
         markers = [
@@ -176,7 +175,9 @@ def overlaid_responses(
             round_trips.append(_is_round_trip(network, picked, velocity))
             scattering.append(network)
     times, results = _time_axis(transforms, until_s, max(marked, default=0)), []
-    last = times.seconds[-1]
+    scale = 10.0 ** -math.floor(math.log10(times.step_s) + 1e-9)
+    seconds = np.rint(times.seconds * scale) / scale  # to print 1.5e-11, not 1.5000000000000001e-11
+    last = seconds[-1]
     for t in (t for t in marked if t > last + times.step_s):
         warn(
             f"the marker {format_value(t, 's', 3)} is left out, as the response ends at "
@@ -187,7 +188,7 @@ def overlaid_responses(
             transform.judge(times, [_kind(e, response) in IN_OHMS for e in transform.entries])
             results.append(
                 TimeResponse(
-                    _decimal(times),
+                    seconds,
                     _traces(transform, times, response, scattering[n]),
                     transform.window.rise_s,
                     str(transform.window),
@@ -202,7 +203,8 @@ def overlaid_responses(
 
 def parse_duration(value: float | str | None) -> float | None:
     seconds = parse_value(value, "s") if isinstance(value, str) else value
-    if seconds is not None and not (_is_number(seconds) and 0 < seconds < math.inf):
+    is_number = isinstance(seconds, numbers.Real) and not isinstance(seconds, bool)
+    if seconds is not None and not (is_number and 0 < seconds < math.inf):
         raise UsageError(f"{quoted(str(value))} is not a time above 0, such as 50ps or 2ns")
     return seconds
 
@@ -213,10 +215,6 @@ def parse_markers(markers: Sequence[float | str] | float | str) -> list[float]:
         markers = markers.split(",")
     listed = markers if isinstance(markers, Iterable) else [markers]
     return [float(t) for t in map(parse_duration, listed) if t is not None]
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
 def _is_round_trip(network: Network, entries: Sequence[Entry], velocity: float | None) -> bool:
@@ -308,12 +306,6 @@ def _time_axis(transforms: Sequence[Transform], until_s: float | None, marked_s:
     decade = 10.0 ** math.floor(math.log10(widest))
     step = max(digit * decade for digit in (1, 2, 5) if digit * decade <= widest * (1 + 1e-9))
     return Times.covering(-min((EDGE - 1) * rise, (1 - USABLE) * alias), until_s, step)
-
-
-def _decimal(times: Times) -> Real:
-    """Times that print as 1.5e-11, not 1.5000000000000001e-11."""
-    places = -math.floor(math.log10(times.step_s) + 1e-9)
-    return np.asarray(np.rint(times.seconds * 10.0**places) / 10.0**places)
 
 
 def _traces(

@@ -66,7 +66,7 @@ class Lines(NamedTuple):
             2j * np.pi * self.step_hz * seconds[0] * np.arange(lines)
         )
         after = chirp[lines - 1 :] * np.exp(2j * np.pi * self.first_hz * seconds)
-        size = _fast_size(len(chirp))
+        size = min(odd << ((len(chirp) - 1) // odd).bit_length() for odd in (1, 3, 5, 9, 15))
         kernel = np.fft.fft(chirp.conj(), size)
         sums = np.empty((self.values.shape[1], times.length), complex)
         for row, values in zip(sums, self.values.T, strict=True):
@@ -144,7 +144,7 @@ def low_pass(network: Network, rows: Array, columns: Array) -> Spectrum:
     u(f) + u(-f) = 1, so that it and its mirror image add up to the whole spectrum.
     """
     frequency, values = network.frequency_hz, network.matrix[:, rows, columns]
-    model, circuit = low_band(frequency, network.matrix, rows, columns)
+    model, circuit = low_band(frequency, network.matrix, rows, columns, network.z0[0].real)
     if frequency[0] == 0 and not _even_step(frequency) and _even_step(frequency[1:]):
         frequency, values = frequency[1:], values[1:]
     error = None
@@ -192,7 +192,7 @@ def _near_dc(
 ) -> Complex:
     """The model and its errors. On a logarithmic sweep it ends early, and the data take over."""
     values = model.with_errors(hertz)
-    beyond = hertz > model.groups[0].fit.terms.top_hz
+    beyond = hertz > model.groups[0][1].terms.top_hz
     if is_uneven and beyond.any():
         values[beyond] = 0
         values[beyond, :, 0] = _interpolated(network, rows, columns, hertz[beyond])[0]
@@ -236,7 +236,3 @@ def _interpolated(
     place = np.interp(grid, known, np.arange(len(known)))
     is_between = np.abs(place - np.rint(place)) > _EVEN
     return values, (rougher - values) * is_between[:, None] / 3
-
-
-def _fast_size(least: int) -> int:
-    return min(odd << ((least - 1) // odd).bit_length() for odd in (1, 3, 5, 9, 15))

@@ -21,7 +21,6 @@ EDGE = 3  # rise times, in which a window's own ringing dies away
 _LAST_PART = 0.75  # of the alias time
 _VISIBLE, _FAINTEST = 0.01, 0.003  # of a response's height; of the incident step
 _HOPELESS = 0.2
-_ALONG_THE_LINE = 0.16  # of the power lost; a series resistance reflects up to half of that
 _READABLE = 0.6  # the reflection of 12 and of 200 ohms; past it, nobody reads a percentage
 
 
@@ -48,7 +47,6 @@ class Transform:
                 f"{_time(self.alias_s)}; it needs a sweep in finer steps, or a shorter --rise"
             )
         self._has_wide_gap = self._first_hz * self.alias_s > 1.5
-        self._resistance = _skin_loss(network)[columns] * (rows == columns) * _ALONG_THE_LINE
         self._lines = self._windowed(self._spectrum.lines)
         self._offset = self._slope = np.zeros(len(entries))
         # Estimates below the sweep drift in about 1 / first frequency, so level off sooner.
@@ -94,16 +92,15 @@ class Transform:
         """
         self._judge_settling()
         seconds = shown.seconds[:: shown.length // 100 + 1]
+        heights = np.abs(self._whole).max(axis=0).clip(1)
         gap, uneven = self._gap_error(seconds), np.zeros(len(self.entries))
-        is_hopeless = self._has_wide_gap and (gap > _HOPELESS * self._heights()).any()
-        if self._has_wide_gap and not self._is_envelope:
-            gap = np.hypot(gap, np.outer((self._first_hz * seconds).clip(0, 1), self._resistance))
+        is_hopeless = self._has_wide_gap and (gap > _HOPELESS * heights).any()
         if self._spectrum.interpolation_error:
             lines = self._windowed(self._spectrum.interpolation_error)
             off = self._pulse(lines, shown) if self._is_envelope else lines.integral(shown)
             uneven = np.ptp(off, axis=0)
         level = np.abs([np.interp(seconds, self._seconds, each) for each in self._whole.T]).T
-        errors = np.hypot(gap, uneven) / self._heights()
+        errors = np.hypot(gap, uneven) / heights
         shares = errors * np.where(in_ohms, 2 / (1 - level.clip(0, _READABLE) ** 2), 1)
         if shares.max() <= DOUBTFUL:
             if self._assumed:
@@ -129,9 +126,6 @@ class Transform:
         elif is_hopeless:
             raise TwoportError(problem)
         warn(problem)
-
-    def _heights(self) -> Real:
-        return np.asarray(np.abs(self._whole).max(axis=0).clip(1))
 
     def _gap_error(self, seconds: Real) -> Real:
         """(times, entries): how far the estimates may move the step, once it is levelled."""
@@ -224,17 +218,6 @@ class Transform:
     def _names(self, amounts: Real) -> str:
         exceeding = np.flatnonzero(amounts > self._limits() + self._scatter)
         return listing(self.entries[n].name for n in exceeding.tolist())
-
-
-def _skin_loss(network: Network) -> Real:
-    """(ports,): the share of power lost at the first point, as far as it grows like a line's.
-
-    That resistance reflects all along the line, but mostly below the sweep, where no fit sees it.
-    """
-    frequency = network.frequency_hz
-    points = [0, min(np.searchsorted(frequency, 4 * frequency[0]), network.points - 1)]
-    first, later = 1 - (np.abs(network.matrix[points]) ** 2).sum(axis=1)
-    return np.asarray(np.minimum(first, later - first).clip(0) * (network.ports > 1))
 
 
 def _time(seconds: float) -> str:

@@ -9,12 +9,11 @@ from ...core.network import Network
 from ...core.units import format_frequency
 from ...errors import listing, warn
 from ...operations.sweep.dc import DOUBTFUL, FEWEST_POINTS, NEAR_DC, WIDEST_GAP
-from ...operations.sweep.dc_circuit import CONDUCTS, DcCircuit, low_band
+from ...operations.sweep.dc_circuit import CALIBRATION, CONDUCTS, DcCircuit, low_band
 from .passivity import Ceiling
 from .rational import Held, Samples
 
 _UNRELIABLE = 0.1  # in S
-_CALIBRATION = 0.004  # in S: a leak that is smaller cannot be told from none
 
 
 def samples_from_dc(data: Network, tol: float, ceiling: Ceiling | None) -> tuple[Samples, str]:
@@ -35,7 +34,7 @@ def samples_from_dc(data: Network, tol: float, ceiling: Ceiling | None) -> tuple
             "model a true operating point"
         ) * bool(frequency[0])
     rows, columns = np.indices((ports, ports)).reshape(2, -1)
-    estimate, circuit = low_band(known, matrix[measured], rows, columns)
+    estimate, circuit = low_band(known, matrix[measured], rows, columns, data.z0[0].real)
     # Points around each corner give the model the right time constant.
     corners = [path.corner_hz for path in circuit.paths if path.state != CONDUCTS]
     below = np.unique(np.outer([min(corners), max(corners)] if corners else [], [0.5, 2]))
@@ -72,17 +71,10 @@ def _without_leaks(
     With v = 1 / sqrt(R) on those ports, their currents add up to 0 if v' S = v', and a voltage
     common to them drives nothing if S v = v. A transistor's gate has only the first.
     """
-    one = np.eye(len(ohms))
-    joined = one.copy()
-    for path in circuit.paths:
-        joined[np.ix_(path.ports, path.ports)] += path.state == CONDUCTS
-    for _ in range(len(ohms).bit_length()):
-        joined = np.sign(joined @ joined)
-    groups = np.unique(joined, axis=0) / np.sqrt(ohms)
-    groups /= np.linalg.norm(groups, axis=1, keepdims=True)
+    one, groups = np.eye(len(ohms)), circuit.nodes(ohms)
     sides = []
     for matrix, unsure in ((estimate, doubt), (estimate.T, doubt.T)):
-        allowed = np.clip(2 * groups @ unsure, _CALIBRATION, DOUBTFUL)
+        allowed = np.clip(2 * groups @ unsure, CALIBRATION, DOUBTFUL)
         # A leak below zero is always an error of the measurement.
         allowed[(groups @ matrix * groups).sum(axis=1) > 1] = DOUBTFUL
         sides.append(groups[(np.abs(groups @ matrix - groups) <= allowed).all(axis=1)])
@@ -92,7 +84,7 @@ def _without_leaks(
     said *= bool(len(floating))
     for group in groups:
         ports, leak = np.flatnonzero(group), 1 - group @ estimate @ group
-        if ports[0] not in floating and _CALIBRATION < leak < _UNRELIABLE:
+        if ports[0] not in floating and CALIBRATION < leak < _UNRELIABLE:
             resistance = float(f"{(2 / leak - 1) / (1 / ohms[ports]).sum():.1g}")
             said += f". About {resistance:,g} ohms lead to ground from port {listing(ports + 1)}"
     return Held(one, left, right) if len(floating) else None, said

@@ -76,10 +76,11 @@ def find_model(
         return model, "The rest is the rounding of the arithmetic; give a larger --tol"
     # What is left by a model that was still improving can look like noise.
     cause = beyond_any_model(rough[-1].model, samples) if _has_stalled(rough) else ""
-    return model, cause or (
+    limit = (
         f"The search ends at {counted(orders[-1], 'pole')}, the most for this many points and "
         "ports. Use a finer sweep if it is coarse, or else a narrower band with --freq"
     )
+    return model, f"{cause}. {limit}" if cause and len(rough) == len(orders) else cause or limit
 
 
 def model_of_order(

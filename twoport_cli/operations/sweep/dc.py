@@ -52,7 +52,7 @@ def extend_to_dc(network: Network) -> Network:
     resistance = np.abs(distinct.z0[0])
     lowest = convert(replace(distinct, known=EVERYTHING, noise=None), z0=resistance)
     rows, columns = np.indices(lowest.matrix.shape[1:]).reshape(2, -1)
-    model, circuit = low_band(known, lowest.matrix, rows, columns)
+    model, circuit = low_band(known, lowest.matrix, rows, columns, resistance)
     matrix = _no_more_gain(model.at(added).reshape(-1, given.ports, given.ports), lowest.matrix)
     matrix[0] = matrix[0].real
     z0 = np.where(added[:, None] > 0, given.z0[0], resistance)
@@ -102,11 +102,9 @@ def _is_coarse(matrix: Complex) -> bool:
 
 
 def _report(added: Real, first: float, doubt: float, is_coarse: bool, assumed: str) -> None:
-    which = (
-        "the point at 0 Hz is an estimate"
-        if len(added) == 1
-        else f"the {len(added):,} points below {format_frequency(first)} are estimates"
-    )
+    which = f"the {len(added):,} points below {format_frequency(first)} are estimates"
+    if len(added) == 1:
+        which = "the point at 0 Hz is an estimate"
     if is_coarse:
         warn(f"{which}, and unreliable: the phase turns over half a cycle from point to point")
     elif doubt > DOUBTFUL:

@@ -10,11 +10,9 @@ from ...core.arrays import Array, Complex, Real
 
 USUAL_POINTS, _MOST_POINTS = 32, 48
 _DRAWS = 12
-_SPREAD = 1.5 / _DRAWS**0.5  # so that the norm of the draws is 1.5 standard deviations
+_SPREAD = 1.3 / _DRAWS**0.5  # so that the norm of the draws is 1.3 standard deviations
 _RIVAL = 0.6  # the rival has the wider gap to cross, so most of the difference is its error
-_ROUNDS, _EARLY_ROUND = 16, 5
-_WITHIN_REACH = 0.2  # in S; a value at 0 Hz further off is the work of a tail too slow to see
-_SLOWEST = 1.0  # a tail's time constant, in radians of the first frequency
+_ROUNDS, _EARLY_ROUND, _STRIDE = 9, 3, 0.8  # a stride of 0.5 is safe but slow; 1 can oscillate
 
 
 class Corner(NamedTuple):
@@ -24,6 +22,15 @@ class Corner(NamedTuple):
     level: float = 0.0
     doubt: float = 0.0
     doubt_hz: float = 0.0
+
+
+class Anchor(NamedTuple):
+    """What the entries are at 0 Hz, give or take `doubt`, if the sweep leads within `reach`."""
+
+    values: Real
+    rival_values: Real
+    doubt: float
+    reach: float
 
 
 class Terms(NamedTuple):
@@ -66,35 +73,26 @@ class Fit(NamedTuple):
     errors: Real
 
 
-class Traces(NamedTuple):
-    """A fit, the indices of the entries that it serves, and a fit that might as well be true."""
-
-    entries: Array
-    fit: Fit
-    rival: Fit
-
-
 class LowBand(NamedTuple):
-    groups: list[Traces]
+    """For each group of entries: their indices, a fit, and a rival that might as well be true."""
+
+    groups: list[tuple[Array, Fit, Fit]]
 
     def at(self, frequency_hz: Real) -> Complex:
         """(F, entries)."""
-        return self._evaluated(frequency_hz, 1)[..., 0]
-
-    def with_errors(self, frequency_hz: Real) -> Complex:
-        """(F, entries, 1 + K): the values, then K errors that they may have.
-
-        Whatever is linear in the values may be off by the norm of the same in the errors. Those
-        are the fit's own scatter, and its difference from the rival.
-        """
-        return self._evaluated(frequency_hz, 2 + _DRAWS)
+        return self.with_errors(frequency_hz, depth=1)[..., 0]
 
     def doubt(self, frequency_hz: Real) -> Real:
         """(F, entries): how far the values may be off."""
         return np.asarray(np.linalg.norm(self.with_errors(frequency_hz)[..., 1:], axis=-1))
 
-    def _evaluated(self, frequency_hz: Real, depth: int) -> Complex:
-        count = sum(len(group.entries) for group in self.groups)
+    def with_errors(self, frequency_hz: Real, depth: int = 2 + _DRAWS) -> Complex:
+        """(F, entries, 1 + K): the values, then K errors that they may have.
+
+        Whatever is linear in the values may be off by the norm of the same in the errors. Those
+        are the fit's own scatter, and its difference from the rival.
+        """
+        count = sum(len(entries) for entries, _, _ in self.groups)
         result = np.empty((len(frequency_hz), count, depth), complex)
         for start in range(0, len(frequency_hz), 1024):
             part = slice(start, start + 1024)
@@ -113,7 +111,9 @@ def lowest_points(frequency_hz: Real) -> Array:
     first, steps = frequency_hz[0], np.diff(frequency_hz[:USUAL_POINTS])
     widens = steps[-1] > 1.1 * steps[0]
     reach = max(4 * first, widens * min(100 * first, frequency_hz[-1] / 10))
-    count = min(max(int(np.searchsorted(frequency_hz, reach)), USUAL_POINTS), len(frequency_hz))
+    # Another octave parts the echoes better, but from points too far apart the late ones alias.
+    least, better = np.searchsorted(frequency_hz, [reach, 8 * first]).tolist()
+    count = min(max(least, min(better, 4 * _MOST_POINTS), USUAL_POINTS), len(frequency_hz))
     if count <= _MOST_POINTS:
         return np.arange(count)
     # Unevenly, so that a long delay cannot pass for a short one.
@@ -121,35 +121,43 @@ def lowest_points(frequency_hz: Real) -> Array:
 
 
 def fit_traces(
-    frequency_hz: Real,
-    values: Complex,
-    entries: Array,
-    corner: Corner | None = None,
-    given: Complex | None = None,
-) -> Traces:
-    """Of these columns of the lowest points above 0 Hz, and of the values `given` at 0 Hz.
+    frequency_hz: Real, values: Complex, corner: Corner | None, anchor: Anchor | None
+) -> tuple[Fit, Fit]:
+    """A fit of the lowest points (F, entries), and its rival.
 
     The rival is blind to the very first points, and has the corner as high as it may be.
     """
-    values, kept = values[:, entries], frequency_hz >= min(1.2 * frequency_hz[0], frequency_hz[-2])
     fit = fit_terms(frequency_hz, values, corner)
-    if given is not None:
-        at_dc = given[None, entries].real
-        if np.abs(fit.terms.at(np.zeros(1)) @ fit.amounts - at_dc).max() < _WITHIN_REACH:
-            frequency_hz, values = np.append(0.0, frequency_hz), np.vstack([at_dc, values])
-            fit, kept = fit_terms(frequency_hz, values, corner), np.append(True, kept)
+    if anchor:
+        at_dc = fit.terms.at(np.zeros(1)).real
+        reach = anchor.reach + 6 * _SPREAD * np.linalg.norm(at_dc @ fit.errors)
+        anchor = anchor if np.abs(at_dc @ fit.amounts - anchor.values).max() < reach else None
+        fit = fit_terms(frequency_hz, values, corner, anchor) if anchor else fit
+    kept = frequency_hz >= min(1.2 * frequency_hz[0], frequency_hz[-2])
     higher = corner and corner._replace(hz=corner.hz + corner.doubt_hz / _RIVAL)
-    return Traces(entries, fit, fit_terms(frequency_hz[kept], values[kept], higher))
+    other = anchor and anchor._replace(values=anchor.rival_values)
+    return fit, fit_terms(frequency_hz[kept], values[kept], higher, other)
 
 
-def fit_terms(frequency_hz: Real, values: Complex, corner: Corner | None = None) -> Fit:
+def fit_terms(
+    frequency_hz: Real, values: Complex, corner: Corner | None, anchor: Anchor | None = None
+) -> Fit:
     """Of the lowest points `values` (F, entries). The entries share one linear map."""
     terms = _terms_for(frequency_hz, values, corner.hz if corner else 0.0)
     basis, data = _parts(terms.at(frequency_hz)), _parts(values)
+    slack = np.zeros(len(basis))
+    if anchor:
+        basis = np.vstack([basis, terms.at(np.zeros(1)).real])
+        data, slack = np.vstack([data, anchor.values]), np.append(slack, anchor.doubt**2)
     if corner:
         data = data - corner.level * basis[:, -1:]
-    power, early, noise = _learn(basis, data, corner.doubt**2 if corner else None)
-    amounts = _mapping(basis, power, noise) @ data
+    power, early, noise = _learn(basis, data, corner.doubt**2 if corner else None, slack)
+
+    def amounts_for(seen: Real, power: Real) -> Real:
+        weights = np.linalg.solve(_covariance(basis, power, noise), seen)
+        return np.asarray(power[:, None] * (basis.T @ weights))
+
+    amounts = amounts_for(data, power)
     if corner:
         amounts[-1] += corner.level
     # Draw from the prior, and take away what the data would have told of that draw. The final
@@ -157,8 +165,8 @@ def fit_terms(frequency_hz: Real, values: Complex, corner: Corner | None = None)
     power = np.maximum(power, early)
     random = np.random.default_rng(0)
     drawn = np.sqrt(power)[:, None] * random.standard_normal((len(power), _DRAWS))
-    seen = basis @ drawn + np.sqrt(noise) * random.standard_normal((len(basis), _DRAWS))
-    return Fit(terms, amounts, drawn - _mapping(basis, power, noise) @ seen)
+    seen = basis @ drawn + np.sqrt(noise)[:, None] * random.standard_normal((len(basis), _DRAWS))
+    return Fit(terms, amounts, drawn - amounts_for(seen, power))
 
 
 def find_corner(frequency_hz: Real, values: Complex) -> tuple[float, float]:
@@ -166,17 +174,16 @@ def find_corner(frequency_hz: Real, values: Complex) -> tuple[float, float]:
 
     y = G s / (s + a) is y = G - a y / s, so -y / s is one more term, and its amount is a.
     """
-    terms = _terms_for(frequency_hz, values[:, None], 0.0)
-    lead = _parts(1j * values * frequency_hz[0] / frequency_hz)
-    basis, data = _parts(terms.at(frequency_hz)), _parts(values)
-    power, _, noise = _learn(np.column_stack([basis, lead]), data[:, None], 1.0)
+    basis = _parts(_terms_for(frequency_hz, values[:, None], 0.0).at(frequency_hz))
+    lead, data = _parts(1j * values * frequency_hz[0] / frequency_hz), _parts(values)
+    power, _, noise = _learn(np.column_stack([basis, lead]), data[:, None], 1.0, 0 * data)
     weights = np.linalg.solve(_covariance(basis, power[:-1], noise), lead)
     precision = weights @ lead + 1e-300
     return frequency_hz[0] * (weights @ data) / precision, frequency_hz[0] / np.sqrt(precision)
 
 
 def _terms_for(frequency_hz: Real, values: Complex, corner_hz: float) -> Terms:
-    first, top = frequency_hz[[int(frequency_hz[0] == 0), -1]]
+    first, top = frequency_hz[[0, -1]]
     step = float(np.median(np.diff(frequency_hz)))
     # Eight to a cycle of the top frequency. Measured data have a little before time 0.
     period = min(round(8 * top / step), 512)
@@ -187,43 +194,40 @@ def _terms_for(frequency_hz: Real, values: Complex, corner_hz: float) -> Terms:
         return float(times[(np.abs(echoes) ** 2).sum(axis=1).argmax()])
 
     arrival = strongest(strongest(delays) + np.linspace(-1, 1, 33) / (8 * top))
-    tails = np.geomspace(0.1 / top, _SLOWEST / (2 * np.pi * first), 10)
+    tails = np.geomspace(0.1 / top, 1 / (2 * np.pi * first), 10)
     return Terms(delays, arrival, tails, first, top, corner_hz)
 
 
-def _learn(basis: Real, data: Real, last_power: float | None) -> tuple[Real, Real, float]:
+def _learn(
+    basis: Real, data: Real, last_power: float | None, slack: Real
+) -> tuple[Real, Real, Real]:
     """Sparse Bayesian regression: each term's power p, its early value, and the noise's, n.
 
-    The data then have covariance C = A diag(p) A' + n. The last term's power may be given.
+    The data then have covariance C = A diag(p) A' + n + slack. The last power may be given.
     Early is when the noise has nearly been found, and rival terms are still alive.
     """
     scale = np.abs(data).max() ** 2 or 1e-60
     summary = np.transpose(np.linalg.qr(data.T, mode="r")) / np.sqrt(data.shape[1])
     power, noise = np.full(basis.shape[1], scale / basis.shape[1]), 1e-4 * scale
-    held = [] if last_power is None else [-1]
+    held, history = [] if last_power is None else [-1], []
     power[held] = last_power or 0
-    history = []
     for _ in range(_ROUNDS):
         history.append((power, noise))
         least = 1e-12 * (basis**2 @ power).max()
-        inverse = np.linalg.inv(_covariance(basis, power, max(noise, least)))
+        inverse = np.linalg.inv(_covariance(basis, power, max(noise, least) + slack))
         weights = inverse @ basis
         expected = np.abs((basis * weights).sum(axis=0)) + 1e-300
-        power = power * np.sqrt(((summary.T @ weights) ** 2).sum(axis=0) / expected)
-        noise *= np.sqrt(((inverse @ summary) ** 2).sum() / np.abs(np.trace(inverse)))
+        power = power * (((summary.T @ weights) ** 2).sum(axis=0) / expected) ** _STRIDE
+        noise *= (((inverse @ summary) ** 2).sum() / np.abs(np.trace(inverse))) ** _STRIDE
         noise = max(noise, least, 1e-10 * scale)
         power[held] = last_power or 0
     early = next((p for p, n in history[_EARLY_ROUND:] if n < 10 * noise), power)
-    return power, early, noise
+    return power, early, noise + slack
 
 
-def _covariance(basis: Real, power: Real, noise: float) -> Real:
-    return np.asarray((basis * power) @ basis.T + noise * np.eye(len(basis)))
-
-
-def _mapping(basis: Real, power: Real, noise: float) -> Real:
-    """From data to amounts: diag(p) A' C^-1."""
-    return np.asarray(power[:, None] * np.linalg.solve(_covariance(basis, power, noise), basis).T)
+def _covariance(basis: Real, power: Real, noise: Real) -> Real:
+    scaled = basis * np.sqrt(power)
+    return np.asarray(scaled @ scaled.T + np.diag(noise))
 
 
 def _parts(values: Array) -> Real:
