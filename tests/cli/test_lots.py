@@ -164,3 +164,13 @@ def test_options_that_nothing_uses_say_so(twoport):
 
 def test_a_folder_is_no_spec(twoport):
     assert "this is a folder" in twoport("check filter.s2p --spec .", code=1).err
+
+
+def test_no_step_brings_a_placeholder_to_judgement(twoport, folder):
+    rows = [f"{n} 0.05 0 {0.9 - n / 100} {-n / 10} 0 0 0 0" for n in (1, 2, 3)]
+    (folder / "one-path.s2p").write_text("\n".join(["# GHz S RI R 50", *rows, ""]))
+    for step in ("--ports 2", "--to z", "--z0 75"):
+        for command in ("check --limit vswr<9", "summary -m max(vswr)"):
+            assert "needs the placeholders" in twoport(f"{command} one-path.s2p {step}", code=1).err
+    for step in ("--ports 1", "--delay 1=1ps", "--freq 1GHz:2GHz"):
+        assert not twoport(f"check one-path.s2p --limit vswr<1.2 {step}").err

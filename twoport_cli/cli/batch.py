@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 import signal
 from collections.abc import Callable, Generator, Iterable, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Generic, NamedTuple, TypeVar
 
 from ..analysis.judging.stages import MOST_WAITING_ENTRIES, Stages, finished, in_stages
+from ..core.dependence import judging
 from ..core.network import Network
 from ..core.parallel import progress, workers
 from ..core.ports.shared_paths import Evidence, agree_on_paths, evidence_of
@@ -71,14 +72,22 @@ def _evidence(reading: Reading, path: str) -> Evidence | None:
 
 
 def each_result(
-    work: Work[T], paths: Sequence[str], inputs: Inputs, stage: str = "reading files"
+    work: Work[T],
+    paths: Sequence[str],
+    inputs: Inputs,
+    stage: str = "reading files",
+    is_judged: bool = False,
 ) -> list[Outcome[T]]:
     """`work` on the network of each file. Among several, a failure is listed and the rest go on.
 
     `work` and its results must pickle: give a module's function, or a partial of one.
+    is_judged: a step that needs a placeholder fails, where otherwise it warns.
     """
     each = inputs.for_each(len(paths))
-    tasks = [partial(_load_then, work, own, path) for own, path in zip(each, paths, strict=True)]
+    tasks = [
+        partial(_load_then, work, own, path, is_judged)
+        for own, path in zip(each, paths, strict=True)
+    ]
     return each_outcome(tasks, paths, stage)
 
 
@@ -113,8 +122,9 @@ def on_network(work: Callable[[Network], T], inputs: Inputs, path: str) -> T:
     return work(inputs.load(path))
 
 
-def _load_then(work: Work[T], inputs: Inputs, path: str) -> Stages[T]:
-    network = inputs.load(path)
+def _load_then(work: Work[T], inputs: Inputs, path: str, is_judged: bool) -> Stages[T]:
+    with judging() if is_judged else nullcontext():
+        network = inputs.load(path)
     if network.matrix.size > MOST_WAITING_ENTRIES:
         return finished(work(network))
     yield

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.networks import two_by_two
 
-from twoport_cli import Network, TwoportWarning, check, summary, write
+from twoport_cli import Network, TwoportWarning, check, metrics, summary, write
 from twoport_cli.core.known import Known
 
 F = np.linspace(0.1e9, 10e9, 100)
@@ -39,10 +39,13 @@ def test_freq_does_not_change_what_needs_the_whole_sweep(twoport, freq, quantity
 @pytest.mark.filterwarnings("error")
 def test_a_result_from_estimated_points_warns():
     gated = LINE.knowing(Known(estimated_hz=((9.5e9, np.inf),)))
-    summary(gated, ["max(S21)", "S21@9GHz", "mean(S21)@:9GHz", "high-edge(S21)"])
-    check(gated, "S21<0dB")
-    for figure in ("min(S21)", "S21@9.8GHz", "mean(S21)", "ripple(S21)", "high-edge(S21,8.4dB)"):
+    summary(gated, ["S21@9GHz", "mean(S21)@:9GHz", "high-edge(S21)"])
+    check(gated, "S21<0dB@:9GHz")
+    for figure in ("max(S21)", "S21@9.8GHz", "mean(S21)", "ripple(S21)", "high-edge(S21,8.4dB)"):
         with pytest.warns(TwoportWarning, match="estimated, not measured"):
             summary(gated, figure)
-    with pytest.warns(TwoportWarning, match="rests on 10 GHz"):
-        check(gated, "S21>-20dB")
+    with pytest.warns(TwoportWarning, match="at 9.6 GHz.*@LOW:HIGH"):
+        check(gated, "S21<0dB")
+    with pytest.warns(TwoportWarning, match="at 9.6 GHz.*--freq"):
+        metrics(gated, "vswr")
+    metrics(gated, "vswr", freq=":9GHz")

@@ -175,7 +175,7 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Co
             warn(f"{shown} sees the phase only as it wraps, from -180 to 180 deg")
     worst = values.item(point, column if values.shape[1] > 1 else 0)
     if subject.axis:
-        evaluator.warn_of_estimates(shown, trace, slice(point, point + 1))
+        evaluator.warn_of_estimates(shown, trace)
     if is_bare:
         warn_of_bare_number(shown, edges[is_upper], [worst], unit)
     if unit == "dB" and len(edges) == 1 and abs(edges[is_upper]) >= _CLEAR_DB:

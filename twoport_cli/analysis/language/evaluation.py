@@ -99,9 +99,9 @@ class Evaluator:
             return self.network.frequency_hz[self.quantities.points(place)]
         return np.array([place])
 
-    def warn_of_estimates(self, what: str, trace: Trace, points: Any = slice(None)) -> None:
+    def warn_of_estimates(self, what: str, trace: Trace) -> None:
         if trace.axis == "Hz":
-            self.quantities.warn_of_estimates(what, trace.frequency_hz[points])
+            self.quantities.warn_of_estimates(what, trace.frequency_hz)
 
     def _in_cut(self, place: Place) -> Place:
         """The same points, as a place in the uncut sweep."""

@@ -35,6 +35,7 @@ def _real(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     if trace.wraps and (wraps := np.abs(np.diff(trace.values, axis=0)) > 180).any():
         after = where(trace.cut(slice(-1)), wraps).replace(" at ", " after ", 1)
         raise TwoportError(f"the phase wraps{after}. unwrap(...) lets it run on")
+    evaluator.warn_of_estimates(node.text, trace)
     return trace
 
 
@@ -47,7 +48,6 @@ def _extreme(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace
     trace = _real(evaluator, node, place, "" if is_place else part)
     values, x = trace.values, trace.frequency_hz
     points = values.argmin(axis=0) if node.kind.endswith("min") else values.argmax(axis=0)
-    evaluator.warn_of_estimates(node.text, trace, points)
     if not is_place:
         return _single(trace, [values.item(p, n) for n, p in enumerate(points.tolist())], x[points])
     for point in (p for p in points.tolist() if p in (0, len(values) - 1) and x[p]):
@@ -66,7 +66,6 @@ def _mean(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     mean = float(np.average(trace.values[:, 0], weights=None if x[0] == x[-1] else np.gradient(x)))
     if math.isnan(mean):
         raise TwoportError("it is infinite at some points")
-    evaluator.warn_of_estimates(node.text, trace)
     return _single(trace, [mean])
 
 
@@ -76,7 +75,6 @@ def _ripple(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
         for column in trace.values.T:
             warn_of_noisy_ripple(trace.frequency_hz, column)
     values = trace.values
-    evaluator.warn_of_estimates(node.text, trace, np.append(values.argmin(0), values.argmax(0)))
     ends = zip(values.min(axis=0).tolist(), values.max(axis=0).tolist(), strict=True)
     ripples = [high - low if high > low else 0.0 for low, high in ends]
     return _single(trace, ripples)._replace(wraps=False)

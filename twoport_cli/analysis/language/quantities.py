@@ -19,7 +19,7 @@ from ...core.entries import Entry, pick_entries, set_of_entry
 from ...core.network import Network
 from ...core.phase import phase_turns
 from ...core.sets import ParameterSet, S
-from ...core.units import Band, format_frequency
+from ...core.units import Band, describe_points, format_frequency
 from ...errors import (
     NotApplicableError,
     SingularError,
@@ -310,14 +310,17 @@ class Quantities:
             if start < high and low < stop and (start or low):  # a start at 0 Hz counts as covered
                 warn(f"{what} skips {Band(start, stop)}, where the sweep has no points")
 
-    def warn_of_estimates(self, what: str, hertz: Real) -> None:
+    def warn_of_estimates(self, what: str, hertz: Real, way_out: str = "@LOW:HIGH") -> None:
         """A result that comes from these frequencies, of which a gate, say, has spoilt some."""
         known = self.network.known
         if known.estimated_hz and (flags := known.estimates(hertz)).any():
-            warn(
-                f"{what} rests on {format_frequency(hertz[flags][0])}, where the data are "
-                "estimated, not measured. @LOW:HIGH keeps it to a range"
+            points = (
+                describe_points(hertz, flags)
+                if len(hertz) > 2
+                else format_frequency(hertz[flags][0])
             )
+            advice = f". {way_out} keeps it to a range" * (not flags.all())
+            warn(f"{what} uses data that are estimated, not measured, at {points}{advice}")
 
     @cached_property
     def _sided(self) -> Network:

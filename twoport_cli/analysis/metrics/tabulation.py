@@ -112,6 +112,7 @@ def tabulate(
             values[name] = [] if metric and metric.is_list else np.full(len(frequency), np.nan)
     if not any(v if isinstance(v, list) else not np.isnan(v).all() for v in values.values()):
         raise NotApplicableError(f"there is no value of {' or '.join(values)} at these frequencies")
+    evaluator.quantities.warn_of_estimates("this result", frequency, "--freq")
     return Tabulated(frequency, values, units, sides if network.ports > 2 else None)
 
 

@@ -89,7 +89,9 @@ def check(
 
     def batch(work: Examine) -> list[tuple[str, Examined | None, str | None]]:
         with messages.warnings_to(hear):
-            outcomes: list[Outcome[Examined]] = each_result(work, files, inputs, "checking files")
+            outcomes: list[Outcome[Examined]] = each_result(
+                work, files, inputs, "checking files", is_judged=True
+            )
         heard.extend(text for outcome in outcomes for text in outcome.warnings)
         return [(outcome.name, outcome.value, outcome.error) for outcome in outcomes]
 

@@ -83,7 +83,8 @@ def summary(
         figures = usual_figures(first, given_setup.bare(inputs))
     inputs, setup = given_setup.read_around(inputs, files, names := names_in(figures))
     warn_of_unused(names, setup)
-    outcomes = each_result(partial(summarise, figures=figures, setup=setup), files, inputs)
+    work = partial(summarise, figures=figures, setup=setup)
+    outcomes = each_result(work, files, inputs, is_judged=True)
     good = [(outcome.name, outcome.value) for outcome in outcomes if outcome.value]
     if not good:
         return FAILED

@@ -14,6 +14,7 @@ import click
 from ...analysis.language.quantities import metric_named, needs_sweep
 from ...analysis.language.setup import Setup
 from ...analysis.language.specs import Spec, parse_spec, spec_text, with_limits
+from ...core.dependence import judging
 from ...core.network import Network
 from ...core.prefixes import parse_length
 from ...core.units import Band, parse_load
@@ -54,7 +55,8 @@ class SetupOptions(NamedTuple):
             inputs = inputs._replace(
                 steps=steps.but(interpolate=steps.interpolate and bool(load_files(steps.terminate)))
             )
-            golden = inputs.for_each(len(files))[0].load(self.golden)
+            with judging():
+                golden = inputs.for_each(len(files))[0].load(self.golden)
         return inputs, self.bare(inputs)._replace(golden=golden, interpolate=steps.interpolate)
 
     def read_around(
