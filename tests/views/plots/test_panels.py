@@ -153,3 +153,9 @@ def test_in_a_window_the_ticks_follow_the_zoom_as_plain_numbers():
     figure.draw_without_rendering()
     assert "1.05" in [label.get_text() for label in axes.get_xticklabels()]
     assert "10" in [label.get_text() for label in axes.get_yticklabels()]
+
+
+def test_freq_does_not_lose_the_turns_of_a_phase(twoport):
+    tp.write(tp.convert(line(np.linspace(1e7, 3e9, 300), 3e-9), "s"), "line.s2p")
+    for options, value in (("-m phase-delay", "3 ns"), ("-k dispersion --length 1m", "37.7 rad/m")):
+        assert value in twoport(f"plot line.s2p {options} --freq 2GHz:2.01GHz --marker 2GHz").out

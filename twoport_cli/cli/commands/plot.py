@@ -144,7 +144,7 @@ def plot(
     )
     request = annotated(request, marker, circles, spec)
 
-    inputs, setup = given_setup.read(inputs, files, names_of(request))
+    inputs, setup = given_setup.read_around(inputs, files, names_of(request))
     warn_of_unused(names_of(request), setup)
     request, each = request._replace(setup=setup), inputs.for_each(len(files))
     first = each[0].load(files[0])
