@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from ...analysis.language.setup import Setup
-from ...analysis.metrics.catalogue import METRICS
+from ...analysis.metrics.catalogue import GROUPS, METRICS
 from ...analysis.metrics.tabulation import Tabulated
 from ...analysis.modes.periodic import BandEdges
 from ...api.metrics import (
@@ -71,7 +71,7 @@ def _complete(context: click.Context, parameter: click.Parameter, typed: str) ->
     "-m",
     "--measure",
     "measures",
-    type=Parsed("QUANTITY,...", str, METRICS),
+    type=Parsed("QUANTITY,...", str, [*METRICS, *GROUPS]),
     multiple=True,
     help="A metric, an entry, or arithmetic on them, in double quotes. name=... names its column. "
     "Repeatable. Default: the usual metrics of such a network.",

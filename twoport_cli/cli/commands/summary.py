@@ -8,6 +8,7 @@ from functools import partial
 import click
 
 from ...analysis.language.syntax.parser import CALLS
+from ...analysis.metrics.catalogue import METRICS
 from ...api.metrics import figures_named, names_in, summarise, usual_figures, warn_of_unused
 from ...views.records.findings import summary_record
 from ...views.tables.verdicts import summary_columns
@@ -49,7 +50,7 @@ def _rows(of_figures: bool) -> list[tuple[str, str]]:
     "-m",
     "--measure",
     "measures",
-    type=Parsed("FIGURE", str, CALLS),
+    type=Parsed("FIGURE", str, [*CALLS, *METRICS]),
     multiple=True,
     help='A figure to give, such as "bandwidth(S21)". It may be arithmetic on figures, and '
     "name=... names its column. Repeatable. Default: the usual figures of such a network.",

@@ -14,6 +14,7 @@ import click
 from ...analysis.language.quantities import metric_named, needs_sweep
 from ...analysis.language.setup import Setup
 from ...analysis.language.specs import Spec, parse_spec, spec_text, with_limits
+from ...analysis.metrics.catalogue import METRICS
 from ...core.dependence import judging
 from ...core.network import Network
 from ...core.prefixes import parse_length
@@ -183,7 +184,7 @@ requirement_options = bundle(
     click.option(
         "--limit",
         "limits",
-        type=Parsed("LIMIT", str),
+        type=Parsed("LIMIT", str, METRICS),
         multiple=True,
         help='A quantity or a figure, < or >, and a bound: "S21>-1dB@1GHz:2GHz". The bound may be '
         'an expression, or slope: "S21>-1dB..-6dB@1GHz:10GHz". Repeatable.',
