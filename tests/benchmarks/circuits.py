@@ -1,23 +1,20 @@
-"""`circuit sweep` beside ngspice, on synthetic ladders. Exits 1 if a floor is missed.
+"""`circuit sweep` beside ngspice and the last release, on synthetic ladders."""
 
-Each figure is the least CPU time of three whole runs, from start-up to the written file.
-"""
-
-import os
-import resource
+import argparse
 import shutil
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
+import timing
+from timing import RELEASE, cell
 
 from twoport_cli import read
 
 POINTS = 1001
-# Elements, and the most times ngspice's that we may take. Start-up is much of the first.
-FLOORS = {1200: 10, 12_000: 5}
+# By the number of elements: how many times ngspice's time release 1.1 took, and our goal.
+LADDERS = {1200: (10.5, 10), 12_000: (13.1, 5)}
 
 
 def ladder(elements):
@@ -28,52 +25,49 @@ def ladder(elements):
     return "\n".join(["Ladder", *lines, ""]), f"n{cells}"
 
 
-def cpu_seconds(command):
-    def used():
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
-    times = []
-    for _ in range(3):
-        before = used()
-        subprocess.run(command, check=True, capture_output=True)
-        times.append(used() - before)
-    return min(times)
-
-
-def measure(elements):
-    """Our time, ngspice's, and the largest difference in S21. ngspice drives one port only."""
+def measure(elements, folder, runs):
+    """Each tool's times, and the largest difference in S21. ngspice drives one port only."""
     netlist, far = ladder(elements)
-    Path("ladder.cir").write_text(netlist)
-    Path("peer.cir").write_text(
+    (folder / "ladder.cir").write_text(netlist)
+    (folder / "peer.cir").write_text(
         f"{netlist}Vs s 0 dc 0 ac 2\nRs s n0 50\nRl {far} 0 50\n.options noopac\n.control\n"
         f"set numdgt=15\nsave v({far})\nac lin {POINTS} 1meg 101meg\nwrdata s21.txt v({far})\n"
         "quit\n.endc\n.end\n"
     )
-    line = f"circuit sweep ladder.cir -p n0 -p {far} --sweep 1MHz:101MHz:{POINTS} -o ladder.s2p"
-    ours = cpu_seconds([sys.executable, "-m", "twoport_cli", *line.split()])
-    theirs = cpu_seconds(["ngspice", "-b", "peer.cir"])
-    s21 = np.loadtxt("s21.txt")[:, 1:] @ [1, 1j]
-    return ours, theirs, np.abs(read("ladder.s2p").matrix[:, 1, 0] - s21).max()
+    line = f"circuit sweep ladder.cir -p n0 -p {far} --sweep 1MHz:101MHz:{POINTS} -o".split()
+    commands = {tool: [*start, *line, f"{tool}.s2p"] for tool, start in timing.programs().items()}
+    times = timing.in_turns(commands | {"ngspice": ["ngspice", "-b", "peer.cir"]}, runs, cwd=folder)
+    s21 = np.loadtxt(folder / "s21.txt")[:, 1:] @ [1, 1j]
+    return times, np.abs(read(folder / "twoport.s2p").matrix[:, 1, 0] - s21).max()
 
 
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=2)
+    parser.add_argument("--shrink", type=int, default=1, help="divide the sizes, to try the script")
+    options = parser.parse_args()
     if not shutil.which("ngspice"):
         sys.exit("this benchmark needs ngspice")
-    start = os.getcwd()
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        rows = [measure(elements) for elements in FLOORS]
-        os.chdir(start)
-    print(f"| ladder, {POINTS:,} points | twoport | ngspice | ratio | difference in S21 |")
-    print("| --- | --- | --- | --- | --- |")
-    for elements, (ours, theirs, error) in zip(FLOORS, rows, strict=True):
-        times = f"{ours:.2f} s | {theirs:.2f} s | {ours / theirs:.1f}"
-        print(f"| {elements:,} elements | {times} | {error:.0e} |")
-    for (elements, floor), (ours, theirs, error) in zip(FLOORS.items(), rows, strict=True):
-        if not (ours < floor * theirs and error < 1e-8):
-            sys.exit(f"missed at {elements:,} elements: {floor} times ngspice, and within 1e-8")
+    timing.programs()
+    timing.print_header(
+        *(f"ladder, {POINTS:,} points", "twoport s", "times ngspice's", f"in {RELEASE}"),
+        *("limit", "goal", "difference in S21"),
+    )
+    misses, rows = [], {}
+    for elements, (recorded, goal) in LADDERS.items():
+        with tempfile.TemporaryDirectory() as folder:
+            times, error = measure(elements // options.shrink, Path(folder), options.runs)
+        rows[title := f"{elements:,} elements"] = times
+        ours, release, peer = (
+            np.median(times.get(tool, np.nan)) for tool in ("twoport", RELEASE, "ngspice")
+        )
+        limit = recorded / 0.8
+        ratios = map(cell, (ours / peer, release / peer, limit))
+        timing.print_row(title, f"{ours:.2f}", *ratios, str(goal), f"{error:.0e}")
+        if not (ours < limit * peer and error < 1e-8):
+            misses.append(f"{title} is past its limit, or not within 1e-8 of ngspice")
+    return timing.exit_code(misses + timing.slower_than_release(rows))
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

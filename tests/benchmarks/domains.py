@@ -2,7 +2,7 @@
 
     python tests/benchmarks/domains.py                the measured corpus, beside scikit-rf
     python tests/benchmarks/domains.py --channels     the through channels
-    python tests/benchmarks/domains.py --older TREE   one channel, beside an older source tree
+    python tests/benchmarks/domains.py --older        one channel, beside the last release
 
 Times are CPU seconds. The peer's errors are those of its formula, before any enforcement of
 passivity; ours are those of the netlist.
@@ -12,7 +12,6 @@ import argparse
 import os
 import re
 import subprocess
-import sys
 import time
 import warnings
 from pathlib import Path
@@ -21,14 +20,15 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 import skrf
+import timing
 from skrf.vectorFitting import VectorFitting
 
 from twoport_cli import TwoportError, read
 from twoport_cli.circuits.fitting.subcircuit import fit_subcircuit
 from twoport_cli.operations.ports.mixed_mode import to_single_ended
 
-OURS = Path(__file__).resolve().parents[2]
-MEASURED, CHANNELS = OURS.parent / "shared/corpus/measured", OURS.parent / "shared/real/channels"
+SHARED = timing.OURS.parent / "shared"
+MEASURED, CHANNELS = SHARED / "corpus/measured", SHARED / "real/channels"
 THROUGH = ("example2_THRU", "peters_01_0605_B12_thru", "SerDes_Demo_02_Thru", "CABLE1_RX_pair")
 
 
@@ -49,7 +49,9 @@ def peer_fit(network):
 
 
 def fits(folder):
-    print("| file | points | poles | error | passive | seconds | peer: poles | error | seconds |")
+    timing.print_header(
+        "file", "points", "poles", "error", "passive", "seconds", "peer: poles", "error", "seconds"
+    )
     for path in sorted(folder.glob("*.s*p")):
         network = read(path)
         network = to_single_ended(network) if network.mixed_mode else network
@@ -67,20 +69,31 @@ def fits(folder):
         )
 
 
-def whole_command(tree, path, *options):
-    """Prints a row for `twoport fit` from the source in `tree`, and returns its CPU seconds."""
-    # With -m, the package in the working folder comes before the installed one.
-    command = [sys.executable, "-m", "twoport_cli", "fit", str(path), *options]
+def whole_command(tool, path, *options):
+    """The poles, the error and the CPU seconds of `twoport fit`, as cells."""
+    command = [*timing.programs()[tool], "fit", str(path), *options]
     pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    with subprocess.Popen(command, cwd=tree, text=True, **pipes) as process:
+    with subprocess.Popen(command, text=True, **pipes) as process:
         said = process.stderr.read()
         usage = os.wait4(process.pid, 0)[2]
     seconds = usage.ru_utime + usage.ru_stime
     found = re.search(r"([\d,]+) poles?, stable.* netlist is ([^,]+),", said)
-    cells = [tree.name, " ".join([path.name, *options]), *(found.groups() if found else "--")]
-    cells += [f"{seconds:.1f}", f"{usage.ru_maxrss * 1024 / 1e6:.0f}"]
-    print("|", " | ".join(cells), "|", said.partition("error:")[2].strip(), flush=True)
-    return seconds
+    return *(found.groups() if found else "--"), f"{seconds:.0f}"
+
+
+def channels():
+    timing.print_header("file", "points", "poles", "error", "seconds")
+    for name in THROUGH:
+        path = CHANNELS / f"{name}.s4p"
+        timing.print_row(f"`{name}`", f"{read(path).points:,}", *whole_command("twoport", path))
+
+
+def beside_release(path, poles):
+    tools = timing.programs()
+    timing.print_header(f"`{path.stem}`", "poles", "error", "seconds")
+    timing.print_row("twoport", *whole_command("twoport", path))
+    for tool in tools:
+        timing.print_row(f"{tool}, `--poles {poles}`", *whole_command(tool, path, "--poles", poles))
 
 
 def main():
@@ -88,24 +101,17 @@ def main():
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--channels", action="store_true")
-    parser.add_argument("--older", type=Path, help="a folder that holds an older twoport_cli")
+    parser.add_argument("--older", action="store_true")
     parser.add_argument("--file", type=Path, default=CHANNELS / f"{THROUGH[0]}.s4p")
-    parser.add_argument("--poles", default="560", help="for the older tree")
+    parser.add_argument("--poles", default="560", help="for --older")
     options = parser.parse_args()
-    if not (options.older or options.channels):
+    if options.channels:
+        channels()
+    elif options.older:
+        beside_release(options.file, options.poles)
+    else:
         warnings.simplefilter("ignore")
         fits(MEASURED)
-        return
-    if options.older and not (options.older / "twoport_cli").is_dir():
-        parser.error(f"{options.older} holds no twoport_cli")
-    print("| tree | file | poles | error | CPU seconds | peak MB | why it missed")
-    for name in THROUGH * options.channels:
-        whole_command(OURS, CHANNELS / f"{name}.s4p")
-    if options.older:
-        path, order = options.file.resolve(), ("--poles", options.poles)
-        ours, alike = whole_command(OURS, path), whole_command(OURS, path, *order)
-        older = whole_command(options.older.resolve(), path, *order)
-        print(f"{older / ours:.1f} times as fast by default, {older / alike:.1f} at the same order")
 
 
 if __name__ == "__main__":

@@ -1,18 +1,19 @@
-"""Time whole processes converting S to Z, beside scikit-rf and libvna. Run by `make bench`.
-
-usage: run.py [--runs N] [--scaling] [WORKLOAD...]
-"""
+"""Time whole processes converting S to Z, beside the last release, scikit-rf and libvna."""
 
 import argparse
-import statistics
 import sys
 import tempfile
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 import timing
+from timing import RELEASE, cell
 from workloads import WORKLOADS, Workload, write_inputs
 
+# The peers take ten times as long as we do, so they run in only every fourth round.
+PEER_ROUNDS = 4
+BARE_IMPORTS = "import os; os.environ['OPENBLAS_NUM_THREADS'] = '1'; import numpy, click, orjson"
 PEERS = {
     "scikit-rf": """
 import os, sys, skrf
@@ -32,10 +33,12 @@ for path in sys.argv[2:]:
 
 
 def commands(workload: Workload, inputs: list[Path], folder: Path) -> dict[str, list]:
-    ours = [timing.TWOPORT, "convert", *inputs, "--to", "z"]
     suffix = inputs[0].suffix if workload.output == "touchstone" else f".{workload.output}"
-    out = folder / "twoport"
-    ours += ["-d", out] if workload.files > 1 else ["-o", out / f"in0{suffix}"]
+    flag, name = ("-d", "") if workload.files > 1 else ("-o", f"in0{suffix}")
+    ours = {
+        tool: [*start, "convert", *inputs, "--to", "z", flag, folder / tool / name]
+        for tool, start in timing.programs().items()
+    }
     peers = {
         name: [sys.executable, "-c", code, folder / name, *inputs] for name, code in PEERS.items()
     }
@@ -43,35 +46,30 @@ def commands(workload: Workload, inputs: list[Path], folder: Path) -> dict[str, 
         # scikit-rf writes no varying references by default, and libvna reads none.
         peers = {"scikit-rf": peers["scikit-rf"]}
         peers["scikit-rf"][2] = PEERS["scikit-rf"].replace('"ri"', '"ri", write_z0=True')
-    return {"twoport": ours, **peers}
+    return ours | peers
 
 
-def measure(workload: Workload, runs: int, only: str | None = None) -> tuple[float, dict]:
-    """The input's size in MB, and each tool's median seconds and peak MB; None if it fails."""
+def measure(workload: Workload, runs: int, tools: list[str]) -> tuple[float, dict, dict]:
+    """The input's size in MB, each tool's seconds in each round, and its peak MB."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         inputs = write_inputs(workload, folder)
-        tools = {k: v for k, v in commands(workload, inputs, folder).items() if only in (None, k)}
-        samples = {tool: [] for tool in tools}
-        peaks = {}
-        for _ in range(runs + 1):  # the first round warms the caches, and measures memory
-            for tool, command in tools.items():
+        lines = {k: v for k, v in commands(workload, inputs, folder).items() if k in tools}
+        times, peaks = defaultdict(list), {}
+        for number in range(runs + 1):  # the first round warms the caches, and measures memory
+            for tool, command in lines.items():
+                if tool in PEERS and number and (number - 1) % PEER_ROUNDS:
+                    continue
                 (folder / tool).mkdir(exist_ok=True)
                 for earlier in (folder / tool).iterdir():
                     earlier.unlink()
-                if tool in peaks:
-                    samples[tool].append(timing.seconds(command))
-                else:
+                if number:
+                    times[tool].append(timing.seconds(command))
+                elif tool != "libvna":
                     peaks[tool] = timing.peak_megabytes(command)
-        if workload.output == "touchstone" and workload.style != "hfss" and not only:
+        if "scikit-rf" in tools and workload.output == "touchstone" and workload.style != "hfss":
             check_agreement(*(next((folder / t).glob("in0.*")) for t in ("twoport", "scikit-rf")))
-        results = {
-            tool: None
-            if any(code for code, *_ in rows)
-            else (statistics.median(row[1] for row in rows), peaks[tool])
-            for tool, rows in samples.items()
-        }
-        return sum(path.stat().st_size for path in inputs) / 1e6, results
+        return sum(path.stat().st_size for path in inputs) / 1e6, dict(times), peaks
 
 
 def check_agreement(*paths: Path) -> None:
@@ -84,69 +82,98 @@ def check_agreement(*paths: Path) -> None:
     np.testing.assert_allclose(*numbers, rtol=1e-9, atol=1e-10)
 
 
-def table(names: list[str], runs: int) -> bool:
-    print("| work | input MB | twoport s | scikit-rf s | libvna s |", end=" ")
-    print("vs scikit-rf | floor | vs libvna | peak MB | scikit-rf MB |")
-    print("| --- |" + " ---: |" * 9)
-    held = True
-    for workload in (WORKLOADS[name] for name in names):
-        size, results = measure(workload, runs)
-        (seconds, peak), peer, vna = (results.get(tool) for tool in ("twoport", *PEERS))
-        ratio = peer[0] / seconds
-        held &= ratio >= (workload.floor or 0) and not peak > 60 + 1.5 * size
-        cells = [workload.title, f"{size:.3g}", f"{seconds:.2f}", f"{peer[0]:.2f}"]
-        cells += [f"{vna[0]:.2f}" if vna else "fails", f"**{ratio:.1f}x**"]
-        cells += [f"{workload.floor}x" if workload.floor else ""]
-        cells += [f"{vna[0] / seconds:.1f}x" if vna else "", f"{peak:.0f}", f"{peer[1]:.0f}"]
-        print(f"| {' | '.join(cells)} |", flush=True)
-    return held
+def allowed_megabytes(size: float) -> float:
+    return 60 + 1.5 * size
 
 
-def scaling(names: list[str], runs: int) -> bool:
-    print("| work, at ten times the points | input MB | time ratio | peak MB | allowed MB |")
-    print("| --- |" + " ---: |" * 4)
-    held = True
-    for workload in (WORKLOADS[name] for name in names):
-        base = measure(workload, runs, "twoport")[1]["twoport"][0]
-        size, results = measure(workload._replace(points=workload.points * 10), runs, "twoport")
-        (seconds, peak), allowed = results["twoport"], 60 + 1.5 * size
-        held &= not peak > allowed
-        cells = [f"{size:.0f}", f"{seconds / base:.1f}", f"{peak:.0f}", f"{allowed:.0f}"]
-        print(f"| {workload.title} | {' | '.join(cells)} |", flush=True)
-    return held
+def table(workloads: list[Workload], runs: int) -> list[str]:
+    timing.print_header(
+        *("work", "input MB", "twoport s", "vs scikit-rf", f"{RELEASE} vs scikit-rf", "floor"),
+        *("goal", "vs libvna", "peak MB", "scikit-rf MB"),
+    )
+    misses, rows, by_input = [], {}, {}
+    for workload in workloads:
+        # The peers write Touchstone in every row, so rows with one input share their figures.
+        key = workload.ports, workload.points, workload.style, workload.files
+        tools = [*timing.programs(), *(() if key in by_input else PEERS)]
+        size, times, peaks = measure(workload, runs, tools)
+        first_times, first_peaks = by_input.setdefault(key, (times, peaks))
+        rows[workload.title] = times = first_times | times
+        ours, release, peer, vna = (
+            np.median(times.get(tool, np.nan)) for tool in ("twoport", RELEASE, *PEERS)
+        )
+        timing.print_row(
+            *(workload.title, f"{size:.3g}", f"{ours:.2f}", f"**{peer / ours:.1f}x**"),
+            *(cell(x, "{:.1f}x") for x in (peer / release, workload.floor)),
+            *(cell(workload.goal, "{}x"), cell(vna / ours, "{:.1f}x", "fails")),
+            *(cell(x, "{:.0f}") for x in (peaks["twoport"], first_peaks["scikit-rf"])),
+        )
+        if not peer / ours >= workload.floor:
+            misses.append(f"{workload.title} is below its floor")
+        if peaks["twoport"] > allowed_megabytes(size):
+            misses.append(f"{workload.title} takes too much memory")
+    return misses + timing.slower_than_release(rows)
 
 
-def start_up(runs: int) -> None:
-    bare = "import os; os.environ['OPENBLAS_NUM_THREADS'] = '1'; import numpy, click, orjson"
+def scaling(workloads: list[Workload], runs: int) -> list[str]:
+    timing.print_header(
+        "work, at ten times the points", "input MB", "time ratio", "peak MB", "allowed MB"
+    )
+    misses = []
+    for workload in workloads:
+        base = measure(workload, runs, ["twoport"])[1]
+        larger = workload._replace(points=workload.points * 10)
+        size, times, peaks = measure(larger, runs, ["twoport"])
+        ratio = np.median(times["twoport"]) / np.median(base["twoport"])
+        peak, allowed = peaks["twoport"], allowed_megabytes(size)
+        timing.print_row(
+            workload.title, f"{size:.0f}", f"{ratio:.1f}", f"{peak:.0f}", f"{allowed:.0f}"
+        )
+        if np.isnan(ratio) or peak > allowed:
+            misses.append(f"{workload.title} fails or takes too much memory")
+    return misses
+
+
+def start_up(runs: int) -> list[str]:
     with tempfile.TemporaryDirectory() as name:
         (path,) = write_inputs(WORKLOADS["small"], Path(name))
-        ours = [timing.TWOPORT, "convert", path, "--to", "z", "-o", path.with_stem("out")]
-        pair = (ours, [sys.executable, "-c", bare])
-        times = np.array([[timing.seconds(each)[1] for each in pair] for _ in range(5 * runs)])
-    own, imports = np.median(times, axis=0) * 1000
-    print(
-        f"\nThe small file takes {own:.0f} ms; importing NumPy, click and orjson {imports:.0f} ms."
+        line = ["convert", path, "--to", "z", "-o", path.with_stem("out")]
+        lines = {tool: [*start, *line] for tool, start in timing.programs().items()}
+        times = timing.in_turns(lines | {"bare": [sys.executable, "-c", BARE_IMPORTS]}, 6 * runs)
+    bare = times.pop("bare")
+    own = {tool: 1000 * np.median(each - bare) for tool, each in times.items()}
+    ours, release = own["twoport"], own.get(RELEASE, np.nan)
+    timing.print_header(
+        "start-up", "bare imports ms", "twoport adds ms", f"{RELEASE} adds ms", "ratio", "goal"
     )
+    figures = (cell(x, "{:.0f}") for x in (1000 * np.median(bare), ours, release))
+    timing.print_row(WORKLOADS["small"].title, *figures, cell(ours / release, "{:.2f}"), "0.5")
+    return timing.slower_than_release({"start-up": times})
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="WORKLOAD", help=", ".join(WORKLOADS))
+    known = [*WORKLOADS, "start-up"]
+    parser.add_argument("names", nargs="*", metavar="WORKLOAD", help=", ".join(known))
     parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--shrink", type=int, default=1, help="divide the sizes, to try the script")
     parser.add_argument(
         "--scaling", action="store_true", help="twoport alone, at ten times the size"
     )
-    arguments = parser.parse_args()
-    timing.prepare(*PEERS)
-    if arguments.scaling:
-        held = scaling(arguments.names or ["four", "long", "wide", "hfss"], arguments.runs)
-    else:
-        held = table(arguments.names or list(WORKLOADS), arguments.runs)
-    if not arguments.scaling and "small" in (arguments.names or WORKLOADS):
-        start_up(arguments.runs)
-    if not held:
-        print("\nA speed floor or the memory limit was missed.")
-    return 0 if held else 1
+    options = parser.parse_args()
+    if unknown := set(options.names) - set(known):
+        parser.error(f"unknown workload {min(unknown)}")
+    names = options.names or (["four", "hfss", "long", "wide"] if options.scaling else known)
+    workloads = [
+        each._replace(points=(each.points - 1) // options.shrink + 1)
+        for name, each in WORKLOADS.items()
+        if name in names
+    ]
+    timing.describe_machine(*PEERS)
+    misses = (scaling if options.scaling else table)(workloads, options.runs) if workloads else []
+    if "start-up" in names:
+        misses += start_up(options.runs)
+    return timing.exit_code(misses)
 
 
 if __name__ == "__main__":
