@@ -1,12 +1,7 @@
-"""Time every command against converting its inputs, at two sizes. Run by `make bench`.
-
-usage: commands.py [--runs N] [WORD...]; a word picks the rows that contain it.
-"""
+"""Time every command against converting its inputs, at two sizes, and beside the last release."""
 
 import argparse
-import shlex
 import shutil
-import statistics
 import sys
 import tempfile
 from itertools import cycle
@@ -14,12 +9,18 @@ from pathlib import Path
 
 import numpy as np
 import timing
+from timing import RELEASE, cell
 
 from twoport_cli import Network, write
 
 # The usual size of each input, as ports and points; the second column has ten times the points.
-INPUTS = {"two.s2p": (2, 20_001), "four.s4p": (4, 5_001), "wide.s32p": (32, 101)}
+LINE_INPUTS = {"two.s2p": (2, 20_001), "four.s4p": (4, 5_001), "wide.s32p": (32, 101)}
+RESONATOR_POINTS = 20_001
+# The file whose conversion an input is measured by. A single trace has no Z.
+YARDSTICKS = {name: name for name in (*LINE_INPUTS, "one.s1p")}
+YARDSTICKS |= {"gain.csv": "one.s1p", "phase.csv": "one.s1p"}
 MOST_CONVERSIONS, MOST_FOR_INFO, MOST_GROWTH = 3, 1.5, 12
+ROWS_PER_TURN = 6  # that share one timed conversion
 LINES = [
     "info two.s2p",
     "info wide.s32p",
@@ -28,7 +29,16 @@ LINES = [
     "convert two.s2p -f json",
     "convert two.s2p --resample 1GHz:2GHz:{points}",
     "convert two.s2p --delay 1=auto --dc",
+    "convert two.s2p --delay 1=50mm --velocity 0.66",
+    "convert two.s2p --gate S21=0.2ns:0.8ns",
+    "convert two.s2p --gate-out S11=0.7ns:1.3ns",
+    "convert two.s2p --enforce passive,reciprocal,symmetric",
     "convert two.s2p --part series",
+    "convert two.s2p --part pi",
+    "convert four.s4p --join 2,4=30deg",
+    "convert wide.s32p --join 2,18",
+    "convert wide.s32p --enforce passive",
+    "convert gain.csv -f csv",
     "convert four.s4p --mixed-mode auto --flip --to abcd",
     "convert wide.s32p --terminate 1=open",
     "metrics two.s2p vswr,insertion-loss,group-delay",
@@ -38,14 +48,22 @@ LINES = [
     "metrics two.s2p permittivity,permeability --length 100mm -f csv",
     "metrics four.s4p rlgc --length 100mm -f csv",
     "metrics two.s2p S21/S11,group-delay(S21,50MHz),smooth(S11,50MHz) -f csv",
+    "metrics four.s4p alpha,beta,bloch-z,mode-voltage -f csv",
     "metrics wide.s32p insertion-loss -f csv",
     "check two.s2p",
     "check two.s2p --passive --stable --limit S21>-9dB",
     "check four.s4p --passive --limit Sdd21>-9dB",
     "check wide.s32p",
     "summary two.s2p -m min(S21) -m max(vswr)",
+    "summary one.s1p -m resonator-f(S11),resonator-q(S11),resonator-q0(S11),coupling(S11)",
+    "check two.s2p --limit abs(db(S21/S12))<0.1dB --limit db(S21)>-1dB-2dB*sqrt(f/1GHz)",
+    "check two.s2p --limit 40<tdr(S11)<70@0.1ns:1ns",
+    "match one.s1p --at 1GHz",
+    "match two.s2p --at 1GHz --q 60 --series E24",
     "plot two.s2p",
     "time two.s2p -f csv",
+    "time two.s2p --velocity 0.66 -f csv",
+    "time two.s2p --response peeled -f csv",
     "compare two.s2p two.s2p",
     "cascade two.s2p two.s2p",
     "cascade wide.s32p wide.s32p",
@@ -53,12 +71,16 @@ LINES = [
     "deembed two.s2p --left two.s2p --right two.s2p",
     "deembed wide.s32p --left wide.s32p",
     "deembed two.s2p --thru two.s2p",
+    "deembed two.s2p --thru two.s2p --halves left.s2p,right.s2p",
     "deembed two.s2p --open two.s2p",
     "combine parallel two.s2p two.s2p",
     "combine series wide.s32p wide.s32p",
     "merge 1,2=two.s2p 1,3=two.s2p 2,3=two.s2p",
+    "merge gain.csv phase.csv -f csv",
+    "circuit sweep pad.cir -p in -p out --like two.s2p --noise",
 ]
-MOST_FOR_EXPRESSIONS = 1.2
+PAD = "A lossy pad\nR1 in a 10\nL1 a out 2n\nR2 out 0 200\nC1 out 0 1p\n"
+GOAL_FOR_EXPRESSIONS = 1.2
 EXPRESSIONS = """
 in-band = S21 @ 530MHz:570MHz
 in-band > -1.5dB..-2dB
@@ -86,83 +108,126 @@ def write_lines(path: Path, ports: int, points: int) -> None:
     write(Network(frequency, np.block([[s11, s21], [s21, s11]])), path, digits=10)
 
 
-def compared(commands: list[list], folder: Path, runs: int) -> list[float]:
-    """The median seconds of each command; they take turns."""
-    rounds = [[timing.seconds(each, cwd=folder) for each in commands] for _ in range(runs)]
-    if failed := [
-        each for each, (code, _) in zip(commands, rounds[0], strict=True) if code not in (0, 3)
-    ]:
-        raise RuntimeError(f"{failed[0]} failed")
-    return [
-        statistics.median(seconds for _, seconds in column) for column in zip(*rounds, strict=True)
+def write_resonator(folder: Path, points: int) -> None:
+    """A synthetic series RLC at 1 GHz with a Q of 200, and its trace in two tables."""
+    frequency = np.linspace(0.95e9, 1.05e9, points)
+    z = 30 * (1 + 200j * (frequency / 1e9 - 1e9 / frequency))
+    s11 = (z - 50) / (z + 50)
+    write(Network(frequency, s11[:, None, None]), folder / "one.s1p", digits=10)
+    traces = {"gain": ("db", 20 * np.log10(abs(s11))), "phase": ("deg", np.angle(s11, deg=True))}
+    for name, (part, values) in traces.items():
+        table, header = np.column_stack([frequency, values]), f"freq_hz,S21_{part}"
+        np.savetxt(folder / f"{name}.csv", table, "%.10g", ",", header=header, comments="")
+
+
+def write_inputs(folder: Path, scale: float) -> None:
+    folder.mkdir()
+    for name, (ports, points) in LINE_INPUTS.items():
+        write_lines(folder / name, ports, round((points - 1) * scale) + 1)
+    write_resonator(folder, round((RESONATOR_POINTS - 1) * scale) + 1)
+    (folder / "pad.cir").write_text(PAD)
+
+
+def yardsticks(line: str) -> list[str]:
+    return [file for name, file in YARDSTICKS.items() for _ in range(line.count(name))]
+
+
+def timed(lines: list[str], folder: Path, points: int, runs: int, tools: list[str]) -> dict:
+    """For each line, the times of each tool, and of converting its inputs."""
+    start = timing.programs()
+    commands = {
+        file: [*start["twoport"], "convert", file, "--to", "z"]
+        for line in lines
+        for file in yardsticks(line)
+    }
+    for line in lines:
+        commands |= {(line, t): [*start[t], *line.format(points=points).split()] for t in tools}
+    times = timing.in_turns(commands, runs, cwd=folder)
+    return {
+        line: {tool: times[line, tool] for tool in tools}
+        | {"converting": sum(times[file] for file in yardsticks(line))}
+        for line in lines
+    }
+
+
+def table(lines: list[str], folders: list[Path], points: int, runs: int) -> list[str]:
+    """The release runs only at the larger size: the smaller is mostly start-up."""
+    timing.print_header("command", "conversions", "at ten times", f"{RELEASE} there", "growth")
+    misses, rows = [], {}
+    for first in range(0, len(lines), ROWS_PER_TURN):
+        some = lines[first : first + ROWS_PER_TURN]
+        usual = timed(some, folders[0], points, runs, ["twoport"])
+        rows |= timed(some, folders[1], 10 * points, runs, list(timing.programs()))
+        for line in some:
+            small, large = ({k: np.median(x) for k, x in t[line].items()} for t in (usual, rows))
+            costs = [each["twoport"] / each["converting"] for each in (small, large)]
+            release = large.get(RELEASE, np.nan) / large["converting"]
+            growth = large["twoport"] / small["twoport"]
+            shown = f"`{line.replace('{points}', 'N')}`"
+            timing.print_row(shown, *map(cell, (*costs, release, growth)))
+            most = MOST_FOR_INFO if line.startswith("info") else MOST_CONVERSIONS
+            if np.isnan(growth):
+                misses.append(f"{shown} fails")
+            elif max(costs) > most or growth > MOST_GROWTH:
+                misses.append(f"{shown} costs too many conversions, or grows faster than its job")
+    return misses + timing.slower_than_release(rows)
+
+
+def cascade(folders: list[Path], runs: int) -> None:
+    ours = [*timing.programs()["twoport"], "cascade", "two.s2p", "two.s2p", "-o", "ours.s2p"]
+    ratios = [
+        timing.seconds([sys.executable, "-c", PEER], cwd=folder)
+        / np.median([timing.seconds(ours, cwd=folder) for _ in range(runs)])
+        for folder in folders
     ]
+    timing.print_header("command", "vs scikit-rf", "at ten times")
+    timing.print_row("`cascade two.s2p two.s2p`", *(f"{ratio:.1f}x" for ratio in ratios))
 
 
-def lot(folder: Path, runs: int) -> bool:
+def lot(folder: Path, files: int, runs: int) -> list[str]:
     """Copies of the sample lot, judged and converted."""
-    samples = Path(__file__).parents[2] / "sample_data" / "lot"
-    units, names = sorted(samples.glob("*.s2p")), [f"{n}.s2p" for n in range(1000)]
+    samples = timing.OURS / "sample_data" / "lot"
+    units, names = sorted(samples.glob("*.s2p")), [f"{n}.s2p" for n in range(files)]
     for name, unit in zip(names, cycle(units)):
         shutil.copy(unit, folder / name)
-    options = {
-        "convert": ["--to", "z", "-d", "out"],
-        "check": ["--spec", samples / "band-pass.spec"],
-        "summary": ["-m", "centre(S21),bandwidth(S21),max(S21)"],
-    }
-    commands = [[timing.TWOPORT, name, *names, *rest] for name, rest in options.items()]
     (folder / "ten.spec").write_text(EXPRESSIONS)
-    commands.append([timing.TWOPORT, "check", *names, "--spec", "ten.spec", "--golden", units[0]])
-    convert, check, summary, expressions = compared(commands, folder, runs)
-    print(f"\nOn 1,000 files, check --spec takes {check / convert:.2f} times as long as", end=" ")
-    print(f"convert -d, and summary {summary / convert:.2f} times.")
-    print(f"A spec of ten expressions takes {expressions / convert:.2f} times as long.")
-    return expressions <= MOST_FOR_EXPRESSIONS * convert
+    ten = "`check`, with ten expressions"
+    lines = {
+        "`convert -d`": ["convert", "--to", "z", "-d", "out"],
+        "`check --spec`": ["check", "--spec", samples / "band-pass.spec"],
+        ten: ["check", "--spec", "ten.spec", "--golden", units[0]],
+        "`summary`": ["summary", "-m", "centre(S21),bandwidth(S21),max(S21)"],
+    }
+    commands = {title: [*timing.programs()["twoport"], *x, *names] for title, x in lines.items()}
+    times = {k: np.median(x) for k, x in timing.in_turns(commands, runs, cwd=folder).items()}
+    costs = {title: seconds / times["`convert -d`"] for title, seconds in times.items()}
+    timing.print_header(f"{files:,} small files", "seconds", "conversions", "goal")
+    for title, cost in costs.items():
+        goal = str(GOAL_FOR_EXPRESSIONS) if title == ten else ""
+        timing.print_row(title, f"{times[title]:.2f}", f"{cost:.2f}", goal)
+    return [f"{title} of a lot" for title, cost in costs.items() if not cost <= MOST_CONVERSIONS]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("words", nargs="*", metavar="WORD")
+    parser.add_argument("words", nargs="*", metavar="WORD", help="rows that contain it, or lot")
     parser.add_argument("--runs", type=int, default=3)
-    arguments = parser.parse_args()
-    timing.prepare("scikit-rf")
-    print("| command | conversions | at ten times | growth |\n| --- |" + " ---: |" * 3)
-    held = True
+    parser.add_argument("--shrink", type=int, default=1, help="divide the sizes, to try the script")
+    options = parser.parse_args()
+    words, runs, shrink = options.words, options.runs, options.shrink
+    timing.describe_machine("scikit-rf")
+    misses = []
     with tempfile.TemporaryDirectory() as scratch:
-        folders = {scale: Path(scratch, str(scale)) for scale in (1, 10)}
-        for scale, folder in folders.items():
-            folder.mkdir()
-            for name, (ports, points) in INPUTS.items():
-                write_lines(folder / name, ports, (points - 1) * scale + 1)
-        for line in LINES:
-            if arguments.words and not any(word in line for word in arguments.words):
-                continue
-            name = next(name for name in INPUTS if name in line)
-            plain, costs, times = [timing.TWOPORT, "convert", name, "--to", "z"], [], []
-            for scale, folder in folders.items():
-                words = shlex.split(line.format(points=INPUTS[name][1] * scale))
-                own, one = compared([[timing.TWOPORT, *words], plain], folder, arguments.runs)
-                costs.append(own / one / line.count(name))
-                times.append(own)
-            growth, most = (
-                times[1] / times[0],
-                MOST_FOR_INFO if "info" in line else MOST_CONVERSIONS,
-            )
-            held &= max(costs) <= most and growth <= MOST_GROWTH
-            shown = line.replace("{points}", "N")
-            print(f"| `{shown}` | {costs[0]:.1f} | {costs[1]:.1f} | {growth:.1f} |", flush=True)
-        if not arguments.words or "cascade" in arguments.words:
-            pair = [timing.TWOPORT, "cascade", "two.s2p", "two.s2p", "-o", "ours.s2p"]
-            timed = [
-                compared([pair, [sys.executable, "-c", PEER]], f, arguments.runs)
-                for f in folders.values()
-            ]
-            ratios = " and ".join(f"{peer / own:.1f}" for own, peer in timed)
-            print(f"\nThe two-port cascade is {ratios} times as fast as scikit-rf's.")
-        if not arguments.words or "lot" in arguments.words:
-            held &= lot(Path(scratch), arguments.runs)
-    if not held:
-        print("\nA command costs too many conversions, or grows faster than its job.")
-    return 0 if held else 1
+        if lines := [line for line in LINES if not words or any(word in line for word in words)]:
+            folders = [Path(scratch, "usual"), Path(scratch, "larger")]
+            for scale, folder in zip((1, 10), folders, strict=True):
+                write_inputs(folder, scale / shrink)
+            misses += table(lines, folders, LINE_INPUTS["two.s2p"][1] // shrink, runs)
+            if not words or "cascade" in words:
+                cascade(folders, runs)
+        if not words or "lot" in words:
+            misses += lot(Path(scratch), 1000 // shrink, runs)
+    return timing.exit_code(misses)
 
 
 if __name__ == "__main__":
