@@ -125,6 +125,9 @@ def run() -> NoReturn:
             signal.signal(getattr(signal, name), exit_on_signal)
     if hasattr(signal, "SIGCHLD"):  # if a caller ignores it, workers cannot be waited for
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    # Freeing one large block makes glibc keep smaller ones for reuse. Otherwise it returns the
+    # arrays of each block of frequencies to the system, and takes a page fault for every 4 KB.
+    bytes(8 << 20)
     code = main()
     if sys.gettrace() or sys.getprofile() or "multiprocessing" in sys.modules:
         sys.exit(code)

@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from ..api.files import encode
 from ..core.network import Network
 from ..core.parallel.workers import WorkerKilledError
+from ..core.records import NamedTuple
 from ..errors import TwoportError, UsageError, counted, printable
 from ..formats.registry import extension_for
 from ..formats.text.output import remove_temporaries, write_file

@@ -19,7 +19,6 @@ import numpy as np
 
 from ..errors import NotApplicableError, SingularError, TwoportError, quietly, warn
 from .arrays import Array, compact
-from .entries import describe_held, describe_lacking
 from .known import EVERYTHING, Cells, Known, cells_of, claims_zeros, holding
 from .network import Network
 
@@ -50,6 +49,8 @@ def judging() -> Iterator[None]:
 
 def lacking(network: Network, cells: Cells | None = None) -> str:
     """Why a result that needs these entries, by default all that are incomplete, has no value."""
+    from .entries import describe_held, describe_lacking
+
     needed = describe_lacking(network, cells or network.known.incomplete)
     return f"this result needs {needed}, but the data hold only {describe_held(network)}"
 

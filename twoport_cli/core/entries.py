@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from .arrays import Array, compact
 from .known import Cells
 from .network import Network
 from .ports.pairs import logical_ports
+from .records import NamedTuple
 from .sets import SETS, ParameterSet, Sides
 
 _UNITS = {

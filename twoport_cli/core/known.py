@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import numpy as np
 
 from ..errors import UsageError
 from .arrays import Array, Complex, Real
+from .records import Frozen
 
 # (row, column) of the matrix as it is stored, from 0.
 Cells = frozenset[tuple[int, int]]
@@ -18,8 +19,7 @@ TRUE_ZEROS, FILLED_ZEROS = "Zeros are data", "Not measured, and taken as zero"
 _PLACEHOLDER = 1.001e-10  # -200 dB
 
 
-@dataclass(frozen=True)
-class Known:
+class Known(Frozen):
     """The exceptions to "everything was measured".
 
     absent: entries that are not there. The matrix holds 0 for them.

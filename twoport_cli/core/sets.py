@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import field
 
 from ..errors import TwoportError, UsageError, unknown_name
 from .equation import Variable, parse_equation
+from .records import Frozen, NamedTuple
 
 Sides = tuple[tuple[int, ...], tuple[int, ...]]
 
@@ -17,8 +17,7 @@ class PortVariable(NamedTuple):
     sign: int = 1
 
 
-@dataclass(frozen=True)
-class ParameterSet:
+class ParameterSet(Frozen):
     """`outputs = M * inputs`, where each variable is a vector over the ports of its side."""
 
     name: str = field(compare=False)

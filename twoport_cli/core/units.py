@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 import re
-from typing import Any, NamedTuple
+from typing import Any
+
+import numpy as np
 
 from ..errors import UsageError, listing, quoted, warn
 from .arrays import Real
+from .records import NamedTuple
 
 FREQUENCY_UNITS = {"Hz": 0, "kHz": 3, "MHz": 6, "GHz": 9}
 LIGHT = 299_792_458.0  # m/s
@@ -97,14 +99,16 @@ def parse_sweep(text: str) -> Sweep:
 
 def parse_impedance(text: str) -> complex:
     """Ohms from `50`, `30+5j`, `30+j5`, `1k` or `75ohm`."""
-    bare = re.sub(r"\s+|ohms?$", "", text.strip().lower().replace("\N{MINUS SIGN}", "-"))
-    bare = re.sub(r"[ij]([0-9.]+(?:e[+-]?[0-9]+)?)$", r"\1j", bare)
-    bare = re.sub(r"(?<=[0-9.])k", "e3", re.sub(r"i$", "j", bare))
+    bare = text.strip().lower().replace("\N{MINUS SIGN}", "-")
+    if bare.strip("0123456789."):  # a plain number is spared the compiling of patterns
+        bare = re.sub(r"\s+|ohms?$", "", bare)
+        bare = re.sub(r"[ij]([0-9.]+(?:e[+-]?[0-9]+)?)$", r"\1j", bare)
+        bare = re.sub(r"(?<=[0-9.])k", "e3", re.sub(r"i$", "j", bare))
     try:
         value = complex(bare)
     except ValueError:
         value = complex("nan")
-    if "_" in bare or not cmath.isfinite(value):
+    if "_" in bare or not np.isfinite(value):
         raise UsageError(f"{quoted(text)} is not an impedance; write it like 50 or 30+5j")
     return value
 
@@ -133,7 +137,7 @@ def format_frequency(hertz: float, digits: int = 10) -> str:
 def format_load(ohms: complex | None) -> str:
     if ohms is None:
         return "match"
-    return "open" if cmath.isinf(ohms) else f"{format_complex(ohms)} ohm" if ohms else "short"
+    return "open" if np.isinf(ohms) else f"{format_complex(ohms)} ohm" if ohms else "short"
 
 
 def format_complex(value: complex, digits: int = 6) -> str:

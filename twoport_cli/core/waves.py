@@ -6,9 +6,10 @@ Only arithmetic is used here, so the numeric engine and the symbolic formulas sh
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..errors import unknown_name
+from .records import NamedTuple
 
 
 class Wave(NamedTuple):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 from ..core.ports.sides import SidesChoice
+from ..core.records import Frozen
 from ..core.units import FREQUENCY_UNITS
 from ..errors import UsageError, unknown_name
 
@@ -23,8 +23,7 @@ FORMS = ("ri", "ma", "db")
 DUPLICATES = ("first", "last", "mean")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class ReadOptions:
+class ReadOptions(Frozen):
     """What a file leaves out or gets wrong, and how strictly to read it."""
 
     in_ports: int | None = None
@@ -44,8 +43,7 @@ class ReadOptions:
         _choose(self, "duplicates", DUPLICATES)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class WriteOptions:
+class WriteOptions(Frozen):
     """None leaves a choice to the format."""
 
     format: str | None = None

@@ -5,8 +5,8 @@ from __future__ import annotations
 import io
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import IO, TypeVar
+from dataclasses import replace
+from typing import IO, TYPE_CHECKING, TypeVar
 
 import click
 
@@ -14,25 +14,24 @@ from ...core.engine.conversion import with_sides
 from ...core.network import Network
 from ...core.parallel import workers
 from ...core.ports.pairs import format_modes, parse_modes
-from ...core.ports.shared_paths import SharedPaths, with_shared_paths
 from ...core.ports.sides import NAMED_SIDES, parse_sides
-from ...core.ports.through_paths import noting_paths
 from ...core.sets import Sides
 from ...core.units import MAX_PORTS, Band, parse_band, parse_impedances, parse_sweep
 from ...core.waves import WAVES, parse_wave
 from ...errors import UsageError, counted, printable, warn
 from ...formats.options import DUPLICATES, ReadOptions
 from ...formats.registry import read_network
-from ...operations.sweep.frequencies import on_one_grid, select_band
 from ..terminal import messages
 from .parameters import Parsed, bundle, one_of, quiet
+
+if TYPE_CHECKING:
+    from ...core.ports.shared_paths import SharedPaths
 
 T = TypeVar("T")
 SWEEP = Parsed("START:STOP:N[:log]", parse_sweep)
 SIDES = Parsed("SIDES", parse_sides, NAMED_SIDES)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Reading(ReadOptions):
     """What the readers are told, and what the command line adds for all its files."""
 
@@ -157,9 +156,16 @@ def load_ungrouped(path: str, reading: Reading) -> Network:
         source, name = open_input(path)
         if path == "-" and reading.piped is not None:
             source = io.BytesIO(reading.piped)
-        network = with_shared_paths(read_network(source, name, reading), reading.shared_paths or {})
+        network = read_network(source, name, reading)
+        if reading.shared_paths:
+            from ...core.ports.shared_paths import with_shared_paths
+
+            network = with_shared_paths(network, reading.shared_paths)
         if reading.freq is None:
             return network
+        from ...core.ports.through_paths import noting_paths
+        from ...operations.sweep.frequencies import select_band
+
         return select_band(noting_paths(network), reading.freq, reading.noise_margin)
 
 
@@ -174,6 +180,8 @@ def load_together(
     paths: Sequence[str], reading: Reading, interpolate: bool, needs_sides: bool
 ) -> list[Network]:
     """Networks that are about to meet, on one grid."""
+    from ...operations.sweep.frequencies import on_one_grid
+
     check_single_stdin(paths)
     each = reading.for_each(len(paths))
     if interpolate:  # the others need their points just outside --freq to interpolate from

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -19,19 +18,19 @@ from .parameters import bundle, force_option, format_option, output_option
 _BY_EXTENSION = {".txt": "table", ".csv": "csv", ".json": "json", ".md": "markdown"}
 
 
-@dataclass(frozen=True)
 class Reporting(Destination):
-    formats: dict[str, str] = field(default_factory=_BY_EXTENSION.copy)
+    formats: tuple[tuple[str, str], ...] = tuple(_BY_EXTENSION.items())  # by extension
 
     @property
     def chosen_format(self) -> str:
+        formats = dict(self.formats)
         suffix = os.path.splitext(self.path.lower().removesuffix(".gz"))[1]
-        if suffix and not self.format and suffix not in self.formats:
+        if suffix and not self.format and suffix not in formats:
             raise UsageError(
                 f"the extension {quoted(suffix)} names no format for a report. Use "
-                f"{', '.join(self.formats)}, or choose the format with -f"
+                f"{', '.join(formats)}, or choose the format with -f"
             )
-        return self.format or self.formats.get(suffix, "table")
+        return self.format or formats.get(suffix, "table")
 
     def report(
         self, sections: Sequence[Section], records: Sequence[dict[str, Any]], document: Any
@@ -62,7 +61,7 @@ class Reporting(Destination):
 def _options(formats: dict[str, str]) -> bundle:
     names = dict.fromkeys(formats.values())
     choice = format_option(names, f"One of {', '.join(names)}. Default: by extension, else table.")
-    holder = partial(Reporting, formats=formats)
+    holder = partial(Reporting, formats=tuple(formats.items()))
     return bundle("reporting", holder, choice, output_option(), force_option)
 
 

@@ -6,13 +6,14 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 
 from ...core.network import Network
 from ...core.noise import STANDARD_KELVIN, parse_temperature
 from ...core.ports.sides import parse_ports
+from ...core.records import NamedTuple
 from ...core.sets import SET_NAMES, parse_set
 from ...core.units import parse_load
 from ...errors import UsageError, quoted, warn

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 
 import click
@@ -43,11 +43,10 @@ directory_option = click.option(
 )
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Writing(Destination):
     """Where a network goes, and in what form."""
 
-    given: WriteOptions = field(default_factory=WriteOptions)
+    given: WriteOptions = WriteOptions()
 
     @cached_property
     def options(self) -> WriteOptions:

@@ -7,8 +7,8 @@ import stat
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
+from ...core.records import Frozen
 from ...errors import TwoportError, UsageError, printable, quoted
 from ...formats.text.output import write_file
 from . import messages
@@ -18,8 +18,7 @@ PICTURE_FORMATS = ("png", "svg", "pdf")
 ASCII_SIGNS = {"─": "-", "│": "|", "┼": "+", "∠": "@"}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Destination:
+class Destination(Frozen):
     """What -o, --force and -f say."""
 
     output: str | None = None

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, compact, ratio, take_rows
 from ..network import Network
 from ..parallel.blockwise import fill_blocks
+from ..records import NamedTuple
 from ..sets import ParameterSet, Sides
 from .solves import Solution, Tracked, along_sweep, divide, product
 from .variables import Change, Variables

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array, compact
 from ..dependence import COMPLEX, follows_known
 from ..network import Network, references
-from ..ports.grouping import settle_sides
+from ..ports.layout import Layout
 from ..ports.sides import SidesChoice
 from ..sets import ParameterSet, S, parse_set
 from ..waves import parse_wave
@@ -42,7 +42,7 @@ def convert(
     """
     parameter_set = network.set if to is None else parse_set(to)
     wants_sides = parameter_set.is_sided or sides is not None
-    layout = settle_sides(network, sides) if wants_sides else network.layout
+    layout = _settled(network, sides) if wants_sides else network.layout
     target = Target(
         parameter_set,
         layout.sides,
@@ -69,7 +69,7 @@ def convert(
 
 def with_sides(network: Network, choice: SidesChoice | None) -> Network:
     """The same network with its sides settled. A sided matrix that they would change becomes S."""
-    layout = settle_sides(network, choice)
+    layout = _settled(network, choice)
     if network.set.is_sided and layout.sides != network.sides:
         network = convert(network, S)
     return network.laid_out(layout)
@@ -89,6 +89,12 @@ def power_references(network: Network) -> Array:
     """
     z0 = compact(network.z0)
     return np.where(z0.real > 0.1 * np.abs(z0), z0, np.abs(z0))
+
+
+def _settled(network: Network, choice: SidesChoice | None) -> Layout:
+    from ..ports.grouping import settle_sides  # most conversions need no sides
+
+    return settle_sides(network, choice)
 
 
 def _advice(network: Network, target: Target) -> str:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..arrays import Array, Complex, Real, flagged, take_rows
+from ..records import NamedTuple
 
 # Past this amplification of rounding, fewer than two digits of a determinant are left: it cannot
 # be told from zero.

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import TwoportError
 from ..arrays import Array, compact, ratio
 from ..network import Network
+from ..records import NamedTuple
 from ..sets import PortVariable
 from ..units import format_complex
 from ..waves import WAVES, Weights, express, weights_of

@@ -7,7 +7,6 @@ import errno
 import io
 import os
 import stat
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
@@ -236,10 +235,14 @@ def _known_encoding(encoding: str) -> str:
 def _read_errors(name: str) -> Iterator[None]:
     try:
         yield
-    except (EOFError, zlib.error):
-        raise ReadError(name, "the gzip data are cut off or damaged") from None
     except OSError as error:
         raise ReadError(name, why_unreadable(name, error)) from None
+    except Exception as error:
+        import zlib
+
+        if isinstance(error, EOFError | zlib.error):
+            raise ReadError(name, "the gzip data are cut off or damaged") from None
+        raise
 
 
 def why_unreadable(path: str, error: OSError) -> str:

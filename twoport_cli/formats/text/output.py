@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 import stat
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain
@@ -90,6 +89,8 @@ def _created(temporary: str) -> IO[bytes]:
 
 
 def _gzipped(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    import zlib
+
     packer = zlib.compressobj(wbits=31)  # a gzip header without a name or a time
     yield from map(packer.compress, pieces)
     yield packer.flush()

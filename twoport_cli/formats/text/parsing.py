@@ -10,12 +10,13 @@ import re
 import struct
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 import numpy as np
 import orjson
 
 from ...core.arrays import Array, Real, flagged, sparse_flagged
+from ...core.records import NamedTuple
 from ...errors import quoted
 from .source import Source
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from ...core.network import Network
 from ...core.ports.pairs import Mode
+from ...core.records import NamedTuple
 from ...errors import printable, quoted
 from ..reading.logical_ports import are_whole, assumed_modes
 from ..reading.reference_comments import NOT_RENORMALISED, lasting_comments, matching

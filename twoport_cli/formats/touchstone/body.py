@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array, Complex
+from ...core.records import NamedTuple
 from ...errors import ReadError
 from ..text.parsing import NumberReader, Rows, parse_fast
 from ..text.source import Cursor, Source

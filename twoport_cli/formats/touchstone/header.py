@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
 
+from ...core.records import NamedTuple
 from ...errors import quoted
 from ..reading.reference_comments import SONNET, matching
 from ..text.parsing import is_number, plain_typography

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Real
+from ...core.records import NamedTuple
 from ...errors import quoted
 from ..reading.assembly import check_limits
 from ..text.parsing import Rows

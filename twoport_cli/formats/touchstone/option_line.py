@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
+from ...core.records import NamedTuple
 from ...core.units import parse_impedance
 from ...errors import UsageError, quoted
 
@@ -29,8 +30,12 @@ class OptionLine(NamedTuple):
 def parse_option_line(text: str, decimal_comma: bool = False) -> OptionLine:
     fields: dict[str, Any] = {}
     resistances: list[complex] | None = None
-    bare = re.sub(r"(?<![a-z])r(?=[=\d(])=?", "r ", text.lower().lstrip("#"))
-    for word in _words(re.sub(_DECORATION, " ", bare), decimal_comma):
+    words = (bare := text.lower().lstrip("#")).split()
+    # The usual line is spared the compiling of patterns.
+    if any(word not in (*_FIELDS, "r") and word.strip("0123456789.") for word in words):
+        bare = re.sub(r"(?<![a-z])r(?=[=\d(])=?", "r ", bare)
+        words = _words(re.sub(_DECORATION, " ", bare), decimal_comma)
+    for word in words:
         if word in _FIELDS:
             field, value = _FIELDS[word]
             if fields.setdefault(field, value) != value:

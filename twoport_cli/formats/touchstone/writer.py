@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, compact
 from ...core.engine.basis import wave_matters
-from ...core.entries import describe_held
 from ...core.network import Network
 from ...core.parallel.blockwise import over_blocks
 from ...core.ports.pairs import format_modes
+from ...core.records import NamedTuple
 from ...core.sets import S
 from ...core.units import FREQUENCY_UNITS, describe_points
 from ...errors import TwoportError, UsageError, warn
@@ -67,6 +66,8 @@ def write_touchstone(network: Network, options: WriteOptions) -> Iterator[bytes]
 
 def _standard_points(network: Network) -> Network:
     if network.known.incomplete:
+        from ...core.entries import describe_held
+
         raise TwoportError(
             f"Touchstone needs every entry with its phase, but the data hold only "
             f"{describe_held(network)}. Write CSV, JSON, .npz or .mat, or add the rest with "
