@@ -26,7 +26,7 @@ class Frozen:
         cls._compared = attrgetter(*(each.name for each in own if each.compare))
 
     def __init__(self: Any, *ordered: Any, **named: Any) -> None:
-        vars(self).update(_bound(self, ordered, named))
+        vars(self).update(_bound(type(self), ordered, named))
         self.__post_init__()
 
     def __post_init__(self) -> None:

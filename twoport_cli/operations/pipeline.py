@@ -10,12 +10,10 @@ import numpy as np
 from ..core.engine.conversion import convert, with_sides
 from ..core.network import Network
 from ..core.ports.sides import parse_sides
-from ..core.ports.through_paths import noting_paths
 from ..core.sets import S, Sides
 from ..core.units import Sweep
 from ..errors import warn
 from .steps import STEPS, Steps
-from .sweep.frequencies import on_one_grid, resample, sweep_frequencies
 
 # Ohms (infinite for an open), a one-port, or None for the port's reference.
 _Loads = Mapping[int, complex | Network | None]
@@ -84,11 +82,16 @@ def _on_final_grid(network: Network, steps: Steps) -> tuple[Network, _Loads]:
 
         networks = [extend_to_dc(each) for each in networks]
     if steps.resample:
+        from ..core.ports.through_paths import noting_paths
+        from .sweep.frequencies import resample, sweep_frequencies
+
         networks[0] = noting_paths(networks[0])
         grid = steps.resample
         hertz = sweep_frequencies(grid) if isinstance(grid, Sweep) else np.array(grid, float)
         networks = [resample(each, hertz) for each in networks]
     if measured:
+        from .sweep.frequencies import on_one_grid
+
         names = ["the network", *(f"the load at port {port}" for port in measured)]
         networks = on_one_grid(networks, steps.interpolate, names)
     return networks[0], {**loads, **dict(zip(measured, networks[1:], strict=True))}
