@@ -28,7 +28,10 @@ def __getattr__(name: str) -> Any:
         return sorted(name for name, home in _homes().items() if home != "api.formulas")
     if name not in _homes():
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_homes()[name]}", __name__), name)
+    value = getattr(import_module(f".{_homes()[name]}", __name__), name)
+    if _homes()[name] != "errors":
+        value = import_module(".api.arguments", __name__).public(name, value)
+    return globals().setdefault(name, value)
 
 
 def __dir__() -> list[str]:

@@ -2,6 +2,7 @@
 
 from .analysis.judging.comparison import Difference as Difference
 from .analysis.judging.limits import Finding as Finding
+from .analysis.judging.lots import Lot as Lot
 from .analysis.time_domain.responses import TimeResponse as TimeResponse
 from .api.building import merge as merge
 from .api.circuits import Transfer as Transfer
@@ -26,11 +27,13 @@ from .api.inspection import compare as compare
 from .api.inspection import info as info
 from .api.inspection import sets as sets
 from .api.judging import check as check
+from .api.judging import check_lot as check_lot
 from .api.judging import report as report
 from .api.matching import Matching as Matching
 from .api.matching import match as match
 from .api.metrics import metrics as metrics
 from .api.metrics import summary as summary
+from .api.pictures import plot_result as plot_result
 from .api.plots import plot as plot
 from .api.time_domain import time as time
 from .core.network import Network as Network

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -57,7 +58,11 @@ def quietly() -> Iterator[None]:
 
 def warn(message: str) -> None:
     if not _is_quiet.get():
-        warnings.warn(message, TwoportWarning, stacklevel=3)
+        # It points at the caller's line, however deep in twoport it arose.
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith("twoport_cli"):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(message, TwoportWarning, stacklevel=level)
 
 
 def note(message: str) -> None:

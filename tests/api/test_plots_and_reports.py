@@ -53,3 +53,28 @@ def test_a_report_names_every_failure_of_a_unit_and_numbers_units_whole(units):
     rejects = page.partition("<h2>Rejects</h2>")[2].partition("network 2")[0]
     assert all(f"gain {n}" in rejects for n in range(1, 6))
     assert ">1.2<" not in page.partition("<h2>Plots</h2>")[2]
+
+
+def drawn(monkeypatch, function, *args, **keywords):
+    """The panels that a call would draw."""
+    monkeypatch.setattr("twoport_cli.views.plots.drawing.picture.draw_panels", lambda p, *_: p)
+    return function(*args, **keywords)
+
+
+def test_plot_takes_a_spec_a_range_and_a_unit(folder, monkeypatch):
+    keywords = {"spec": "passive\nS21 > -3dB", "ylim": "-60:0", "unit": "khz"}
+    (panel,) = drawn(monkeypatch, tp.plot, tp.read("filter.s2p"), **keywords)
+    assert panel.masks
+    assert tuple(panel.y_range) == (-60, 0)
+    assert "kHz" in repr(panel)
+
+
+def test_results_of_time_and_of_circuits_are_drawn(folder, monkeypatch):
+    profile = tp.time(tp.read("long-line.s2p"))
+    assert tp.plot_result(profile).startswith(b"\x89PNG")
+    assert tuple(drawn(monkeypatch, tp.plot_result, profile, ylim="40:60")[0].y_range) == (40, 60)
+    circuit, sweep = "m-derived-filter.cir", {"frequencies": [1e6, 2e6], "ports": ["in", "out"]}
+    spread = tp.circuit_spread(circuit, 0.05, trials=2, **sweep)
+    assert len(drawn(monkeypatch, tp.plot_result, spread)[0].curves) == 3
+    sensitivity = tp.circuit_sensitivity(circuit, of="L1", **sweep)
+    assert len(drawn(monkeypatch, tp.plot_result, sensitivity)[0].curves) == 1

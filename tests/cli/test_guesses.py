@@ -185,7 +185,7 @@ def test_numpy_ports_and_a_network_as_a_load():
     assert tp.convert(network, ports=np.int64(1)).ports == 1
     found = tp.metrics(network, "zin", load=tp.read("l2.s1p"))["zin"]
     np.testing.assert_allclose(found, tp.metrics(network, "zin", load=50 * 1.1 / 0.9)["zin"])
-    with pytest.raises(tp.UsageError, match="a source or load"):
+    with pytest.raises(tp.UsageError, match="load takes text, a number"):
         tp.metrics(network, "zin", load=object())
 
 

@@ -112,5 +112,5 @@ def test_a_double_pole_that_splits_has_no_shift(twoport):
 def test_python_keeps_three_fields_and_refuses_other_types(twoport):
     assert len(tp.circuit_poles("m-derived-filter.cir", ports=["in", "out"])) == 3
     for function in (tp.circuit_poles, tp.circuit_formula):
-        with pytest.raises(tp.UsageError, match="names of elements"):
+        with pytest.raises(tp.UsageError, match="sensitivity takes text"):
             function("m-derived-filter.cir", ports=["in", "out"], sensitivity=3)

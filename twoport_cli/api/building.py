@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from ..core.network import Network
 from ..core.ports.through_paths import noting_paths
@@ -15,11 +15,12 @@ from ..operations.merging.traces import are_traces, merge_traces
 from ..operations.steps import as_ports
 from ..operations.sweep.frequencies import select_band
 
+Ports = str | int | Sequence[int]
+PortsKey = TypeVar("PortsKey", bound=Ports)  # a Mapping[Ports, ...] would refuse narrower keys
+
 
 def merge(
-    sweeps: Mapping[Any, Network]
-    | Sequence[tuple[str | Sequence[int], Network]]
-    | Sequence[Network],
+    sweeps: Sequence[Network] | Mapping[PortsKey, Network] | Sequence[tuple[Ports, Network]],
     *,
     idle: Mapping[int, complex | str | Network | None] | None = None,
     reciprocal: bool = False,

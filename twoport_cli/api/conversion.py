@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
 from ..core.engine import conversion
@@ -23,7 +23,7 @@ def convert(
     to: str | ParameterSet | None = None,
     *,
     sides: SidesChoice | None = None,
-    freq: str | float | tuple[float, float] | None = None,
+    freq: str | float | Sequence[float] | None = None,
     **keywords: Unpack[StepKeywords],
 ) -> Network:
     """The network in another set, after the steps of `twoport convert`, in the same order.

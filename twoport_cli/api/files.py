@@ -10,6 +10,7 @@ from ..core.engine.conversion import with_sides
 from ..core.entries import describe_held
 from ..core.network import Network
 from ..core.ports.sides import SidesChoice
+from ..core.units import parse_impedances
 from ..errors import warn
 from ..formats.options import ReadOptions, WriteOptions
 from ..formats.registry import default_format, encode_file, format_of, read_network
@@ -21,7 +22,7 @@ def read(
     *,
     sides: SidesChoice | None = None,
     ports: int | None = None,
-    z0: complex | Sequence[complex] | None = None,
+    z0: complex | str | Sequence[complex] | None = None,
     wave: str | None = None,
     mixed_mode: str | None = None,
     encoding: str | None = None,
@@ -36,6 +37,7 @@ def read(
     gets wrong, like the command line's --in-* options. Each guess is a TwoportWarning, or a
     ReadError if `strict`.
     """
+    z0 = parse_impedances(z0) if isinstance(z0, str) else z0
     stated = None if z0 is None else (z0,) if isinstance(z0, int | float | complex) else tuple(z0)
     options = ReadOptions(
         ports, stated, wave, mixed_mode, encoding, sides, pick, duplicates, strict, columns
@@ -71,13 +73,14 @@ def write(
     unit: str | None = None,
     digits: int | None = None,
     touchstone_version: int | None = None,
-    entries: Sequence[str] | None = None,
+    entries: str | Sequence[str] | None = None,
     normalize: bool = False,
 ) -> None:
     """Write to a path, whole or not at all, or to a binary stream.
 
     The format follows the extension unless given; the keywords are the command line's options.
     """
+    entries = entries.replace(",", " ").split() if isinstance(entries, str) else entries
     options = WriteOptions(format, form, unit, digits, touchstone_version, entries, normalize)
     if isinstance(target, str | os.PathLike):
         write_file(os.fspath(target), encode(network, options, os.fspath(target)))

@@ -6,7 +6,6 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from numbers import Real
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 from ..analysis.judging.limits import DEFAULT_TOLERANCE, Finding, judge, judge_in_stages, survey
@@ -96,7 +95,7 @@ def report(
 
 
 def _require_tolerance(tol: float) -> None:
-    if not (isinstance(tol, Real) and 0 <= tol < math.inf):
+    if not 0 <= tol < math.inf:
         raise UsageError(f"a tolerance is a finite number of 0 or more, unlike {tol!r}")
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Sequence
-from numbers import Complex, Real
 
 from ..circuits.matching.design import Goal
 from ..circuits.matching.sections import SERIES
@@ -44,7 +43,7 @@ def match(
     """
     network = _matchable(network)
     hertz = parse_frequency(at) if isinstance(at, str) else at
-    if not isinstance(hertz, Real) or not 0 < float(hertz) < math.inf:
+    if not 0 < hertz < math.inf:
         raise UsageError(f"a match needs one frequency above 0 Hz, not {at!r}")
     if aim not in AIMS:
         raise unknown_name("aim", str(aim), AIMS)
@@ -72,8 +71,6 @@ def parse_q(q: float | str | Sequence[float] | None) -> tuple[float, float]:
 
 
 def _matchable(network: Network) -> Network:
-    if not isinstance(network, Network):
-        raise UsageError("match takes a Network, as read gives")
     if network.ports > 2:
         raise NotApplicableError(
             f"match takes a one-port or a two-port, and this is a {network.ports}-port. Choose "
@@ -96,6 +93,6 @@ def _end(network: Network, given: complex | str | None, port: int) -> complex:
         z0 = network.z0[:, port - 1]
         return complex(z0[0]) if (z0 == abs(z0[0])).all() else 50 + 0j
     ohms = parse_impedance(given) if isinstance(given, str) else given
-    if not (isinstance(ohms, Complex) and cmath.isfinite(complex(ohms)) and complex(ohms).real > 0):
+    if not (cmath.isfinite(ohms) and ohms.real > 0):
         raise UsageError(f"a source or load needs a resistance above 0 ohm, not {given!r}")
     return complex(ohms)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from numbers import Real
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
@@ -123,24 +122,18 @@ def prepared(
 
 
 def as_list(texts: str | Sequence[str]) -> list[str]:
-    listed = list(texts) if isinstance(texts, Iterable) and not isinstance(texts, str) else [texts]
-    for text in listed:
-        if not isinstance(text, str):
-            raise UsageError(f'a quantity, figure or limit is text such as "S21", not {text!r}')
-    return [str(text) for text in listed]
+    return [texts] if isinstance(texts, str) else list(texts)
 
 
 def as_setup(source: Ohms, load: Ohms, given: SetupKeywords) -> Setup:
     for name in given.keys() - SetupKeywords.__annotations__:
         raise unknown_name("keyword", name, ["source", "load", *SetupKeywords.__annotations__])
-    if not isinstance(golden := given.get("golden"), Network | None):
-        raise UsageError(f"golden is a Network, as read() gives it, not {golden!r}")
     return Setup(
         as_termination(source),
         as_termination(load),
         _as_number("length", given.get("length"), parse_length),
         _as_number("cutoff", given.get("cutoff"), parse_frequency),
-        golden,
+        given.get("golden"),
         bool(given.get("interpolate")),
     )
 
@@ -148,7 +141,7 @@ def as_setup(source: Ohms, load: Ohms, given: SetupKeywords) -> Setup:
 def _as_number(name: str, value: Any, parse: Callable[[str], float]) -> float | None:
     if value is None or isinstance(value, str):
         return None if value is None else parse(value)
-    if not (isinstance(value, Real) and 0 <= float(value) < np.inf):
+    if not 0 <= value < np.inf:
         raise UsageError(f"{name} is a number of 0 or more, or text with its unit, not {value!r}")
     return float(value)
 
@@ -163,9 +156,4 @@ def as_termination(ohms: Ohms) -> Termination:
 def _as_end(end: Any) -> complex | Network | None:
     if end is None or isinstance(end, Network):
         return end
-    try:
-        return parse_load(end) if isinstance(end, str) else complex(end)
-    except TypeError:
-        raise UsageError(
-            f'a source or load is ohms, "open", "short", "match" or a one-port, not {end!r}'
-        ) from None
+    return parse_load(end) if isinstance(end, str) else complex(end)

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Unpack, cast
 
-from ..analysis.language.specs import Spec, with_limits
+from ..analysis.language.specs import Spec, as_spec, with_limits
 from ..analysis.language.syntax.parser import Definitions, parse_quantities
 from ..analysis.language.syntax.tree import Node, named_quantity
 from ..analysis.metrics.circle_levels import parse_circles
 from ..core.network import Network
-from ..errors import UsageError, unknown_name, warn
+from ..core.units import FREQUENCY_UNITS
+from ..errors import UsageError, quoted, unknown_name, warn
 from ..views.plots.markers import parse_markers
 from ..views.plots.overlay import panels_of
 from ..views.plots.panels import Panel
@@ -30,10 +32,13 @@ def plot(
     *,
     kind: str | None = None,
     limits: str | Sequence[str] = (),
+    spec: str | os.PathLike[str] | None = None,
     markers: float | str | Sequence[float | str] = (),
     circles: str | Sequence[str] = (),
     unwrap: bool = False,
     log: bool | None = None,
+    ylim: str | Sequence[str] = (),
+    unit: str | None = None,
     title: str = "",
     format: str = "png",
     show: bool = False,
@@ -44,29 +49,53 @@ def plot(
     """A PNG, SVG or PDF of quantities such as "S21,vswr", as `twoport plot` draws them.
 
     networks: one, a list, or several by name.
+    spec: the text of a spec, or its `Path`; its limits are drawn like `limits`.
     markers: hertz, or text such as "2GHz" or "fmin(vswr)".
     circles: on a Smith chart, at the markers; such as "stability,gain=15dB,nf=1.5dB,vswr=2".
+    ylim: a vertical range such as "-60:0", or one for each unit or panel. unit: of frequency.
     show: also open a window, and return when it is closed.
     source, load, length, cutoff, golden, interpolate: as for `metrics`.
     """
-    from ..views.plots.drawing.picture import draw_panels
-
     if kind and kind not in KINDS:
         raise unknown_name("kind", kind, KINDS)
-    if format not in _FORMATS:
-        raise unknown_name("picture format", format, _FORMATS)
+    units = {name.lower(): name for name in FREQUENCY_UNITS}
+    if unit and unit.lower() not in units:
+        raise unknown_name("unit", unit, FREQUENCY_UNITS)
     named = {"": networks} if isinstance(networks, Network) else by_name(networks)
-    spec = with_limits([], as_list(limits))
-    wanted = drawn_quantities(as_list(quantities), spec)
-    request = annotated(Request(wanted, kind, spec.limits, (), unwrap, log), markers, circles, spec)
+    parsed = with_limits([] if spec is None else [as_spec(spec)], as_list(limits))
+    request = Request(
+        drawn_quantities(as_list(quantities), parsed),
+        kind,
+        tuple(limit for limit in parsed.limits if limit.comparison),
+        unwrap=unwrap,
+        log=log,
+        y_ranges=tuple(map(parse_ends, as_list(ylim))),
+        unit=units[unit.lower()] if unit else None,
+    )
+    request = annotated(request, markers, circles, parsed)
     every, given = prepared(list(named.values()), names_of(request), as_setup(source, load, setup))
     request = request._replace(setup=given)
     panels = overlay(request, list(named), every[0], lambda work: map(work, every))
+    return picture(panels, title, format, show)
+
+
+def picture(panels: list[Panel], title: str, format: str, show: bool) -> bytes:
+    from ..views.plots.drawing.picture import draw_panels
+
+    if format not in _FORMATS:
+        raise unknown_name("picture format", format, _FORMATS)
     if show:
         from ..views.plots.drawing.window import show_panels
 
         show_panels(panels, title)
     return draw_panels(panels, title, format)
+
+
+def parse_ends(text: str) -> tuple[str, str]:
+    low, colon, high = text.partition(":")
+    if not colon:
+        raise UsageError(f"{quoted(text)} is not a range; write it like -60:0 or 0:5ns")
+    return low, high
 
 
 def annotated(
@@ -75,10 +104,7 @@ def annotated(
     """The request with its markers and circles. Circles imply a Smith chart."""
     is_list = isinstance(markers, Iterable) and not isinstance(markers, str)
     listed = list(cast(Iterable[object], markers)) if is_list else [markers]
-    texts = circles if isinstance(circles, list | tuple) else [circles]
-    if not all(isinstance(text, str) for text in texts):
-        raise UsageError(f'circles are text such as "stability,gain=15dB", not {circles!r}')
-    levels = parse_circles(map(str, filter(None, texts)))
+    levels = parse_circles(filter(None, as_list(circles)))
     if levels and request.kind not in (None, "smith"):
         raise UsageError(f"circles are drawn on a Smith chart, and not with --kind {request.kind}")
     return request._replace(

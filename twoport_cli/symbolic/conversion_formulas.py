@@ -46,8 +46,6 @@ def conversion_formula(
     references = [z0] if isinstance(z0, str | int | float | complex) else z0
     if not name and (source_ohms is not None or load_ohms is not None):
         raise UsageError("--source and --load are for av, zin and the like; S takes --z0")
-    if not isinstance(flip, bool):
-        raise UsageError("flip is True or False")
     if networks is not None and not connect:
         raise UsageError("--networks needs --connect, such as --connect cascade")
     if networks is not None and not (

@@ -167,7 +167,7 @@ def test_a_limit_that_the_wrapping_of_the_phase_defeats_is_told(limit):
 
 @pytest.mark.parametrize("tol", [-1, np.nan, np.inf])
 def test_the_api_refuses_what_is_no_tolerance(tol):
-    with pytest.raises(UsageError, match="tolerance"):
+    with pytest.raises(UsageError, match="tol takes" if np.isnan(tol) else "tolerance"):
         check(SLOPE, "passive", tol=tol)
 
 

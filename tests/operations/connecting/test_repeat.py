@@ -99,6 +99,8 @@ def test_chains_that_cannot_repeat():
         cascade([constant([[0.1, 0], [10, 0.1]])], repeat=1000)
     with pytest.raises(TwoportError, match="where the chain repeats, a side of 0 ports"):
         cascade([THRU, constant([[0.5]])], repeat=2)
-    for count in (0, -1, 2.5, 10**13):
+    for count in (0, -1, 10**13):
         with pytest.raises(UsageError, match="is repeated from 1"):
             cascade([THRU, THRU], repeat=count)
+    with pytest.raises(UsageError, match="repeat takes a whole number"):
+        cascade([THRU, THRU], repeat=2.5)

@@ -26,7 +26,7 @@ from .noise_figure import noise_correlation
 from .terminated import Terminated, Termination
 
 # The unit of each kind's level, and the planes in which it lies: 1 is the source's, 2 the load's.
-_KINDS = {
+CIRCLES = {
     "stability": (None, (1, 2)),
     "gain": ("dB", (1, 2)),
     "nf": ("dB", (1,)),
@@ -45,10 +45,10 @@ class Level(NamedTuple):
     @property
     def sides(self) -> tuple[int, ...]:
         """None for a circle around the centre, which is the same in any plane."""
-        return _KINDS[self.kind][1]
+        return CIRCLES[self.kind][1]
 
     def __str__(self) -> str:
-        unit = _KINDS[self.kind][0]
+        unit = CIRCLES[self.kind][0]
         return self.kind if unit is None else f"{self.kind} {self.value:g} {unit}".strip()
 
 
@@ -67,9 +67,9 @@ def parse_circles(texts: Iterable[str]) -> tuple[Level, ...]:
     levels = []
     for item in (item for text in texts for item in text.split(",")):
         name, equals, value = (part.strip() for part in item.partition("="))
-        if (kind := name.lower().replace("_", "-")) not in _KINDS:
-            raise unknown_name("circle", name, _KINDS)
-        unit = _KINDS[kind][0]
+        if (kind := name.lower().replace("_", "-")) not in CIRCLES:
+            raise unknown_name("circle", name, CIRCLES)
+        unit = CIRCLES[kind][0]
         if (unit is None) == bool(equals):
             example = kind if unit is None else f"{kind}=2{unit}"
             raise UsageError(f"write the circle {quoted(item)} like {example}")

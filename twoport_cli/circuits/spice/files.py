@@ -38,8 +38,6 @@ def read_circuit(
         if params:
             raise UsageError("this circuit is already read; give params to read_circuit")
         return source
-    if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
-        raise UsageError("a netlist is a path, a binary stream, or what read_circuit returns")
     options = ReadOptions(in_encoding=encoding)
 
     def included(path: str) -> str | None:

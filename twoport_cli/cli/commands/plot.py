@@ -9,10 +9,11 @@ from functools import partial
 import click
 
 from ...analysis.metrics.catalogue import METRICS
+from ...analysis.metrics.circle_levels import CIRCLES
 from ...api.metrics import warn_of_unused
-from ...api.plots import annotated, drawn_quantities, entries_named, names_of, overlay
+from ...api.plots import annotated, drawn_quantities, entries_named, names_of, overlay, parse_ends
 from ...core.network import Network
-from ...errors import UsageError, quoted, warn
+from ...errors import warn
 from ...views.plots.traces import KINDS, Request, Traces
 from ..batch import on_network, run_each
 from ..exit_codes import FAILED
@@ -30,13 +31,6 @@ from ..options.steps import Inputs, input_options
 from ..options.writing import unit_option
 from ..terminal import messages
 from ..terminal.streams import Destination, picture_format
-
-
-def _ends_of(text: str) -> tuple[str, str]:
-    low, colon, high = text.partition(":")
-    if not colon:
-        raise UsageError(f"{quoted(text)} is not a range; write it like -60:0 or 0:5ns")
-    return low, high
 
 
 @command(
@@ -76,7 +70,7 @@ def _ends_of(text: str) -> tuple[str, str]:
 )
 @click.option(
     "--ylim",
-    type=Parsed("LOW:HIGH", _ends_of),
+    type=Parsed("LOW:HIGH", parse_ends),
     multiple=True,
     help="The vertical range, such as -60:0 or :5ns. Repeat it for each unit, or for each panel.",
 )
@@ -88,7 +82,7 @@ def _ends_of(text: str) -> tuple[str, str]:
 )
 @click.option(
     "--circles",
-    type=Parsed("CIRCLE,...", str),
+    type=Parsed("CIRCLE,...", str, CIRCLES),
     multiple=True,
     help="Such as stability,gain=15dB,nf=1.5dB,vswr=2, at each marker. They are drawn on Smith "
     "charts of the source and the load. vswr is around the centre; vswr-in and vswr-out are the "
