@@ -5,7 +5,7 @@ READY := .venv/.installed
 .PHONY: demo test lint bench man pictures dist
 
 demo: $(READY)
-	$(BIN)/twoport convert sample_data/coupled-line.s4p --sides odd-even --to abcd --freq 1GHz -f table
+	$(BIN)/twoport convert sample_data/coupled-line.s4p --sides odd-even --to abcd --freq 1GHz --digits 3 -f table
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n auto

@@ -1,13 +1,14 @@
 """The commands and code that the README and the docs show."""
 
 import re
+import runpy
 import shutil
 import subprocess
 import sys
 
 import pytest
 from support.paths import ROOT, SAMPLES
-from support.running import ENVIRONMENT
+from support.running import COMMAND, ENVIRONMENT
 
 import twoport_cli
 from twoport_cli.analysis.metrics.catalogue import METRICS
@@ -63,10 +64,43 @@ def test_examples_run_and_print_what_is_shown(page, tmp_path):
             assert result.returncode == 0, result.stdout
 
 
+def anchors_of(page):
+    prose = re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.MULTILINE | re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists()
+        assert not anchor or anchor in anchors_of(target)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_are_quoted_for_every_shell(page):
+    """cmd.exe knows only double quotes, and the other shells expand $ and ` inside them."""
+    for kind, block in BLOCK.findall(page.read_text("utf-8")):
+        lines = block.partition("\n")[0] if kind == "console" else block.replace("\\\n", "")
+        commands = re.findall(r'twoport ((?:"[^"\n]*"|[^|#\n])*)', lines)
+        for command in commands if kind in ("console", "sh") else ():
+            assert not re.search(r"[$`]", command)
+            assert not re.search(r"['()<>^;&{}]| @", re.sub(r'"[^"]*"', "", command))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_tables_are_shown_as_on_a_terminal(page):
+    assert not re.search(r"^-{4,}$", page.read_text("utf-8"), re.MULTILINE)
+
+
+def test_every_picture_is_shown_with_the_command_that_draws_it():
+    pictures = ROOT / "docs" / "pictures"
+    commands = runpy.run_path(str(pictures / "make_pictures.py"))["COMMANDS"]
+    texts = [page.read_text("utf-8") for page in PAGES]
+    for picture in pictures.glob("*.png"):
+        line = f"{commands[picture.stem]} -o {picture.name}" if picture.stem in commands else ""
+        assert any(f"pictures/{picture.name})" in text and line in text for text in texts), picture
 
 
 def test_the_readme_lists_every_page():
@@ -74,10 +108,12 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
-def test_every_metric_is_defined():
-    text = text_of("analysis.md").replace("\\|", "|")
+def test_every_metric_is_listed_and_the_help_defines_it():
+    page = text_of("analysis.md")
+    help_text = "".join(run([*COMMAND, "metrics", "--help"], ROOT).stdout.split())
     for metric in METRICS.values():
-        assert re.search(rf"`{metric.name}` .* {re.escape(metric.definition)}", text)
+        assert f"`{metric.name}`" in page
+        assert "".join(metric.definition.split()) in help_text
 
 
 def test_every_set_is_defined():

@@ -1,4 +1,8 @@
-"""Choosing the order of a model."""
+"""Choosing the order of a model.
+
+Vector fitting moves the poles at each order. Residues come from least squares over all entries,
+and then change as little as they can to make the model passive.
+"""
 
 from __future__ import annotations
 

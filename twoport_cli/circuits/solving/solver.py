@@ -1,4 +1,8 @@
-"""Which of the three solvers takes a system, and how many frequencies at a time."""
+"""Which of the three solvers takes a system, and how many frequencies at a time.
+
+Small systems are solved as full matrices, ladders by elimination along the whole sweep at once,
+and all others by SciPy's SuperLU.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Both fixtures from a 2x-thru, and how far the device between them can be trusted."""
+"""Both fixtures from a 2x-thru, and how far the device between them can be trusted.
+
+The error estimate is how far the device moves with other splits that the data allow: another gate,
+continuation of the sweep, loss or middle.
+"""
 
 from __future__ import annotations
 

@@ -3,6 +3,7 @@
 No one curve suits all data. A polynomial suits a smooth response, a ratio of polynomials a
 resonance, either of them in a turning frame a delay, and a straight line noise. So each is drawn
 through the nearest samples, and weighed by how little its last samples still changed it.
+Higher orders must win by a margin, so that noise and steps do not ring.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""The forms in which a circuit's function can be written, and the choice of one that holds."""
+"""The forms in which a circuit's function can be written, and the choice of one that holds.
+
+The first that passes the check is taken: one fraction in powers of s; then a product of factors,
+if s is the only symbol; then steps. Text, LaTeX and Python get the same form and digits.
+"""
 
 from __future__ import annotations
 
