@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from typing import IO
 
 from ..core.engine.conversion import with_sides
-from ..core.entries import describe_held
 from ..core.network import Network
 from ..core.ports.sides import SidesChoice
 from ..core.units import parse_impedances
@@ -44,6 +43,8 @@ def read(
     )
     network = _read(source, options)
     if network.known.incomplete:
+        from ..core.entries import describe_held
+
         warn(
             f"the file holds only {describe_held(network)}. Network.matrix has fillers for the "
             "rest; Network.measured() has NaN there"
