@@ -258,7 +258,7 @@ def test_magnitudes_give_what_they_determine():
     scalar = LINE.knowing(Known(magnitude_only=frozenset({(0, 0), (1, 0), (0, 1), (1, 1)})))
     assert value("max(S21/S22)", scalar) == pytest.approx(19)
     assert value("max(mag(power-sum(S11,S22)/S11)^2)", scalar) == pytest.approx(1.25)
-    for text in ("S21-S11", "phase(S21/S11)", "group-delay(S21)", "exp(S21)", "unwrap(S21)"):
+    for text in ("db(S21-S11)", "phase(S21/S11)", "group-delay(S21)", "exp(S21)", "unwrap(S21)"):
         with pytest.raises(NotApplicableError, match="only the magnitude"):
             metrics(scalar, text)
 

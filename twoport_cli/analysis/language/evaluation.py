@@ -80,6 +80,13 @@ class Evaluator:
                     self._is_within = was_within
         return found
 
+    def at_point(self, node: Node, point: float, part: str) -> Trace:
+        """The figure that is the node's first argument at one frequency or time."""
+        inner = node.arguments[0]
+        trace = defined(taken(inner, one_column(self.trace(inner, point)), part))
+        self.warn_of_estimates(node.text, trace)
+        return trace._replace(is_figure=True)
+
     def constant(self, node: Node, unit: str) -> float:
         """An argument such as an aperture or a level."""
         if node.axis:
@@ -125,9 +132,7 @@ class Evaluator:
             (inner,), band = node.arguments, node.value
             if not band.nearest:
                 return self.value(inner, band, part)
-            trace = defined(taken(inner, one_column(self.trace(inner, band.low)), part))
-            self.warn_of_estimates(node.text, trace)
-            return trace._replace(is_figure=True)
+            return self.at_point(node, band.low, part)
         if node.value:
             result: Trace = node.value.compute(self, node, place, part)
             return result

@@ -80,6 +80,14 @@ def _ripple(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     return _single(trace, ripples)._replace(wraps=False)
 
 
+def _at_figure(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
+    figure = node.arguments[1]
+    found = evaluator.trace(figure, place)
+    if found.unit != "Hz" or found.is_complex:
+        raise figure.error("this is not a frequency, as fmin(S11) or centre(S21) is")
+    return evaluator.at_point(node, defined(found).values.item(), part)
+
+
 def _resonance(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
     trace = evaluator.trace(node.arguments[0], place)
     if len(trace.columns) > 1:
@@ -188,6 +196,8 @@ _by_column = partial(Function, usage="Q", definition="", is_figure=True, is_by_c
 def _of_band(definition: str) -> Function:
     return _by_column(_band, definition=definition, counts=range(1, 3), takes_condition=True)
 
+
+AT_FIGURE = _figure(_at_figure)  # as in zin@fmin(S11)
 
 # A row without a definition shares that of the next one.
 FIGURES = {

@@ -13,6 +13,7 @@ from ...errors import UsageError, printable, quoted, unknown_name, warn
 from ..judging.properties import CHECKS
 from .quantities import EVERYWHERE
 from .syntax.parser import Definitions, Parser, is_expression
+from .syntax.readings import warn_of_other_reading
 from .syntax.tokens import refuse_if_long
 from .syntax.tree import Node, Span
 
@@ -86,6 +87,7 @@ def parse_line(text: str, definitions: Definitions, used: set[str] | None = None
         assert label
         parser.define(label, node)
         return None
+    warn_of_other_reading(node)
     if label:
         parser.define(label, node.arguments[0])
     return Limit(text[start:], node, band, name or (label.text if label else ""))

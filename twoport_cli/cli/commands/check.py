@@ -21,6 +21,7 @@ from ..options.judging import (
     requirement_options,
     setup_options,
     typed_options,
+    warn_of_idle_set,
 )
 from ..options.parameters import TOLERANCE, files_argument
 from ..options.reporting import Reporting, page_options
@@ -78,6 +79,7 @@ def check(
     plan = Plan(Spec(limits, spec.comments), tol, plots=chosen == "html", overlaid=len(files) > 1)
     inputs, setup = given_setup.read_around(inputs, files, plan.names)
     warn_of_unused(plan.names, setup)
+    warn_of_idle_set(inputs, plan.names)
     plan = plan._replace(setup=setup)
     if chosen != "html" and title != _TITLE:
         warn("--title is not used: only an HTML page has a heading")

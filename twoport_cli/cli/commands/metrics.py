@@ -23,13 +23,20 @@ from ...api.metrics import (
 )
 from ...core.ports.sides import format_sides
 from ...core.units import format_frequency, format_load
-from ...errors import UsageError
+from ...errors import UsageError, warn
 from ...views.records.encoding import stacked_csv, swept_csv, swept_json
 from ...views.tables.grid import Column
 from ...views.tables.sweeps import Swept, swept_columns
 from ..batch import each_result
 from ..exit_codes import FAILED
-from ..options.judging import SetupOptions, about_option, peek, setup_options, uncut
+from ..options.judging import (
+    SetupOptions,
+    about_option,
+    peek,
+    setup_options,
+    uncut,
+    warn_of_idle_set,
+)
 from ..options.parameters import FILE, Parsed, command
 from ..options.reporting import Reporting, Section, report_options
 from ..options.steps import Inputs, input_options
@@ -111,6 +118,9 @@ def metrics(
     inputs, band = uncut(inputs, files) if looks_around(wanted) else (inputs, None)
     inputs, setup = given_setup.read(inputs, files, names)
     warn_of_unused(names, setup)
+    warn_of_idle_set(inputs, names)
+    if unit and unit.lower() != "hz" and chosen == "json":
+        warn("--unit is not used: JSON always holds hertz")
     work = partial(tabulate, wanted=wanted, band=band, setup=setup)
     good = [(each.name, each.value) for each in each_result(work, files, inputs) if each.value]
     if good:

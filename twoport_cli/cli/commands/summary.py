@@ -14,7 +14,7 @@ from ...views.records.findings import summary_record
 from ...views.tables.verdicts import summary_columns
 from ..batch import each_result
 from ..exit_codes import FAILED
-from ..options.judging import SetupOptions, about_option, peek, setup_options
+from ..options.judging import SetupOptions, about_option, peek, setup_options, warn_of_idle_set
 from ..options.parameters import Parsed, command, files_argument
 from ..options.reporting import Reporting, report_options
 from ..options.steps import Inputs, input_options
@@ -35,7 +35,10 @@ def _rows(of_figures: bool) -> list[tuple[str, str]]:
 
 @command(
     definitions={
-        "Figures": [("Q@FREQUENCY", "The value there, interpolated."), *_rows(True)],
+        "Figures": [
+            ("Q@FREQUENCY", "The value there, interpolated; also at a figure: zin@fmin(S11)."),
+            *_rows(True),
+        ],
         "Functions": _rows(False),
     },
     examples="""
@@ -84,6 +87,7 @@ def summary(
         figures = usual_figures(first, given_setup.bare(inputs))
     inputs, setup = given_setup.read_around(inputs, files, names := names_in(figures))
     warn_of_unused(names, setup)
+    warn_of_idle_set(inputs, names)
     work = partial(summarise, figures=figures, setup=setup)
     outcomes = each_result(work, files, inputs, is_judged=True)
     good = [(outcome.name, outcome.value) for outcome in outcomes if outcome.value]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,8 +17,10 @@ from ...analysis.language.setup import Setup
 from ...analysis.language.specs import Spec, parse_spec, spec_text, with_limits
 from ...analysis.metrics.catalogue import METRICS
 from ...core.dependence import judging
+from ...core.entries import set_of_entry
 from ...core.network import Network
 from ...core.prefixes import parse_length
+from ...core.sets import parse_set
 from ...core.units import Band, parse_load
 from ...errors import TwoportError, UsageError, quietly, warn
 from ...formats.text.decoding import why_unreadable
@@ -150,6 +153,20 @@ def _warn_of_idle_steps(steps: Steps, names: Sequence[str]) -> None:
     for option in is_used if names else ():
         if getattr(steps, option) is not None and not is_used[option]:
             warn(f"nothing that was asked for depends on --{option}")
+
+
+def warn_of_idle_set(inputs: Inputs, names: Sequence[str]) -> None:
+    """An entry names its own set, so T11 is of t even after --to t-ab."""
+    wanted = inputs.steps.to
+    if wanted is None or inputs.steps.singular in (
+        "skip",
+        "nan",
+    ):  # they act on that set
+        return
+    wanted = parse_set(wanted)
+    symbols = {re.sub(r"([dcs]{2})?[0-9_]+$", "", name.lower()) for name in names}
+    if wanted.symbol.lower() not in symbols and wanted not in (set_of_entry(n, 2) for n in names):
+        warn("nothing that was asked for depends on --to. An entry names its set, as Z21 or Tab21")
 
 
 def _one_cutoff(inputs: Inputs) -> float | None:

@@ -7,7 +7,7 @@
     product    = signed {("*" | "/") signed}
     signed     = ("+" | "-") signed | operand ["^" signed]
     operand    = (number | name | function "(" arguments ")" | "(" sum ")") [range]
-    range      = "@" (number | [number] ":" [number])
+    range      = "@" (number | figure | [number] ":" [number])
 
 A lone range at the end covers all before it, and any other only its operand.
 """
@@ -25,9 +25,10 @@ from ....core.units import Band, parse_band
 from ....errors import UsageError, quoted, unknown_name
 from ...metrics.catalogue import GROUPS, METRICS
 from ..dimensions import Literal, read_suffix
-from ..figures import FIGURES
+from ..figures import AT_FIGURE, FIGURES
 from ..functions import FUNCTIONS
 from ..quantities import EVERYWHERE, metric_named
+from .readings import warn_of_other_reading
 from .tokens import Token, Tokenizer
 from .tree import DEEPEST, PARTS, Node, Span, branch, named_quantity
 
@@ -48,6 +49,7 @@ class _Range(NamedTuple):
     low: Token | None
     high: Token | None
     is_point: bool
+    figure: Node | None = None  # that gives the point
 
 
 @dataclass
@@ -80,6 +82,7 @@ def parse_quantities(
             raise node.error(f"{quoted(node.text)} is one number, which summary gives")
         if not lists:
             _refuse_list(node)
+        warn_of_other_reading(node)
     return nodes
 
 
@@ -96,6 +99,8 @@ def parse_figures(text: str, definitions: Definitions | None = None) -> tuple[No
                 f"; write {own.text}@{at}, or a figure such as max({own.text}) or "
                 f"max({own.text})@{within}"
             )
+        if not node.axis:
+            warn_of_other_reading(node)
     return nodes
 
 
@@ -111,6 +116,7 @@ class Parser:
         self.tokens, self.definitions = Tokenizer(line, self._is_known), definitions
         self.used: set[str] = set()  # of the definitions
         self._depth = 0
+        self._is_in_range = False
 
     def items(self) -> list[Node]:
         """The next item of a list; a group of metrics gives several."""
@@ -338,11 +344,13 @@ class Parser:
             raise span.error(f"write it like {name}({function.usage})")
         if function.is_figure and not first.axis:
             raise first.error(f"{name} needs a quantity, and this is one number")
-        if name in (*PARTS, "abs") and first.kind == "@" and first.value.nearest:
-            inner = first.arguments[0]  # the part is taken while the value is still complex
+        if name in (*PARTS, "abs") and (
+            first.kind == "at-figure" or (first.kind == "@" and first.value.nearest)
+        ):
+            inner, *figure = first.arguments  # the part is taken while the value is still complex
             line = f"{name}({inner.text})"
             part = branch(name, Span(line, 0, len(line)), (inner,), function)
-            return branch("@", span, (part,), first.value)
+            return branch(first.kind, span, (part, *figure), first.value)
         return self._branch(name, span.start, tuple(arguments), function)
 
     def _argument(self, may_compare: bool) -> Node:
@@ -370,10 +378,17 @@ class Parser:
         """The node, within the range that comes next, if one does."""
         if self.tokens.peek().kind != "@":
             return node
-        return self._branch("@", start, (node,), self._band(self._range(), node))
+        written = self._range()
+        if not written.figure:
+            return self._branch("@", start, (node,), self._band(written, node))
+        if node.axis != "Hz":
+            raise written.span.error("only a value at each frequency can be taken at a figure")
+        return self._branch("at-figure", start, (node, written.figure), AT_FIGURE)
 
     def _range(self) -> _Range:
         start = self.tokens.read().span.start
+        if figure := self._figure_as_point():
+            return _Range(self.tokens.since(start), None, None, True, figure)
         self.tokens.take("+")
         low, colon = self.tokens.take("number"), self.tokens.take(":")
         high = self._upper_end() if colon else None
@@ -388,6 +403,18 @@ class Parser:
         self.tokens.position = mark
         return _Range(span, low, high, not colon)
 
+    def _figure_as_point(self) -> Node | None:
+        """As in zin@fmin(S11). A range is read more than once, so these must not nest."""
+        token = self.tokens.peek()
+        is_named = token.word.lower() in (*self.definitions, "resonance")
+        if self._is_in_range or not (token.kind == "call" or is_named):
+            return None
+        self._is_in_range = True
+        figure, self._is_in_range = self._atom(), False
+        if figure.axis or self.tokens.peek().kind == ":":
+            raise token.span.error("a figure after @ gives one frequency, as in zin@fmin(S11)")
+        return figure
+
     def _upper_end(self) -> Token | None:
         mark = self.tokens.position
         self.tokens.take("+")
@@ -397,6 +424,8 @@ class Parser:
 
     def _band(self, written: _Range, node: Node) -> Band:
         span = written.span
+        if written.figure:
+            raise span.error("bracket this with its quantity, as in (vswr@fmin(S11))<2")
         if not node.open_axes:
             cause = "this already has its frequencies" if node.names else ""
             raise span.error(cause or "a number has no range; the range goes at the end")

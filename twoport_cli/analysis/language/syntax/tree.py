@@ -138,6 +138,8 @@ def branch(kind: str, span: Span, arguments: tuple[Node, ...], value: Any = None
     if kind == "@":
         bands |= {value} if "Hz" in open_axes and not value.nearest else set()
         axis, open_axes = "" if value.nearest else axis, frozenset()
+    elif kind == "at-figure":
+        axis, open_axes = "", arguments[1].open_axes
     elif kind in ("tdr", "reflection"):
         axis = "s" if kind == "tdr" else "Hz"
         open_axes = frozenset([axis])

@@ -1,0 +1,122 @@
+"""Forms with a likely second reading, a value at a figure, and options that do nothing."""
+
+import numpy as np
+import pytest
+from support.networks import two_by_two
+
+from twoport_cli import Network, TwoportWarning, UsageError, check, metrics, summary, write
+
+pytestmark = pytest.mark.filterwarnings("error")
+F = np.linspace(0.8e9, 1.2e9, 201)
+FLAT = Network(F, two_by_two(0.1 + 0 * F, 0.5, 0.5, 0.2))
+
+
+def antenna(hertz=1e9, ohms=40):
+    z = ohms + 500j * (F / hertz - hertz / F)
+    return Network(F, ((z - 50) / (z + 50))[:, None, None])
+
+
+def value(figure, network=FLAT):
+    return list(summary(network, figure, length=2.0 if "length" in figure else None).values())[-1]
+
+
+def db(x):
+    return 20 * np.log10(x)
+
+
+@pytest.mark.parametrize(
+    ("figure", "expected", "advice"),
+    [
+        ("max(S21-S11)", db(0.4), r"db\(S21/S11\)"),
+        ("max(abs(S21-S11))", 0.4, r"db\(S21/S11\)"),
+        ("S21-S11@1GHz", db(0.4), r"db\(S21/S11\)"),
+        ("2*S21@1GHz", 0, r"2\*db\(S21\)"),
+        ("min(S11/2)@0.9GHz:1GHz", db(0.05), r"db\(S11\)/2"),
+        ("S21/2m@1GHz", 0.25, r"db\(S21\)/2m"),
+        ("S21/length@1GHz", 0.25, r"db\(S21\)/length"),
+    ],
+)
+def test_arithmetic_that_was_likely_meant_of_decibels_is_told(figure, expected, advice):
+    with pytest.warns(TwoportWarning, match=advice):
+        assert value(figure) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("figure", "expected"),
+    [
+        ("max(db(S21-S11))", db(0.4)),
+        ("d=S21-S11,max(mag(d))", 0.4),
+        ("db(2*S21)@1GHz", 0),
+        ("2*max(S21)", 2 * db(0.5)),
+        ("max(S21/S11)", db(5)),
+        ("max((S11-S12-S21+S22)/2)", db(0.35)),
+        ("S21@1GHz-S11@1GHz", db(5)),
+    ],
+)
+def test_arithmetic_that_says_what_it_means_is_quiet(figure, expected):
+    assert value(figure) == pytest.approx(expected)
+
+
+def test_quantities_and_limits_are_told_too():
+    with pytest.warns(TwoportWarning, match="subtracts complex"):
+        metrics(FLAT, "S21-S11")
+    with pytest.warns(TwoportWarning, match="scales the amplitude"):
+        check(FLAT, ["S11/2>-11dB"])
+    assert all(check(FLAT, ["2*S21<1.1", "S21-S12<-40dB"]))
+
+
+@pytest.mark.parametrize(
+    ("figure", "expected"),
+    [
+        ("zin@fmin(S11)", 40),
+        ("re(zin@resonance)", 40),
+        ("zin-50@fmin(S11)", 10),
+        ("f0=fmin(S11),vswr@f0", 1.25),
+        ("vswr@fmin(S11)@0.9GHz:1.1GHz", 1.25),
+        ("vswr@high-edge(vswr<2)-vswr@fmin(S11)", 0.75),
+    ],
+)
+def test_a_value_at_a_figure(figure, expected):
+    assert value(figure, antenna()) == pytest.approx(expected, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    "figure",
+    [
+        "zin@min(S11)",
+        "zin@db(S11)",
+        "zin@fmin(S11):2GHz",
+        "max(S11)@fmin(S11)",
+        "zin@fmin(S11/S11@fmin(S11))",
+        "f0=fmin(S11)@0.9GHz:1.1GHz,zin@f0@1GHz:2GHz",
+    ],
+)
+def test_a_figure_that_gives_no_point_is_refused(figure):
+    with pytest.raises(UsageError):
+        value(figure, antenna())
+
+
+def test_each_unit_of_a_lot_has_its_own_point(twoport, folder):
+    write(antenna(0.9e9, 40), folder / "a.s1p")
+    write(antenna(1.1e9, 45), folder / "b.s1p")
+    rows = twoport("check a.s1p b.s1p --limit re(zin)@fmin(S11)<50 -f csv").out.splitlines()[1:]
+    worst = [[float(cell) for cell in row.split(",")[4:6]] for row in rows]
+    np.testing.assert_allclose(worst, [[40, 0.9e9], [45, 1.1e9]])
+
+
+@pytest.mark.parametrize(
+    ("line", "option"),
+    [
+        ("summary a.s2p -m max(T11) --to t-ab", "--to"),
+        ("check a.s2p --limit vswr<2 --to z", "--to"),
+        ("metrics a.s2p S21 --to y", "--to"),
+        ("metrics a.s2p S21 -f json --unit GHz", "--unit"),
+        ("summary a.s2p -m max(Tab11) --to t-ab", ""),
+        ("summary a.s2p -m max(B21) --to b", ""),
+        ("metrics a.s2p Z11 --to z -f csv --unit GHz", ""),
+    ],
+)
+def test_an_option_without_effect_is_told(twoport, folder, line, option):
+    write(FLAT, folder / "a.s2p")
+    said = twoport(line).err
+    assert option in said if option else not said
