@@ -23,7 +23,6 @@ from .terminal import messages
 from .terminal.streams import identities, identity
 
 Finish = Callable[[Network], Network]
-_WAITING_ENTRIES = 16_384  # a larger matrix is written at once, so that few are held together
 
 
 class Results(NamedTuple):
@@ -84,11 +83,13 @@ class Results(NamedTuple):
         self, load: Callable[[str], Network], finish: Finish | None, path: str
     ) -> Generator[None, None, None]:
         """Between the stages of a small network, the batch turns to other files."""
+        from ..analysis.judging.stages import MOST_WAITING_ENTRIES
+
         network = load(path)
-        if network.matrix.size <= _WAITING_ENTRIES:
+        if network.matrix.size <= MOST_WAITING_ENTRIES:
             yield
         network = self.writing.as_asked(finish(network) if finish else network)
-        if waits := network.matrix.size <= _WAITING_ENTRIES:
+        if waits := network.matrix.size <= MOST_WAITING_ENTRIES:
             yield
         output = self._output_path(path, network)
         pieces: Iterable[bytes] = encode(network, self.writing.options, output)

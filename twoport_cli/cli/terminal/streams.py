@@ -93,8 +93,11 @@ def _to_standard_output(pieces: Iterable[bytes]) -> None:
     if sys.stdout.isatty():
         messages.end_progress()
     try:
-        sys.stdout.buffer.writelines(pieces)
-        sys.stdout.buffer.flush()
+        if hasattr(sys.stdout, "buffer"):
+            sys.stdout.buffer.writelines(pieces)
+        else:  # a program has put a stream of text in its place
+            sys.stdout.write(b"".join(pieces).decode())
+        sys.stdout.flush()
     except OSError as error:
         messages.abandon(sys.stdout)
         closed_on_windows = os.name == "nt" and error.errno == 22

@@ -22,6 +22,8 @@ def settle(
     """Apply the policy at the points whose loss is infinite, and warn of lost digits."""
     if policy not in POLICIES:
         raise unknown_name("singular policy", policy, POLICIES)
+    if loss.max() <= ILL_CONDITIONED:
+        return network
     absent = np.isinf(loss)
     if absent.any():
         problem = f"{what} does not exist at {describe_points(network.frequency_hz, absent)}"

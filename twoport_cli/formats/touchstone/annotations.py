@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 from ...core.network import Network
 from ...core.ports.pairs import Mode
@@ -104,6 +105,7 @@ def comment_lines(network: Network, labels: tuple[str, ...]) -> Iterator[str]:
             yield f"! Port[{port}] = {printable(label)}"
 
 
+@lru_cache(maxsize=256)  # the files of a batch share most of their comments
 def _needs_quoting(text: str) -> bool:
     bare = re.sub(rf"^(?:{_QUOTE})+", "", text) if text.startswith(_QUOTE) else text
     return any(pattern.match(bare) for pattern in _MEANINGFUL)
