@@ -43,6 +43,17 @@ def test_file_to_file_work_imports_nothing_heavy(folder, line):
     assert not imported_by(line) & HEAVY
 
 
+def test_a_plain_conversion_leaves_the_rare_paths_unloaded(folder):
+    rare = ("core.ports.through_paths", "core.prefixes", "operations.sweep", "analysis")
+    loaded = imported_by("convert filter.s2p --to z -o a.s2p")
+    assert not loaded & {f"twoport_cli.{name}" for name in rare}
+
+
+def test_a_program_can_collect_the_output_as_text(folder):
+    code = "import io; sys.stdout = io.StringIO(); main(sys.argv[1:]); exit(sys.stdout.getvalue())"
+    assert "# Hz Z RI R 50" in run_python(code, "convert", "filter.s2p", "--to", "z").stderr
+
+
 @pytest.mark.parametrize(
     ("module", "line", "extra"),
     [
