@@ -233,3 +233,12 @@ def test_a_pair_with_its_far_ends_exchanged_is_told():
     with pytest.warns(TwoportWarning) as said:
         metric(pair, "l-line", length=0.1)
     assert any("out of order" in str(each.message) for each in said)
+
+
+@pytest.mark.parametrize(("eps", "delay"), [(2.05, "-3ps"), (4.3 - 0.08j, "1ps"), (9.8, "-0.3ps")])
+def test_a_thick_dielectric_off_its_planes_is_told(eps, delay):
+    f = np.linspace(8.2e9, 12.4e9, 141)
+    network = convert(Network(f, sample(f, eps, 1, 0.01, 6.557e9)), delay={1: delay, 2: delay})
+    with pytest.warns(TwoportWarning) as said:
+        metric(network, "permittivity", length=0.01, cutoff=6.557e9)
+    assert any("on its faces" in str(each.message) for each in said)

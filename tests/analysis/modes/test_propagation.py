@@ -193,3 +193,27 @@ def test_a_backward_wave_past_its_first_zone(radians, right_handed):
     f = np.linspace(2e9, 3e9, 101)
     beta = radians * (right_handed * f / 3e9 - 3e9 / f)
     assert_allclose(metric(matched(f, 0.02 + 1j * beta), "beta"), beta, atol=1e-9)
+
+
+@pytest.mark.parametrize("cells", [2, 3, 4, 7])
+@pytest.mark.parametrize("band", [(0.3, 6), (1.7, 1.9), (2, 3), (2.7, 8.1), (2.9, 4.35)])
+def test_crlh_cells_in_a_row_are_right_or_told(cells, band):
+    f = np.linspace(*band, 201) * 1e9
+    for size in (0.5, 0.8, 1.1):
+        gamma = 2 * cells * np.arcsinh((1j * size * (f / 3e9 - 3e9 / f) + 0.005) / 2)
+        right_or_told(matched(f, gamma), gamma.imag)
+
+
+@pytest.mark.parametrize("width", [1.03, 1.1])
+def test_a_narrow_noisy_left_handed_sweep_is_right_or_told(width):
+    f = np.linspace(2e9, 2e9 * width, 101)
+    for radians in np.arange(1, 12, 0.5):
+        gamma = 0.02 - 1j * radians * 2e9 / f
+        network = side_by_side(f, [matched(f, gamma).matrix], np.eye(1), 2e-3)
+        right_or_told(network, gamma.imag, 0.5)
+
+
+def test_a_mode_that_sinks_into_the_noise_between_its_bands_is_told():
+    gamma = 2j * np.pi * WIDE * 0.2e-9 + 9 * np.exp(-(((WIDE - 2.5e9) / 90e6) ** 2))
+    with pytest.warns(TwoportWarning, match="lost in noise"):
+        metric(side_by_side(WIDE, [matched(WIDE, gamma).matrix], np.eye(1), 1e-3), "beta")

@@ -23,7 +23,8 @@ _EXACT = 1e-6
 _LOSS_TOLERANCE = 0.3  # R and G are small parts of the whole, and so have larger errors
 # Above this, what is magnetic also has loss: more than this part of |mu - 1|, somewhere. A wrong
 # plane, reference or cut-off moves mu away from 1 without it.
-_MAGNETS_HZ, _MAGNETIC_LOSS = 1e9, 0.05
+_MAGNETS_HZ, _MAGNETIC_LOSS = 1e9, 0.15
+_NOT_ONE = 0.035  # in mu, beyond its errors
 
 
 class _Line(NamedTuple):
@@ -169,13 +170,16 @@ def _material(terminated: Terminated) -> tuple[Complex, Complex]:
                 "taken as exactly 1. The permittivity then holds at half waves too"
             )
     elif shown.size and terminated.network.frequency_hz[-1] > _MAGNETS_HZ:
-        loss = np.nanmax(-mu.imag - 2 * error * np.abs(mu))
-        if abs(middle - 1) > 2 * TOLERANCE and loss < _MAGNETIC_LOSS * abs(middle - 1):
+        # The worst point, as a wrong plane moves mu up on one side of a half wave and down on the
+        # other, and leaves the middle value at 1.
+        doubt = 2 * error * np.abs(mu)
+        away, loss = np.abs(mu - 1) - doubt, np.nanmax(-mu.imag - doubt)
+        if np.nanmax(away) > _NOT_ONE and loss < _MAGNETIC_LOSS * np.nanmax(away):
             warn(
-                f"the permeability is about {middle.real:.3g} with hardly any loss, which is rare "
-                "above 1 GHz. If the sample is not magnetic, the results are wrong: the planes "
-                "must be on its faces (--delay), the data normalised to the empty line, and a "
-                "guide needs --cutoff"
+                f"the permeability reaches {mu[np.nanargmax(away)].real:.3g} with hardly any loss, "
+                "which is rare above 1 GHz. If the sample is not magnetic, the results are wrong: "
+                "the planes must be on its faces (--delay), the data normalised to the empty line, "
+                "and a guide needs --cutoff"
             )
     return (kc**2 - gamma**2) / (k**2 * mu), mu
 

@@ -27,7 +27,8 @@ def continued(terminated: Terminated, gamma: Complex, cutoff_hz: float | None) -
     """Exponents (F, M) of the chain's modes, unfolded. A cut-off of 0 Hz says that they are TEM."""
     length, passes = terminated.length, terminated.once(chain_of).margin <= 0
     cutoff = cutoff_hz and (length and 2 * np.pi * cutoff_hz / LIGHT * length)
-    return unfolded(terminated.network.frequency_hz, gamma, passes, cutoff)
+    noise = terminated.once(cell_of).noise
+    return unfolded(terminated.network.frequency_hz, gamma, passes, cutoff, noise)
 
 
 def _forward(terminated: Terminated) -> Complex:
