@@ -71,3 +71,17 @@ def test_a_lot_in_both_orders_lends_neither():
     with pytest.warns(match="Each keeps its own"):
         lot = sharing_paths(lot)
     assert [outcome(each, channels.sdd21(line)) for each in lot] == ["right", "right", "refused"]
+
+
+@pytest.mark.parametrize("odd_even", [False, True])
+@pytest.mark.parametrize(("passed", "expected"), [(0.1, "right, told"), (1e-4, "refused")])
+def test_a_top_band_is_known_by_its_delayed_wave(odd_even, passed, expected):
+    f = np.linspace(10e9, 11e9, 101)
+    s21, near, far = np.exp(-2j * np.pi * f * np.array([[6e-9], [1e-9], [3.5e-9]]))
+    echoes = 0.04 * near + 0.03 * far
+    even, odd = (
+        np.array([[0.1 + sign * echoes, passed * s21], [passed * s21, 0.1 + sign * echoes]]).T
+        for sign in (1, -1)
+    )
+    block = channels.of_modes(odd, even)
+    assert outcome(channels.laid_out(f, [block], odd_even), passed * s21) == expected

@@ -20,6 +20,7 @@ _MOST, _STRONG, _SHARED = 1.0, 0.49, 0.2
 _LASTING = 0.3  # -8 dB, over a whole sweep
 _NEARLY_ALL = 0.8
 _NEAR_END = 16.0
+_CYCLES, _RIPPLE = 2, 0.15  # of a delayed wave; the ripple is in nepers and radians, rms
 _WEAK, _TWO_READINGS = "weak", "two readings"
 _NO_PATHS: Sides = ((), ())
 
@@ -60,7 +61,10 @@ def find_paths(network: Network) -> Paths | None:
             doubt = _WEAK
         return Paths(_sides(groups, partner), doubt)
     is_wide = network.frequency_hz[-1] > 2 * network.frequency_hz[0]
-    if _is_unsized(network) or (found := _partners(_power(network, groups), is_wide)) is None:
+    if _is_unsized(network):
+        return None
+    power = _power(network, groups)
+    if (found := _partners(power, is_wide) or _delayed_partners(network, power)) is None:
         return None
     sides = _sides(groups, found[0])
     return Paths(sides, _TWO_READINGS if _reads_crosswise(network, sides) else _WEAK * found[1])
@@ -244,3 +248,35 @@ def _partners(power: Array, is_wide: bool) -> tuple[Array, bool] | None:
         return partner[first], True
     peaks = plain & (best.min(axis=1) >= _STRONG) & (echo[0] > _MOST)  # of lossy filters
     return (partner[peaks.argmax()], True) if peaks.any() else None
+
+
+def _delayed_partners(network: Network, power: Array) -> tuple[Array, bool] | None:
+    """As `_partners`, for the top band of a lossy channel, whose paths are as weak as coupling.
+
+    There a through path is still one delayed wave, while coupling is a sum of echoes.
+    """
+    if network.layout.modes or network.known.incomplete:
+        return None
+    ends = np.arange(network.ports)
+    partner = (power * (1 - np.eye(len(ends)))).argmax(axis=2)
+    mutual = ((np.take_along_axis(partner, partner, 1) == ends) & (partner != ends)).all(axis=1)
+    s = _scattering(network) if mutual.any() else network.matrix
+    for each in dict.fromkeys(map(tuple, partner[mutual])):
+        if wires_cross(_sides(network.layout.groups, np.array(each))):
+            continue  # far-end coupling is such a wave too
+        if all(_is_delayed_wave(network.frequency_hz, s[:, b, a]) for a, b in enumerate(each)):
+            return np.array(each), True
+    return None
+
+
+def _is_delayed_wave(frequency_hz: Array, path: Array) -> bool:
+    """Whether log S is a straight line over frequency for its first few cycles."""
+    with np.errstate(all="ignore"):
+        exponent = np.log(np.abs(path)) + 1j * np.unwrap(np.angle(path))
+    turned = np.abs(exponent.imag - exponent.imag[0]) > 2 * np.pi * _CYCLES
+    count = max(int(turned.argmax()) + 1, _LOWEST_POINTS)
+    x, y = frequency_hz[:count], exponent[:count]
+    if not (turned.any() and np.isfinite(y).all() and x[-1] > x[0]):
+        return False
+    x, y = x - x.mean(), y - y.mean()
+    return bool(np.std(y - x * (x @ y) / (x @ x)) < _RIPPLE)
