@@ -289,3 +289,40 @@ def test_a_fieldfox_file_with_an_extra_column():
         read(text)
     for network in read(text, columns="freq_hz,S11_db,-"), read(text.replace("S11", "S11,Run")):
         assert_close(network.measured()[1][:, 0, 0], [0.1, 0.1], 1e-12)
+
+
+def test_a_phase_under_the_unit_of_another_trace_is_refused():
+    text = "! DATA Freq,S11,S21\n! FREQ UNIT Hz\n! DATA UNIT dB\nBEGIN\n1,-9,-170\n2,-9,175\nEND\n"
+    with pytest.raises(tp.TwoportError, match=r"line 6.*as a phase does"):
+        read(text)
+    named = read(text, columns="freq_hz,S11_db,S21_deg")
+    assert_close(np.angle(named.matrix[:, 1, 0], deg=True), [-170, 175])
+
+
+@pytest.mark.parametrize(
+    ("names", "row", "words", "is_told"),
+    [
+        ("S21 Magnitude", "0.5", "may be a gain in dB", True),
+        ("S11 Magnitude,S21 Magnitude", "0.1,0.5", "may be a gain in dB", False),
+        ("S11 (dB)", "12", "return loss", True),
+        ("S11 (dB)", "0.1", "return loss", False),
+    ],
+)
+def test_a_level_that_may_mean_something_else_is_told(twoport, names, row, words, is_told):
+    assert (words in twoport("convert -", stdin=f"Freq(Hz),{names}\n1,{row}\n").err) == is_told
+
+
+@pytest.mark.parametrize("options", [{}, {"columns": "freq_ghz,S21_db"}])
+@pytest.mark.parametrize(("mark", "point"), [(",", "."), ("\t", "."), (";", ",")])
+def test_each_frequency_may_have_its_own_unit(mark, point, options):
+    text = f"freq{mark}dB(S21)\n900{point}0 MHz{mark}-20\n1{point}100 GHz{mark}-40\n"
+    network = read(text, **options)
+    assert network.frequency_hz.tolist() == [0.9e9, 1.1e9]
+    assert_close(network.matrix[:, 1, 0], [0.1, 0.01])
+    with pytest.raises(tp.TwoportError, match=r"line 4.*its unit"):
+        read(f"{text}2{mark}-3\n", **options)
+
+
+def test_a_siglent_file_may_have_decimal_commas():
+    head = "Trace Name;A\nMeas Type;S21\nFormat;Lin Mag\nTrace Data\nFrequency;Formatted Data\n"
+    assert_close(read(f"{head}1000;0,5\n2000;0,25\n").matrix[:, 1, 0], [0.5, 0.25])

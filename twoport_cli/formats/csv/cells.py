@@ -24,6 +24,9 @@ _INDICES = re.compile(
 )
 _MAGNITUDE = re.compile(r"\|[SYZ](?:[^|]{0,20}[0-9\])])?\|")
 _KEPT_COMMA = "\ue000"
+# A first cell such as "1.000 GHz", as ADS writes it.
+_WITH_UNIT = rb'(?m)^[ \t]*+("?)([0-9]++(?:[.%s][0-9]*+)?) ?([kMGT]?)Hz\b'
+_POWERS = {b"": b"", b"k": b"e3", b"M": b"e6", b"G": b"e9", b"T": b"e12"}
 _NOT_DATA = re.compile(rb'(?im)^[ \t"]*+(?:[!#]|(end|begin)\b)[^\n]*')
 
 
@@ -33,6 +36,7 @@ class HeaderRow(NamedTuple):
     cells: list[str]
     in_block: bool = False  # under a BEGIN, so that an END must follow
     skipped: tuple[int, ...] = ()  # columns that may hold anything
+    has_units: bool = False  # each row starts with a frequency and its unit
 
 
 def head_lines(source: Source) -> list[bytes]:
@@ -70,6 +74,20 @@ def splits(text: str) -> Iterator[tuple[str, list[str]]]:
     marks = _MAGNITUDE.sub("", text)
     for delimiter in sorted(",;\t| ", key=lambda mark: (mark != " ", marks.count(mark)))[::-1]:
         yield delimiter, [cell.replace(_KEPT_COMMA, ",") for cell in _cells(text, delimiter)]
+
+
+def in_hertz(rows: bytes, delimiter: str = ",") -> bytes:
+    """The rows with a plain number for each first cell that has a unit of frequency."""
+    pattern = _WITH_UNIT % (b"" if delimiter == "," else b",")
+    return re.sub(pattern, lambda match: match[1] + match[2] + _POWERS[match[3]], rows)
+
+
+def noting_units(source: Source, header: HeaderRow) -> HeaderRow:
+    """The unit in a cell outranks that of its column."""
+    first = next(filter(bytes.strip, head_lines(source)[header.line :]), b"")
+    if in_hertz(first, header.delimiter) == first or not FREQUENCY.match(header.cells[0].lower()):
+        return header
+    return header._replace(cells=["freq_hz", *header.cells[1:]], has_units=True)
 
 
 def read_rows(source: Source, header: HeaderRow, skipped: tuple[int, ...]) -> Rows:
@@ -110,6 +128,8 @@ def read_rows(source: Source, header: HeaderRow, skipped: tuple[int, ...]) -> Ro
 def _plain_numbers(header: HeaderRow, chunk: bytes) -> tuple[bytes, Array] | None:
     """The numbers of a chunk that holds nothing else, and no empty cell."""
     mark = header.delimiter.encode()
+    if header.has_units:
+        return None
     if header.skipped or mark * 2 in chunk or chunk.translate(None, b"0123456789+-.eE \r\n" + mark):
         return None
     return parse_fast(chunk.replace(mark, b" "))
@@ -134,6 +154,11 @@ def _cells(text: str, delimiter: str) -> list[str]:
 
 def _spaced(source: Source, chunk: bytes, header: HeaderRow, line: int) -> bytes:
     mark = header.delimiter.encode()
+    if header.has_units:
+        for n, row in enumerate(chunk.split(b"\n"), line):
+            if row.strip(b" \t\r" + mark) and in_hertz(row, header.delimiter) == row:
+                raise source.error("this row does not start with a frequency and its unit", n)
+        chunk = in_hertz(chunk, header.delimiter)
     if b'"' in chunk or header.skipped:
         chunk, mark = _cell_by_cell(source, chunk, header, line), b"|"
     if mark != b" " and mark * 2 in chunk:

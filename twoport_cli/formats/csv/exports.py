@@ -114,7 +114,18 @@ def _numbers(source: Source, table: Table, columns: Columns, used: Repeats) -> t
             raise source.error(cause, int(lines[same.argmin()]))
     sizes = [n for n in sorted(kept) if columns.traces[n].part == "mag"]
     bare = [n for n in sizes if columns.traces[n].lacks_unit]
-    numbers = _with_linear_magnitudes(source, table, numbers, bare) if bare else numbers
+    reflections = {n for n in kept if len(set(columns.traces[n].trace.ports)) == 1}
+    if bare:
+        numbers = _with_linear_magnitudes(source, table, numbers, bare, reflections)
+    for n in sorted(reflections):
+        trace = columns.traces[n].trace
+        if trace.symbol == "s" and set(used[trace]) == {"db"} and np.median(numbers[:, n]) > 1:
+            source.repair(
+                "gain",
+                f"{quoted(table.cells[n])} is mostly above 0 dB, and is read as a reflection with "
+                "gain. If it is a return loss, change its sign; if a phase, see --in-columns",
+                table.line,
+            )
     angles = [n for n in sorted(kept) if columns.traces[n].lacks_unit and n not in sizes]
     if angles and 0 < np.abs(numbers[:, angles]).max() < _HALF_TURN:
         source.repair(
@@ -132,15 +143,20 @@ def _numbers(source: Source, table: Table, columns: Columns, used: Repeats) -> t
     return numbers, lines
 
 
-def _with_linear_magnitudes(source: Source, table: Table, numbers: Real, bare: list[int]) -> Real:
-    """LibreVNA and CST call dB a "Magnitude", and others a ratio. Only a sign tells them apart."""
+def _with_linear_magnitudes(
+    source: Source, table: Table, numbers: Real, bare: list[int], reflections: set[int]
+) -> Real:
+    """LibreVNA and CST call dB a "Magnitude", and others a ratio.
+
+    A sign tells them apart, or a reflection, which in dB would be negative.
+    """
     sizes, name = numbers[:, bare], quoted(table.cells[bare[0]])
     if (sizes < 0).any():
         message = f"{name} names no unit, and is read in dB as magnitudes are negative"
         source.repair("magnitudes", message, table.line)
         numbers = numbers.copy()
         numbers[:, bare] = to_complex(sizes, np.zeros_like(sizes), "db").real
-    elif sizes.max() > PASSIVE:
+    elif sizes.max() > PASSIVE or reflections.isdisjoint(bare):
         message = f"{name} names no unit and is read as a ratio, but it may be a gain in dB"
         source.repair("magnitudes", f"{message}; add (dB) or (linear) to the names", table.line)
     return numbers

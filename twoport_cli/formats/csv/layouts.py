@@ -15,7 +15,17 @@ from ..reading.sections import Section, read_numbers, sections
 from ..reading.traces import find_trace, unit_exponent
 from ..text.parsing import Rows, is_number
 from ..text.source import Cursor, Source
-from .cells import HeaderRow, as_header, as_text, find_header, head_lines, read_rows, splits
+from .cells import (
+    HeaderRow,
+    as_header,
+    as_text,
+    find_header,
+    head_lines,
+    in_hertz,
+    noting_units,
+    read_rows,
+    splits,
+)
 from .columns import FREQUENCY
 from .trace_names import shown_columns, trace_column
 
@@ -61,7 +71,7 @@ def find_tables(source: Source) -> list[Table]:
         raise source.error("no row names a frequency column")
     above = [_bare(source.decode(raw)) for raw in head_lines(source)[: header.line]]
     titles = [text[5:].strip() for text in above if text.lower().startswith("begin")]
-    header = header._replace(in_block=bool(titles))
+    header = noting_units(source, header)._replace(in_block=bool(titles))
     ports = sorted((int(n), f"{p}:{m}") for n, p, m in _HFSS_PORT.findall("\n".join(above[:-1])))
     comments = _comments(source, above[:-1], POINT_NUMBER not in header.cells)
     blocks = [(titles[-1], header), *_later_blocks(source, header)] if titles else [("", header)]
@@ -115,7 +125,7 @@ def _stated_header(source: Source, names: str) -> HeaderRow:
         raise UsageError("--in-columns names the frequency and each part: freq_hz,S11_re,S11_im")
     for line, raw in enumerate(head_lines(source)):
         # Commas come last but for spaces, as they may be decimal marks.
-        found = sorted(splits(as_text(raw)), key=lambda s: ";\t|, ".index(s[0]))
+        found = sorted(splits(as_text(in_hertz(raw))), key=lambda s: ";\t|, ".index(s[0]))
         for delimiter, cells in found:
             if len(cells) > 1 and all(is_number(cell.replace(",", ".")) for cell in cells[:2]):
                 return header._replace(line=line, delimiter=delimiter)
@@ -208,7 +218,9 @@ def _siglent(source: Source) -> Table:
         elif traces and section.is_words:
             traces[-1][0][key.lower()] = value
         elif traces and "trace data" in traces[-1][0]:
-            traces[-1][1].append(section._replace(text=section.text.replace(",", " ")))
+            # Beside another delimiter, commas are decimal marks.
+            delimiter = next((mark for mark in ";\t" if mark in section.text), ",")
+            traces[-1][1].append(section._replace(text=section.text.replace(delimiter, " ")))
     cells, parts = [], []
     not_a_pair = "expected a frequency and one value on this line"
     names = [f"{settings.get('meas type')} {settings.get('format')}" for settings, _ in traces]

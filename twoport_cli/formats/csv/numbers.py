@@ -48,6 +48,8 @@ def complex_columns(
             check_magnitudes(source, numbers[:, first], numbers[:, second], lambda point: None)
         elif form == "ma" and held == "magnitude":
             check_lone_magnitudes(source, numbers[:, first], line_of)
+        elif form == "db" and held == "magnitude":
+            _refuse_phases(source, numbers[:, first], line_of)
         for block in blocks(*values.shape):
             size = numbers[block, first]
             angle = np.degrees(numbers[block, second]) if radians else numbers[block, second]
@@ -55,6 +57,20 @@ def complex_columns(
             angle = np.zeros_like(size) if held == "magnitude" else angle
             values[block, chosen] = to_complex(size, angle, form)
     return values
+
+
+def _refuse_phases(source: Source, decibels: Real, line_of: LineOf) -> None:
+    """A FieldFox states one unit for all its traces. No level leaps as a phase does at 180."""
+    before, after = decibels[:-1], decibels[1:]
+    wraps = (np.minimum(before, after) < -90) & (np.maximum(before, after) > 90)
+    wraps &= np.abs(decibels).max(axis=0) <= 180.5
+    if wraps.any():
+        point, column = np.argwhere(wraps)[0]
+        raise source.error(
+            f"a trace in dB leaps from {before[point, column]:.0f} to {after[point, column]:.0f}, "
+            "as a phase does. Name each column with --in-columns, such as freq_hz,S11_db,S21_deg",
+            line_of(int(point) + 1),
+        )
 
 
 def real_traces(names: Sequence[str]) -> dict[Trace, Place]:
