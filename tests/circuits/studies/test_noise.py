@@ -171,3 +171,11 @@ def test_the_mark_travels_through_files_to_the_noise_figure(twoport):
     twoport("circuit sweep - -p a -p b --sweep 1G:3G:3 -o active.s2p", stdin=netlist)
     twoport("convert active.s2p --z0 75 -o active.json")
     assert "its circuit has active parts" in twoport("metrics active.json nf").err
+
+
+def test_a_hidden_amplifier_has_no_noise_figure_in_a_later_chain(twoport):
+    netlist = "Title\nR1 a m 450\nR2 m 0 50\nE1 e 0 m 0 2\nR3 e b 50\n"
+    twoport("circuit sweep - -p a -p b --sweep 1G:3G:3 -o active.s2p", stdin=netlist)
+    twoport("cascade active.s2p active.s2p -o chain.s2p")
+    for name in ("active", "chain"):
+        assert "built from active parts" in twoport(f"metrics {name}.s2p nf,vswr").err

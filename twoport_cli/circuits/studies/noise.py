@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, first_of_each
-from ...core.network import Network
-from ...core.noise import STANDARD_KELVIN, UNKNOWN_NOISE, Noise, least_factor
+from ...core.noise import STANDARD_KELVIN, Noise, least_factor
 from ...core.sets import S
 from ...core.units import describe_points
-from ...errors import NotApplicableError, TwoportError, printable, quietly, warn
-from ...operations.noise.sources import noise_waves, require_passive
+from ...errors import NotApplicableError, printable, quietly, warn
+from ...operations.noise.sources import has_active_parts, noise_waves, require_passive
+from ...operations.noise.sources import looks_passive as looks_passive
 from ...operations.noise.waves import OHMS, NoiseWaves, through
 from ..circuit import Element
 from ..measured import at_frequencies
@@ -52,19 +52,10 @@ def circuit_noise(
     return Noise.from_correlation(hertz[kept], correlation[kept])
 
 
-def looks_passive(network: Network) -> bool:
-    try:
-        with quietly():
-            require_passive(network, "")
-    except TwoportError:
-        return False
-    return True
-
-
 def is_active(element: Element) -> bool:
     """Whether the circuit's noise is not that of its loss, since this part brings in power."""
     if element.network:
-        return UNKNOWN_NOISE in element.network.comments or not looks_passive(element.network)
+        return has_active_parts(element.network)
     is_negative = element.kind == "R" and any(v.number < 0 for v in element.values.values())
     return is_negative or element.kind in "EFGH"
 

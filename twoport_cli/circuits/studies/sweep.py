@@ -12,18 +12,18 @@ from ...core.engine.singular import settle
 from ...core.engine.solves import Solution
 from ...core.known import TRUE_ZEROS
 from ...core.network import Network
-from ...core.noise import UNKNOWN_NOISE
 from ...core.ports.grouping import settle_sides
 from ...core.ports.sides import SidesChoice
 from ...core.sets import SETS, ParameterSet, parse_set
 from ...errors import NotApplicableError, TwoportError, note
+from ...operations.noise.sources import with_active_parts
 from ..solving.nodal import Equations
 from ..solving.probes import Probe
 from ..solving.system import System
 from ..spice.files import Netlist
 from ..spice.overrides import Params
 from ..wiring import NUMERIC, Frequencies, Ports, Transfer, Wiring
-from .noise import circuit_noise, is_active, looks_passive
+from .noise import circuit_noise, is_active
 
 
 def sweep_circuit(
@@ -85,8 +85,8 @@ def sweep_circuit(
         network = replace(network, comments=(*network.comments, TRUE_ZEROS))  # an ideal amplifier
     network = _with_noise(network, wiring, equations, noise)
     parts = equations.circuit.elements.values()
-    if not network.noise and any(map(is_active, parts)) and looks_passive(network):
-        network = replace(network, comments=(*network.comments, UNKNOWN_NOISE))
+    if not network.noise and any(map(is_active, parts)):
+        network = with_active_parts(network)
     if network.sides_assumed:
         settle_sides(network)  # a maker's pin order says little, so hold the guess against the data
     return network

@@ -15,7 +15,7 @@ from ...core.parallel.blockwise import fill_blocks
 from ...core.units import describe_points
 from ...errors import NotApplicableError, note, warn
 from ..sweep.frequencies import resample
-from .sources import HIDDEN_GAIN, looks_passive, noise_waves, require_passive
+from .sources import has_active_parts, noise_waves, require_passive, with_active_parts
 from .waves import NoiseWaves
 
 Connect = Callable[[list[NoiseWaves]], NoiseWaves]
@@ -65,11 +65,9 @@ def with_noise(
 
 
 def _without_noise(result: Network, inputs: Sequence[Network]) -> Network:
-    """Loss can hide an amplifier in the result's S, which must then not pass for thermal."""
     result = replace(result, noise=None) if result.noise else result
-    if result.ports == 2 and not all(map(looks_passive, inputs)) and looks_passive(result):
-        return replace(result, comments=(*result.comments, HIDDEN_GAIN))
-    return result
+    is_active = result.ports == 2 and any(map(has_active_parts, inputs))
+    return with_active_parts(result) if is_active else result
 
 
 def with_remaining_noise(

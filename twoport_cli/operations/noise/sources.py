@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, compact, diagonal
@@ -12,7 +14,7 @@ from ...core.network import Network
 from ...core.noise import STANDARD_KELVIN, UNKNOWN_NOISE, Noise, least_factor
 from ...core.sets import S
 from ...core.units import format_frequency
-from ...errors import NotApplicableError, quietly, warn
+from ...errors import NotApplicableError, TwoportError, quietly, warn
 from .waves import OHMS, NoiseWaves, through
 
 # Measured passive parts show some gain. Up to the first it is ignored. Up to the second it is
@@ -21,8 +23,6 @@ _SLIGHT_GAIN, _PLAIN_GAIN = 10**0.01, 10**0.15
 _RECIPROCAL = 0.1
 _ONE_WAY = 10.0  # in power
 _COARSE_DB = 0.1
-# The comment on a connection that looks passive, although one of its networks had gain.
-HIDDEN_GAIN = "One of the connected networks has gain, so the noise is not thermal"
 
 
 def noise_waves(network: Network, temperature: float, name: str) -> NoiseWaves:
@@ -66,7 +66,7 @@ def require_passive(network: Network, name: str) -> None:
 
     Behind enough loss it has none anywhere. Then only its one-way transmission gives it away.
     """
-    _refuse_active_parts(network, name)
+    _refuse_hidden_amplifier(network, name)
     strongest = np.abs(np.nan_to_num(_power_waves(network, power_references(network))))
     gain = strongest.max(axis=(1, 2)) ** 2
     if gain.max() > _PLAIN_GAIN:
@@ -74,7 +74,7 @@ def require_passive(network: Network, name: str) -> None:
     if UNKNOWN_NOISE in network.comments:
         warn(
             f"{name} is taken as passive, but its circuit has active parts, so its noise may be "
-            "higher. 'circuit sweep --noise' names them"
+            "higher. Give them noise data, or mark ideal ones in a netlist as noiseless"
         )
     elif network.ports == 2 and gain.max() <= _SLIGHT_GAIN:
         back, forward = np.sort((strongest[:, [0, 1], [1, 0]] ** 2).sum(axis=0))
@@ -89,15 +89,32 @@ def looks_passive(network: Network) -> bool:
     try:
         with quietly():
             require_passive(network, "")
-    except NotApplicableError:
+    except TwoportError:
         return False
     return True
 
 
-def _refuse_active_parts(network: Network, name: str) -> None:
-    if HIDDEN_GAIN in network.comments:
+def has_active_parts(network: Network) -> bool:
+    return UNKNOWN_NOISE in network.comments or not looks_passive(network)
+
+
+def with_active_parts(network: Network) -> Network:
+    """Loss can hide them in the network's S, which must then not pass for thermal."""
+    if has_active_parts(network):
+        return network
+    return replace(network, comments=(*network.comments, UNKNOWN_NOISE))
+
+
+def _refuse_hidden_amplifier(network: Network, name: str) -> None:
+    """Active parts in a reciprocal network may only model a passive one, such as a transformer."""
+    if UNKNOWN_NOISE not in network.comments:
+        return
+    s = np.nan_to_num(_power_waves(network, power_references(network)))
+    passed = np.abs(s * (1 - np.eye(network.ports))).max()
+    if np.abs(s - s.transpose(0, 2, 1)).max() > _RECIPROCAL * passed:
         raise NotApplicableError(
-            f"{name} was built from active parts without noise data, so the noise is unknown"
+            f"{name} was built from active parts without noise data, so the noise is unknown. In "
+            "a netlist, mark ideal ones as noiseless"
         )
 
 
@@ -106,7 +123,7 @@ def _thermal(network: Network, at_50_ohm: Complex, name: str) -> Complex:
 
     Gain is judged at the network's own references, where its errors of measurement are smallest.
     """
-    _refuse_active_parts(network, name)
+    _refuse_hidden_amplifier(network, name)
     z0 = compact(power_references(network))
     s = np.nan_to_num(_power_waves(network, z0))
     lost, gain = _without_gain(np.eye(network.ports) - product(s, s.conj().transpose(0, 2, 1)))
