@@ -17,7 +17,7 @@ from ..core.ports.sides import SidesChoice, parse_sides, sides_by_number
 from ..core.sets import ParameterSet, Sides
 from ..core.units import Sweep, parse_sweep
 from ..core.waves import parse_wave
-from ..errors import UsageError, counted, note, printable, quoted
+from ..errors import UsageError, counted, note, printable, quoted, warn
 from ..operations.sweep.frequencies import sweep_frequencies
 from .circuit import Port
 from .measured import shared_frequencies
@@ -56,6 +56,11 @@ class Transfer:
     def refuse_terminations(self) -> None:
         if self.source is not None or self.load is not None:
             raise UsageError("--source and --load are for av, zin and the like; S takes --z0")
+
+    def warn_of_references(self, name: str) -> None:
+        for option, value in (("--z0", self.z0), ("--wave", self.wave)):
+            if value is not None:
+                warn(f"{option} is not used: {name} has no reference. See --transfer S21")
 
 
 class Arithmetic(NamedTuple):
@@ -146,8 +151,13 @@ class Wiring:
     def transfer_probe(self, transfer: Transfer, arithmetic: Arithmetic = NUMERIC) -> Probe:
         name = (transfer.name or ("zin" if len(self.ports) == 1 else "av")).lower()
         if name not in LOADED_FUNCTIONS:
-            whole = self.set_probe(entry_set(name, len(self.ports)), transfer, arithmetic)
-            return entry_probe(whole, name)
+            target = entry_set(name, len(self.ports))
+            if self.sides and not target.is_sided:
+                warn(f"--sides is not used: {name.upper()} counts the ports in their order")
+            if not target.uses_waves:
+                transfer.warn_of_references(name.upper())
+            return entry_probe(self.set_probe(target, transfer, arithmetic), name)
+        transfer.warn_of_references(name)
         source, load = (
             z if z is None or z == np.inf else arithmetic.ohms(z)
             for z in (transfer.source, transfer.load)

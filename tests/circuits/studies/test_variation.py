@@ -183,3 +183,12 @@ def test_every_output_says_what_was_varied(twoport, output):
 def test_too_many_trials(spread):
     options = "-p a --sweep 1:1:1 --tolerance 5% --trials 1000000000000"
     assert "1,000,000 trials" in spread("R1 a 0 1", options, code=2).err
+
+
+@pytest.mark.parametrize(
+    ("options", "is_told"),
+    [("--z0 75", True), ("--transfer S21 --sides 2:1", True), ("--transfer S21 --z0 75", False)],
+)
+def test_an_option_that_the_function_does_not_use_says_so(twoport, options, is_told):
+    command = f"circuit sensitivity - -p a -p b --sweep 1k:2k:2 {options}"
+    assert ("is not used" in twoport(command, stdin="Title\nR1 a b 5\nR2 b 0 5\n").err) == is_told

@@ -242,3 +242,17 @@ def test_noise_of_bands_never_bridges_a_gap():
 def test_ports_and_bands_at_once():
     sweeps = [(ports, forward(cable(ghz))) for ports in ("1,2", "2,1") for ghz in ([1, 2], [3, 4])]
     assert_close(merge(sweeps).matrix, cable([1, 2, 3, 4]).matrix)
+
+
+def test_one_path_bands_keep_their_placeholders_without_a_warning():
+    one_path = forward(random_network(seeded("one path"), 2, z0=50))
+    assert_close(merge_bands([one_path, one_path]).matrix, one_path.matrix)
+    backward = replace(one_path, matrix=one_path.matrix[:, ::-1, ::-1])
+    with pytest.raises(TwoportError, match="would pass for data"):
+        merge_bands([one_path.take(slice(2)), backward.take(slice(2, None))])
+
+
+@pytest.mark.parametrize("option", ["reciprocal", "fill_zero"])
+def test_an_option_with_nothing_to_fill_says_so(option):
+    with pytest.warns(TwoportWarning, match="is not used"):
+        merge({"1,2": random_network(seeded("whole"), 2, z0=50)}, **{option: True})

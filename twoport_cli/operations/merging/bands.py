@@ -24,7 +24,7 @@ KEEP = ("first", "last", "mean")
 _SAME_FREQUENCY = 1e-12  # relative
 
 
-@follows_known()
+@follows_known(placeholders=False)
 def merge_bands(
     networks: Sequence[Network], *, duplicates: str | None = None, names: Sequence[str] = ()
 ) -> Network:
@@ -94,8 +94,8 @@ def _check_alike(networks: Sequence[Network], names: Sequence[str]) -> None:
             f"the bands have the different sides {found}, so their ports are numbered differently. "
             "Reorder them first, with convert --ports"
         )
-    one_path = [bool(network.known.placeholders) for network in networks]
-    if any(one_path) and not all(one_path):
+    one_path = [network.known.placeholders for network in networks]
+    if len(set(one_path)) > 1:
         partial = listing(name for name, flag in zip(names, one_path, strict=True) if flag)
         raise TwoportError(
             f"only one direction was measured in {partial}, and its placeholders would pass for "

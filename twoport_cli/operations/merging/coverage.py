@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from ...core.entries import index_pair
-from ...errors import TwoportError, listing
+from ...errors import TwoportError, listing, warn
 from .sweeps import PartialSweep, driven_columns
 
 _MOST_LISTED = 32
@@ -29,6 +29,10 @@ def missing_entries(
     entries = np.argwhere(absent)
     missing = _some((f"S{index_pair(row, column, ports)}" for row, column in entries), len(entries))
     if fill_zero or not missing:
+        if reciprocal and (known == known.T).all():
+            warn("--reciprocal is not used: no transmission was measured only one way")
+        if fill_zero and not missing:
+            warn("--fill-zero is not used: no entry is missing")
         return missing
     one_path = {ends: name for ends, name in one_path.items() if absent[np.ix_(ends, ends)].any()}
     needed = np.triu(absent | absent.T, 1)

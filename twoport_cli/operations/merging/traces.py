@@ -12,7 +12,7 @@ from ...core.entries import describe_lacking, file_ports, index_pair, port_label
 from ...core.known import FILLED_ZEROS, TRUE_ZEROS, Known, holding
 from ...core.network import Network
 from ...core.ports.sides import check_ports, parse_ports
-from ...errors import TwoportError, UsageError, counted, note
+from ...errors import TwoportError, UsageError, counted, note, warn
 from ..connecting.junctions import all_comments
 from ..sweep.frequencies import on_one_grid, same_grid
 from .bands import merge_bands
@@ -56,6 +56,8 @@ def merge_traces(
     parts, places, titles = zip(*(_joined(g, duplicates) for g in groups.values()), strict=True)
     whole = _overlaid(on_one_grid(parts, interpolate, titles), places, titles, reciprocal)
     whole = whole if ports else _closed_up(whole)
+    if fill_zero and not whole.known.absent:
+        warn("--fill-zero is not used: no entry is missing")
     if not (fill_zero and whole.known.absent):
         return whole
     missing = describe_lacking(whole, whole.known.absent)
@@ -152,6 +154,8 @@ def _overlaid(
         if first.set.uses_waves and first.wave in ("pseudo", "voltage"):
             raise TwoportError("--reciprocal needs these traces in power waves; see --in-wave")
         mirrored = ~held.any(axis=0)
+        if (mirrored == mirrored.T).all():
+            warn("--reciprocal is not used: no transmission was measured only one way")
         matrix = np.where(mirrored, matrix.transpose(0, 2, 1), matrix)
         held = np.where(mirrored, held.transpose(0, 2, 1), held)
     matrix[np.any([part.missing() for part in parts], axis=0)] = np.nan
