@@ -75,6 +75,8 @@ def circuit_spread(
     """
     if not (isinstance(trials, Integral) and 2 <= trials <= MAX_TRIALS):
         raise UsageError(f"a spread takes from 2 to {MAX_TRIALS:,} trials")
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise UsageError("the seed is a whole number from 0 up")
     wiring = Wiring(netlist, ports, sides, params)
     frequency_hz, equations = wiring.frequencies(frequencies), wiring.equations()
     probe = wiring.transfer_probe(Transfer.of(transfer))

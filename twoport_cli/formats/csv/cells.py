@@ -76,7 +76,7 @@ def splits(text: str) -> Iterator[tuple[str, list[str]]]:
         yield delimiter, [cell.replace(_KEPT_COMMA, ",") for cell in _cells(text, delimiter)]
 
 
-def in_hertz(rows: bytes, delimiter: str = ",") -> bytes:
+def in_hertz(rows: bytes, delimiter: str) -> bytes:
     """The rows with a plain number for each first cell that has a unit of frequency."""
     pattern = _WITH_UNIT % (b"" if delimiter == "," else b",")
     return re.sub(pattern, lambda match: match[1] + match[2] + _POWERS[match[3]], rows)

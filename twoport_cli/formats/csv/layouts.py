@@ -124,8 +124,9 @@ def _stated_header(source: Source, names: str) -> HeaderRow:
     if not (header := as_header(names, 0)):
         raise UsageError("--in-columns names the frequency and each part: freq_hz,S11_re,S11_im")
     for line, raw in enumerate(head_lines(source)):
+        raw = in_hertz(raw, ";" if b";" in raw or b"\t" in raw else ",")
         # Commas come last but for spaces, as they may be decimal marks.
-        found = sorted(splits(as_text(in_hertz(raw))), key=lambda s: ";\t|, ".index(s[0]))
+        found = sorted(splits(as_text(raw)), key=lambda s: ";\t|, ".index(s[0]))
         for delimiter, cells in found:
             if len(cells) > 1 and all(is_number(cell.replace(",", ".")) for cell in cells[:2]):
                 return header._replace(line=line, delimiter=delimiter)
