@@ -133,7 +133,7 @@ def test_true_zeros_can_be_stated(twoport):
 
 def test_placeholders_in_db(twoport):
     text = "# Hz S DB R 50\n1e7 0 0 -20 0 0 0 0 0\n"
-    assert "placeholders" in twoport("summary - --z0 75 -m S21@10MHz", stdin=text).err
+    assert "placeholders" in twoport("summary - --z0 75 -m S21@10MHz", stdin=text, code=1).err
     assert not twoport("check - --limit S21<-19dB", stdin=text).err
     assert "no value" in twoport("check - --limit S11<-19dB", stdin=text, code=1).out
     thru = tp.read(io.BytesIO(b"# Hz S DB R 50\n1 -300 0 0 0 0 0 -300 0\n"))
