@@ -13,8 +13,8 @@ from timing import RELEASE, cell
 from twoport_cli import read
 
 POINTS = 1001
-# By the number of elements: how many times ngspice's time release 1.1 took, and our goal.
-LADDERS = {1200: (10.5, 10), 12_000: (13.1, 5)}
+# By the number of elements, how many times ngspice's time is allowed. The first is mostly start-up.
+LADDERS = {1200: 10, 12_000: 5}
 
 
 def ladder(elements):
@@ -51,19 +51,18 @@ def main():
     timing.programs()
     timing.print_header(
         *(f"ladder, {POINTS:,} points", "twoport s", "times ngspice's", f"in {RELEASE}"),
-        *("limit", "goal", "difference in S21"),
+        *("limit", "difference in S21"),
     )
     misses, rows = [], {}
-    for elements, (recorded, goal) in LADDERS.items():
+    for elements, limit in LADDERS.items():
         with tempfile.TemporaryDirectory() as folder:
             times, error = measure(elements // options.shrink, Path(folder), options.runs)
         rows[title := f"{elements:,} elements"] = times
         ours, release, peer = (
             np.median(times.get(tool, np.nan)) for tool in ("twoport", RELEASE, "ngspice")
         )
-        limit = recorded / 0.8
-        ratios = map(cell, (ours / peer, release / peer, limit))
-        timing.print_row(title, f"{ours:.2f}", *ratios, str(goal), f"{error:.0e}")
+        ratios = map(cell, (ours / peer, release / peer))
+        timing.print_row(title, f"{ours:.2f}", *ratios, str(limit), f"{error:.0e}")
         if not (ours < limit * peer and error < 1e-8):
             misses.append(f"{title} is past its limit, or not within 1e-8 of ngspice")
     return timing.exit_code(misses + timing.slower_than_release(rows))

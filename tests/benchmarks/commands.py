@@ -83,7 +83,7 @@ OUTSIDE = {
     "circuit sweep pad.cir -p in -p out --like two.s2p --noise": "solves for signals and for noise",
 }
 PAD = "A lossy pad\nR1 in a 10\nL1 a out 2n\nR2 out 0 200\nC1 out 0 1p\n"
-GOAL_FOR_EXPRESSIONS = 1.2
+MOST_FOR_A_LOT = 1.2
 EXPRESSIONS = """
 in-band = S21 @ 530MHz:570MHz
 in-band > -1.5dB..-2dB
@@ -207,21 +207,19 @@ def lot(folder: Path, files: int, runs: int) -> list[str]:
     for name, unit in zip(names, cycle(units)):
         shutil.copy(unit, folder / name)
     (folder / "ten.spec").write_text(EXPRESSIONS)
-    ten = "`check`, with ten expressions"
     lines = {
         "`convert -d`": ["convert", "--to", "z", "-d", "out"],
         "`check --spec`": ["check", "--spec", samples / "band-pass.spec"],
-        ten: ["check", "--spec", "ten.spec", "--golden", units[0]],
+        "`check`, ten expressions": ["check", "--spec", "ten.spec", "--golden", units[0]],
         "`summary`": ["summary", "-m", "centre(S21),bandwidth(S21),max(S21)"],
     }
     commands = {title: [*timing.programs()["twoport"], *x, *names] for title, x in lines.items()}
     times = {k: np.median(x) for k, x in timing.in_turns(commands, runs, cwd=folder).items()}
     costs = {title: seconds / times["`convert -d`"] for title, seconds in times.items()}
-    timing.print_header(f"{files:,} small files", "seconds", "conversions", "goal")
+    timing.print_header(f"{files:,} small files", "seconds", "conversions")
     for title, cost in costs.items():
-        goal = str(GOAL_FOR_EXPRESSIONS) if title == ten else ""
-        timing.print_row(title, f"{times[title]:.2f}", f"{cost:.2f}", goal)
-    return [f"{title} of a lot" for title, cost in costs.items() if not cost <= MOST_CONVERSIONS]
+        timing.print_row(title, f"{times[title]:.2f}", f"{cost:.2f}")
+    return [f"{title} of a lot" for title, cost in costs.items() if not cost <= MOST_FOR_A_LOT]
 
 
 def main() -> int:
