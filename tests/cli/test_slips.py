@@ -27,3 +27,35 @@ def test_a_spec_file_has_no_shell(twoport, folder):
 @pytest.mark.parametrize("command", ["plot", "time"])
 def test_a_vertical_range_with_a_dash(twoport, command):
     assert "range" in twoport(command, FILTER, "--ylim", "40-60", code=2).err
+
+
+@pytest.mark.parametrize(
+    ("command", "words", "hint"),
+    [
+        ("plot", ["S21"], "put -m before it"),
+        ("metrics", ["S21", "vswr"], "put -m before it"),
+        ("summary", ["S21@1.5GHz"], "put -m before it"),
+        ("check", ["vswr<1.6"], "put --limit before it"),
+        ("check", [SAMPLES / "lot" / "band-pass.spec"], "after --spec"),
+    ],
+)
+def test_a_word_without_its_option(twoport, command, words, hint):
+    assert hint in twoport(command, FILTER, *words, code=1).err
+
+
+def test_a_missing_file_is_no_quantity(twoport):
+    assert "-m" not in twoport("summary", FILTER, "missing.s2p", code=1).err
+
+
+@pytest.mark.parametrize("limit", ["S21>-1,5dB@1GHz:2GHz", "vswr<1,5"])
+def test_a_decimal_comma(twoport, limit):
+    assert "decimal point" in twoport("check", FILTER, "--limit", limit, code=2).err
+
+
+def test_help_as_a_command(twoport):
+    assert "twoport -h" in twoport("help plot", code=2).err
+
+
+def test_the_short_help_lists_every_response(twoport):
+    listed = twoport("time -h").out.partition("--response KIND")[2].partition("--rise")[0]
+    assert all(name in listed for name in ("impedance", "peeled", "step", "impulse", "envelope"))

@@ -28,6 +28,7 @@ _JOBS = {
 }
 # Jobs that people ask for under another word, which no spelling hint would find.
 _BY_ANOTHER_NAME = {
+    "help": "-h, or twoport COMMAND -h",
     "tdr": "time FILE",
     "spice": "fit FILE -o model.cir",
     "report": "check FILE... --spec FILE -o report.html",
@@ -76,6 +77,7 @@ class _LazyGroup(Group):
     context_settings={"help_option_names": [], "max_content_width": 100},  # see Command
     params=[page_option("-V --version", "Show the version.", lambda _: f"twoport {__version__}")],
     examples="""
+        twoport plot filter.s2p -m S21,S11 --marker 1GHz
         twoport convert filter.s2p --to z -o filter-z.csv
         twoport convert pair.s4p --sides odd-even --to abcd --freq 1GHz
         twoport cascade cable.s2p amp.s2p | twoport check - --stable

@@ -18,6 +18,7 @@ from ..options.judging import (
     RecordingCommand,
     Requirements,
     SetupOptions,
+    hint_at_option,
     requirement_options,
     setup_options,
     typed_options,
@@ -35,9 +36,9 @@ _TITLE = "Test report"
     cls=RecordingCommand,
     examples="""
         twoport check filter.s2p
-        twoport check filter.s2p --limit "S21>-1dB@1GHz:2GHz" --limit "vswr<1.5@1GHz:2GHz"
+        twoport check filter.s2p --limit "S21>-1dB@1GHz:2GHz" --limit "vswr<2@:2GHz"
         twoport check lot/*.s2p --limit "545MHz<centre(S21)<555MHz" --passive -f csv
-        twoport check lot/*.s2p --spec filter.spec -o report.html
+        twoport check lot/*.s2p --spec filter.spec --title "Lot 17" -o report.html
     """,
 )
 @files_argument
@@ -73,6 +74,7 @@ def check(
     it says which properties hold, adds the IEEE 370 quality figures, and exits with 0. JSON is an
     object for one file, and a list for several. 'twoport summary --help' lists the figures.
     """
+    hint_at_option(files, "a limit", "--limit")
     reporting.protect(inputs.paths([*files, *requirements.spec_files, *given_setup.paths]))
     chosen, spec = reporting.chosen_format, requirements.read()
     limits = (*(Limit(name) for name in CHECKS if flags[name]), *spec.limits)

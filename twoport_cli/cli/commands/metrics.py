@@ -32,6 +32,7 @@ from ..exit_codes import FAILED
 from ..options.judging import (
     SetupOptions,
     about_option,
+    hint_at_option,
     peek,
     setup_options,
     uncut,
@@ -105,6 +106,7 @@ def metrics(
     the columns NAME_re and NAME_im. 'twoport summary --help' lists the functions.
     """
     files, listed = _files_and_names(words)
+    hint_at_option(files, "a quantity", "-m")
     with about_option("--measure"):
         wanted = quantities_named([*listed, *measures])
     reporting.protect(inputs.paths([*files, *given_setup.paths]))

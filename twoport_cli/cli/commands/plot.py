@@ -22,6 +22,7 @@ from ..options.judging import (
     Requirements,
     SetupOptions,
     about_option,
+    hint_at_option,
     requirement_options,
     setup_options,
 )
@@ -37,7 +38,7 @@ from ..terminal.streams import Destination, picture_format
     examples="""
         twoport plot filter.s2p --marker 2GHz --ylim -60:0
         twoport plot lot/*.s2p --spec filter.spec -o lot.png
-        twoport plot filter.s2p --metrics vswr,group-delay
+        twoport plot filter.s2p -m vswr,group-delay --freq 1GHz:2GHz
         twoport plot amplifier.s2p --circles stability,nf=2dB --marker 2GHz
         twoport plot antenna.s1p --kind smith --marker "fmin(vswr)" -o match.svg
         twoport plot choke.s1p --to z --kind bode -o choke.pdf
@@ -119,6 +120,7 @@ def plot(
     red. On a Smith chart, ohms and siemens are drawn where the grid reads their value over the
     reference. Picture files need the 'plot' extra.
     """
+    hint_at_option(files, "a quantity", "-m")
     if destination.path:
         picture_format(destination.path)
     destination.protect(inputs.paths([*files, *requirements.spec_files, *given_setup.paths]))

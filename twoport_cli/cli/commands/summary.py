@@ -14,7 +14,14 @@ from ...views.records.findings import summary_record
 from ...views.tables.verdicts import summary_columns
 from ..batch import each_result
 from ..exit_codes import FAILED
-from ..options.judging import SetupOptions, about_option, peek, setup_options, warn_of_idle_set
+from ..options.judging import (
+    SetupOptions,
+    about_option,
+    hint_at_option,
+    peek,
+    setup_options,
+    warn_of_idle_set,
+)
 from ..options.parameters import Parsed, command, files_argument
 from ..options.reporting import Reporting, report_options
 from ..options.steps import Inputs, input_options
@@ -78,6 +85,7 @@ def summary(
     otherwise. @LOW:HIGH after a figure limits its range, and bandwidth(S21,1dB) takes another
     level. CSV and JSON are in SI units or dB, and empty where a figure has no value.
     """
+    hint_at_option(files, "a figure", "-m")
     reporting.protect(inputs.paths([*files, *given_setup.paths]))
     as_table = reporting.chosen_format in ("table", "markdown")
     with about_option("--measure"):

@@ -55,9 +55,9 @@ _TIME = Parsed("TIME", parse_duration)
     "--response",
     type=one_of("response", *RESPONSES),
     metavar="KIND",
-    help="One of impedance; peeled, the same without multiple reflections; step; impulse; or "
-    "envelope, which needs no data near 0 Hz. Default: impedance for a reflection, step for a "
-    "transmission.",
+    help=f"One of {', '.join(RESPONSES)}. The peeled impedance is without multiple "
+    "reflections, and the envelope needs no data near 0 Hz. Default: impedance for a reflection, "
+    "step for a transmission.",
 )
 @click.option("--rise", type=_TIME, help="10% to 90%, such as 50ps. Default: 1 / last frequency.")
 @click.option("--until", type=_TIME, help="The last time. Default: once the response has settled.")

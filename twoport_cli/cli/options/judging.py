@@ -26,6 +26,7 @@ from ...errors import TwoportError, UsageError, quietly, warn
 from ...formats.text.decoding import why_unreadable
 from ...operations.steps import Steps
 from ..batch import with_one_layout
+from ..terminal import messages
 from .parameters import FILE, Command, Parsed, bundle
 from .reading import display_name
 from .steps import Inputs, load_files
@@ -185,6 +186,16 @@ class Requirements(NamedTuple):
         specs = [parse_spec(_text_of(path), display_name(path)) for path in self.spec_files]
         with about_option("--limit"):
             return with_limits(specs, list(self.limits))
+
+
+def hint_at_option(files: Sequence[str], what: str, option: str) -> None:
+    """A word that has lost its option is taken for a file, and its error should say so."""
+    for word in files:
+        is_path = word == "-" or re.search(r"\.[A-Za-z]\w*$|[/\\]$", word)
+        if word.lower().endswith(".spec"):
+            messages.hint_on_error("A spec file goes after --spec, in check or plot.")
+        elif not (is_path or os.path.lexists(word)):
+            messages.hint_on_error(f"If that is {what}, put {option} before it.")
 
 
 @contextmanager

@@ -158,8 +158,10 @@ class Parser:
             raise token.span.error("the brackets do not match")
         if token.kind in RELATIONS:
             raise token.span.error("a limit is for check, or for a band: bandwidth(vswr<2)")
-        if token.kind == "," and "@" in self.tokens.line:
+        if token.kind == "," and "@" in self.tokens.line[: token.span.start]:
             raise token.span.error("a limit has one range, LOW:HIGH; give another limit for more")
+        if token.kind == "," and self.tokens.line[token.span.end :][:1].isdigit():
+            raise token.span.error("write a decimal point, not a comma, as in 1.5dB")
         if token.kind:
             raise token.span.error("expected + - * / ^, or @ and a range, or the end")
 
