@@ -204,3 +204,21 @@ def test_bands_of_one_trace_are_joined_without_a_word(twoport, folder):
     result = twoport("merge low.csv -", stdin="freq_hz,S21_db\n3,-40\n4,-40\n")
     assert [float(row["S21_mag"]) for row in result.rows] == pytest.approx([0.1, 0.1, 0.01, 0.01])
     assert not result.err
+
+
+def test_compare_names_an_entry_that_is_there():
+    assert tp.compare(only("- - m -"), only("- - m -"))[:2] == (0, "S21")
+
+
+@pytest.mark.parametrize("held", ["b b b b", "m b b -"])
+def test_a_reflection_of_zero_is_data_for_a_part(held):
+    pad = tp.Network(HERTZ, np.tile([[0, 0.1], [0.1, 0]], (20, 1, 1)), 50)
+    with pytest.warns(tp.TwoportWarning, match="S11 is up to 0.9 away"):
+        tp.convert(only(held, pad), part="series")
+
+
+@pytest.mark.parametrize("held", ["- - b -", "- b b -"])
+def test_a_part_without_its_reflection_is_still_judged(held):
+    late = tp.Network(HERTZ, [[0, 1], [1, 0]] * np.exp(-1e-9j * HERTZ)[:, None, None], 50)
+    with pytest.warns(tp.TwoportWarning, match="negative resistance"):
+        tp.convert(only(held, late), part="series")

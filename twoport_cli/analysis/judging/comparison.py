@@ -36,7 +36,10 @@ def compare(first: Network, second: Network) -> Difference:
         return _compared(first, second)
     for network in (first, second):
         require_complete(network)
-    largest, point, entry = worst_entry(np.abs(first.matrix - second.matrix))
+    differences = np.abs(first.matrix - second.matrix)
+    for cell in first.known.absent:
+        differences[:, *cell] = -np.inf
+    largest, point, entry = worst_entry(differences)
     return Difference(largest, entry, float(first.frequency_hz[point]))
 
 

@@ -75,7 +75,6 @@ def parse_fixture(text: str) -> str:
     return text.strip().lower()
 
 
-@follows_known()
 def extract_part(
     network: Network, fixture: str, *, sides: SidesChoice | None = None, singular: str = "error"
 ) -> Network:
@@ -88,7 +87,7 @@ def extract_part(
     "pi" is the series branch -1/Y21 of a whole two-port, and "tee" its shunt branch Z21.
     """
     fixture, chosen = parse_fixture(fixture), choose_sides(network, sides)
-    near, far = (np.array(side, int) - 1 for side in chosen)
+    near, far = chosen
     if len(near) != len(far):
         raise UsageError(
             f"--part needs a through measurement with sides of equal size, not "
@@ -97,6 +96,16 @@ def extract_part(
             * (network.ports == 1)
         )
     network = convert(network.without_noise("--part"), S, singular=singular)
+    part = _part(network, fixture, chosen, singular)
+    # Judged on the network as it is known, not on the values that stand in for what it lacks.
+    if fixture in FIXTURES and (doubt := _doubt(network, chosen, fixture)):
+        warn(doubt)
+    return part
+
+
+@follows_known()
+def _part(network: Network, fixture: str, chosen: Sides, singular: str) -> Network:
+    near, far = (np.array(side, int) - 1 for side in chosen)
     layout = network.layout.keeping(chosen[0])._replace(sides=None, sides_assumed=False)
     if fixture not in FIXTURES:
         chain, m = convert(network, "abcd", sides=chosen, singular=singular), len(near)
@@ -109,8 +118,6 @@ def extract_part(
     through = _Through.of(network, chosen)
     if not np.nan_to_num(through.current).any() and submatrix(network.matrix, near, far).any():
         raise TwoportError("nothing passes from side 1 to side 2, only back; add --flip")
-    if doubt := _doubt(network, chosen, through, fixture):
-        warn(doubt)
     matrix, loss = _scattering(through, fixture)
     part = network.laid_out(layout, matrix=matrix, z0=through.z1[:, :, 0])
     return settle(part, loss, f"the {fixture} part", singular)
@@ -141,21 +148,27 @@ def _misfits(network: Network, sides: Sides) -> dict[str, Real]:
         return {}
     sample = convert(network.take(known[:: 1 + len(known) // _POINTS_JUDGED]), S, singular="nan")
     near, through = np.array(sides[0]) - 1, _Through.of(sample, sides)
-    measured = submatrix(sample.matrix, near, near)
-    if not (np.abs(measured) > 1e-9).any():
-        return {}
-    errors = {fixture: np.abs(through.reflection(fixture) - measured) for fixture in FIXTURES}
-    return {fixture: e.max(axis=(1, 2)) for fixture, e in errors.items()}
+    held = sample.known
+    unknown = held.absent | held.phase_only | held.placeholders
+    cells = [(row, column) for row in near for column in near if (row, column) not in unknown]
+    rows, columns = np.array(cells, int).reshape(-1, 2).T
+    misfits = {}
+    for fixture in FIXTURES if cells else ():
+        implied = np.zeros_like(sample.matrix)
+        implied[:, near[:, None], near] = through.reflection(fixture)
+        errors = np.abs(held.blanked(implied) - sample.matrix)
+        misfits[fixture] = errors[:, rows, columns].max(axis=1)
+    return misfits
 
 
-def _doubt(network: Network, sides: Sides, through: _Through, fixture: str) -> str:
+def _doubt(network: Network, sides: Sides, fixture: str) -> str:
     """The likeliest reason why this is no lone part in that fixture, if the data give one."""
     other, misfits = FIXTURES[1 - FIXTURES.index(fixture)], _misfits(network, sides)
     own = misfits.get(fixture, np.zeros(1))
     typical = np.nanmedian(own)
     if misfits and typical > max(3 * np.nanmedian(misfits[other]), _ERROR):
         return f"S11 is that of a {other} part, not of a {fixture} one; try --part {other}"
-    voltage, current = through.states(fixture)
+    voltage, current = _Through.of(network, sides).states(fixture)
     power = (voltage * current.conj()).sum(axis=1)
     gives = (power.real < -_NEGATIVE * np.abs(power) - 1e-15).any(axis=1)
     if gives.mean() > _OFTEN and typical < 2 * _ALIEN:
