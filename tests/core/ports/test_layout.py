@@ -124,7 +124,7 @@ def test_the_paths_are_read_before_the_low_end_is_cut_off(pipe):
 
 
 def test_auto_says_when_the_crosstalk_suggests_other_ends(pipe):
-    assert "they may be 1,4:2,3" in pipe("cascade ring.s4p ring.s4p -s auto").err
+    assert "give --sides 1,4:2,3" in pipe("cascade ring.s4p ring.s4p -s auto").err
 
 
 @pytest.mark.parametrize("scale", [1, 0.1])

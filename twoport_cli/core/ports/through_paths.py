@@ -168,6 +168,20 @@ def sides_by_crosstalk(network: Network, sides: Sides) -> Sides | None:
     return None
 
 
+def starts_short(network: Network, sides: Sides) -> bool:
+    """Whether the first path is under a quarter wave long at the lowest frequency above DC.
+
+    Only on longer lines can far-end crosstalk outgrow the near-end kind.
+    """
+    lowest = np.flatnonzero(network.frequency_hz > 0)[:2]
+    if len(lowest) < 2 or network.known.incomplete:
+        return False
+    path = _scattering(network.take(lowest))[:, sides[1][0] - 1, sides[0][0] - 1]
+    low, high = network.frequency_hz[lowest]
+    turn = abs(np.angle(path[1] * path[0].conj()))
+    return bool(path[0].real > 0 and turn * low < np.pi / 2 * (high - low))
+
+
 def _remembered(network: Network, groups: list[list[int]]) -> Array | None:
     paths = network.through_paths
     if not paths or not 2 * len(paths[0]) == 2 * len(paths[1]) == network.ports:
