@@ -173,6 +173,13 @@ def test_the_mark_travels_through_files_to_the_noise_figure(twoport):
     assert "its circuit has active parts" in twoport("metrics active.json nf").err
 
 
+@pytest.mark.parametrize("options", ["", "--to abcd", "--entries S11,S21,S12,S22"])
+def test_the_mark_travels_through_csv(twoport, options):
+    netlist = "Title\nR1 a b 50\nG1 b 0 b 0 10m\n"
+    twoport(f"circuit sweep - -p a -p b --sweep 1G:3G:3 {options} -o active.csv", stdin=netlist)
+    assert "its circuit has active parts" in twoport("metrics active.csv nf").err
+
+
 def test_a_hidden_amplifier_has_no_noise_figure_in_a_later_chain(twoport):
     netlist = "Title\nR1 a m 450\nR2 m 0 50\nE1 e 0 m 0 2\nR3 e b 50\n"
     twoport("circuit sweep - -p a -p b --sweep 1G:3G:3 -o active.s2p", stdin=netlist)

@@ -291,6 +291,26 @@ def test_a_fieldfox_file_with_an_extra_column():
         assert_close(network.measured()[1][:, 0, 0], [0.1, 0.1], 1e-12)
 
 
+@pytest.mark.parametrize(
+    ("names", "unit", "is_told"),
+    [
+        ("S11,S21", "dB", True),
+        ("S11,S21", "Degrees", True),
+        ("S21,S11 Phase", "Degrees", True),
+        ("S21,A", "dB", True),
+        ("S21,S21 Phase", "dB", False),
+        ("S11,S21", "dB,Degrees", False),
+    ],
+)
+def test_one_unit_for_several_traces_is_a_guess(names, unit, is_told):
+    text = FIELDFOX.replace("S11", names).format(unit, "-20,-40", "-20,-50")
+    with pytest.warns(tp.TwoportWarning) as said:
+        read(text)
+    assert any("one unit for several" in str(each.message) for each in said) == is_told
+    stated = read(text, columns="freq_hz,S11_db,S21_deg", z0=50, strict=True)
+    assert_close(np.angle(stated.matrix[:, 1, 0], deg=True), [-40, -50])
+
+
 def test_a_phase_under_the_unit_of_another_trace_is_refused():
     text = "! DATA Freq,S11,S21\n! FREQ UNIT Hz\n! DATA UNIT dB\nBEGIN\n1,-9,-170\n2,-9,175\nEND\n"
     with pytest.raises(tp.TwoportError, match=r"line 6.*as a phase does"):

@@ -21,9 +21,9 @@ from ...core.network import Network
 from ...core.power import largest_gain
 from ...core.units import format_frequency
 from ...errors import TwoportError, UsageError, counted, printable, quietly, warn
+from ...operations.noise.sources import looks_passive
 from ..spice.files import read_circuit
 from ..spice.netlist import parse_netlist
-from ..studies.noise import looks_passive
 from ..studies.sweep import sweep_circuit
 from .design import MEASURED_PASSIVE, Device, Goal, Pair, design
 from .netlist import netlist_text

@@ -13,7 +13,6 @@ from ...core.sets import S
 from ...core.units import describe_points
 from ...errors import NotApplicableError, printable, quietly, warn
 from ...operations.noise.sources import has_active_parts, noise_waves, require_passive
-from ...operations.noise.sources import looks_passive as looks_passive
 from ...operations.noise.waves import OHMS, NoiseWaves, through
 from ..circuit import Element
 from ..measured import at_frequencies

@@ -37,6 +37,7 @@ class HeaderRow(NamedTuple):
     in_block: bool = False  # under a BEGIN, so that an END must follow
     skipped: tuple[int, ...] = ()  # columns that may hold anything
     has_units: bool = False  # each row starts with a frequency and its unit
+    shared_unit: tuple[int, ...] = ()  # columns whose unit may be that of another trace
 
 
 def head_lines(source: Source) -> list[bytes]:

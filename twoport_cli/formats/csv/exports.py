@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.network import Network
-from ...errors import UsageError, quoted
+from ...errors import UsageError, listing, quoted
 from ..lacking import with_estimates
 from ..reading.choices import Choice
 from ..reading.datasets import Dataset, as_network, reference_symbols
@@ -112,6 +112,14 @@ def _numbers(source: Source, table: Table, columns: Columns, used: Repeats) -> t
         if not (same := np.isclose(own, _frequencies(numbers, columns), 1e-9, 0)).all():
             cause = "the traces are at different frequencies; save them from one sweep"
             raise source.error(cause, int(lines[same.argmin()]))
+    if shared := sorted(kept.intersection(table.shared_unit)):
+        source.repair(
+            "shared unit",
+            "the file states one unit for several traces, so they are read as "
+            f"{listing(quoted(table.cells[n]) for n in shared)}. State what each column holds with "
+            "--in-columns: the frequency, then each entry with _db, _mag, _deg or _swr",
+            table.line,
+        )
     sizes = [n for n in sorted(kept) if columns.traces[n].part == "mag"]
     bare = [n for n in sizes if columns.traces[n].lacks_unit]
     reflections = {n for n in kept if len(set(columns.traces[n].trace.ports)) == 1}

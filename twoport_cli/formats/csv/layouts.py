@@ -48,6 +48,7 @@ class Table(NamedTuple):
     comments: tuple[str, ...] = ()
     title: str = ""
     labels: tuple[str, ...] = ()
+    shared_unit: tuple[int, ...] = ()
 
 
 def is_table(source: Source) -> bool:
@@ -77,8 +78,10 @@ def find_tables(source: Source) -> list[Table]:
     blocks = [(titles[-1], header), *_later_blocks(source, header)] if titles else [("", header)]
     labels = tuple(label for _, label in ports)
     return [
-        Table(each.cells, each.line, partial(read_rows, source, each), comments, title, labels)
-        for title, each in blocks
+        Table(
+            h.cells, h.line, partial(read_rows, source, h), comments, title, labels, h.shared_unit
+        )
+        for title, h in blocks
     ]
 
 
@@ -177,10 +180,20 @@ def _fieldfox(lines: list[str], line: int) -> HeaderRow | None:
         return None
     frequency, *names = header.cells
     units = _stated(lines, "data unit")
+    shared = _sharing(names, units[0]) if len(units) == 1 else ()
     if len(units) in (1, len(names)):
         units *= len(names) // len(units)
         names = [n if trace_column(n) else f"{n} ({u})" for n, u in zip(names, units, strict=True)]
-    return header._replace(cells=[" ".join([frequency, *_stated(lines, "freq unit")]), *names])
+    frequency = " ".join([frequency, *_stated(lines, "freq unit")])
+    return header._replace(cells=[frequency, *names], shared_unit=shared)
+
+
+def _sharing(names: list[str], unit: str) -> tuple[int, ...]:
+    """The columns that take the file's one unit, if it may belong to another of its traces."""
+    bare = [n for n, name in enumerate(names, 1) if name and not trace_column(name)]
+    stated = trace_column(f"S11 ({unit})")
+    alike = [c for c in map(trace_column, names) if c and stated and c.part == stated.part]
+    return tuple(bare) if len(bare) + len(alike) > 1 else ()
 
 
 def _anritsu(lines: list[str], line: int, text: str) -> HeaderRow:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...core.arrays import compact
 from ...core.engine.basis import wave_matters
 from ...core.network import Network
+from ...core.noise import UNKNOWN_NOISE
 from ...core.ports.layout import Layout
 from ...core.ports.pairs import Mode, format_modes, parse_modes
 from ...core.ports.sides import format_sides, parse_ports
@@ -18,6 +19,7 @@ from ...core.waves import WAVES
 
 _SIDES, _MODES, _WAVES = "sides_", "modes_", "waves_"
 _UNKNOWN = "z0_unknown_"
+ACTIVE_PARTS = "active_parts"
 
 
 class Marks(NamedTuple):
@@ -26,6 +28,7 @@ class Marks(NamedTuple):
     modes: tuple[Mode, ...]
     wave: str | None
     unknown: tuple[int, ...] = ()
+    comments: tuple[str, ...] = ()
 
 
 def mark_names(network: Network, lists_references: bool, names_wave: bool) -> list[str]:
@@ -73,6 +76,8 @@ def read_marks(cells: Sequence[str]) -> Marks:
             marks = marks._replace(wave=name.removeprefix(_WAVES))
         elif re.fullmatch(rf"{_UNKNOWN}[0-9_]+", name):
             marks = marks._replace(unknown=parse_ports(name[len(_UNKNOWN) :].replace("_", ",")))
+        elif name == ACTIVE_PARTS:
+            marks = marks._replace(comments=(UNKNOWN_NOISE,))
         else:
             continue
         marks.columns.append(index)

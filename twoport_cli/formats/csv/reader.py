@@ -89,7 +89,7 @@ def _own(
         wave=marks.wave or columns.wave,
         sides=sides,
         sides_assumed=assumed,
-        comments=table.comments,
+        comments=(*table.comments, *marks.comments),
         labels=columns.matrix.labels() if columns.matrix and not marks.modes else (),
     )
     network = with_unknown_references(source, network, marks.unknown)

@@ -11,6 +11,7 @@ from ...core.engine.basis import wave_matters
 from ...core.engine.conversion import convert
 from ...core.entries import all_entries
 from ...core.network import Network
+from ...core.noise import UNKNOWN_NOISE
 from ...core.parallel.blockwise import over_blocks
 from ...core.sets import S
 from ...core.units import FREQUENCY_UNITS
@@ -21,7 +22,7 @@ from ..selection import Selection
 from ..text.number_forms import PART_NAMES, from_hertz, to_printed_parts
 from ..text.printing import print_records
 from .columns import ESTIMATED, NORMALIZED
-from .marks import mark_names
+from .marks import ACTIVE_PARTS, mark_names
 
 
 def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
@@ -42,6 +43,8 @@ def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
     header += [f"z0_{port}{wave}_{part}" for port in order for part in PART_NAMES["ri"]]
     marks = [NORMALIZED] * options.normalize
     marks += [] if options.entries else mark_names(network, bool(order), names_wave)
+    if UNKNOWN_NOISE in network.comments and len(selection.entries) >= network.ports**2:
+        marks.append(ACTIVE_PARTS)
     estimated = estimated_points(network)
     header += marks + [ESTIMATED] * (estimated is not None)
     if network.noise and (not network.noise.in_comments or _may_be_passive(network)):
