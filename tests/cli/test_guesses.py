@@ -81,8 +81,9 @@ def test_a_lot_may_come_partly_through_a_pipe(twoport):
 
 def test_a_python_lot_has_one_layout():
     lot = [tp.read(f"pair-{name}.s4p") for name in ("swapped", "good")]
-    with pytest.warns(tp.TwoportWarning, match="count as crossed"):
+    with pytest.warns(tp.TwoportWarning, match="count as crossed") as said:
         assert "FAIL" in tp.report(lot, "-10deg<phase(Sdd21)<0deg@100MHz")
+    assert not any("crosstalk" in str(each.message) for each in said)
 
 
 @needs_shared

@@ -163,7 +163,9 @@ def sides_by_crosstalk(network: Network, sides: Sides) -> Sides | None:
     (a, b), (c, d) = np.array(sides) - 1
     first = int(np.searchsorted(network.frequency_hz, 0, "right"))
     power = _power(network.take(slice(first, first + 1)), network.layout.groups)[0]
-    if power[a, d] + power[b, c] > _NEAR_END * (power[a, b] + power[c, d]) + 1e-20:
+    far, near = power[a, d] + power[b, c], power[a, b] + power[c, d]
+    # What rivals the paths is no crosstalk: with the sides of a lot, it may be crossed wires.
+    if _NEAR_END * near + 1e-20 < far < (power[a, c] + power[b, d]) / _PLAIN:
         return (sides[0][0], sides[1][1]), (sides[1][0], sides[0][1])
     return None
 
