@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -170,7 +172,10 @@ def test_a_noisy_magnetic_sample_is_not_taken_for_a_dielectric():
 )
 def test_two_real_lines(long, short, length, known):
     line = deembed(read(LINES / f"{long}.s2p"), right=read(LINES / f"{short}.s2p"))
-    found = np.interp(list(known), line.frequency_hz, metric(line, "eps-eff", length=length))
+    with pytest.warns(TwoportWarning, match="noise of the data"):
+        values = metric(line, "eps-eff", length=length)
+    assert np.isfinite(values[len(values) // 500 :]).all()  # only the lowest points are noise
+    found = np.interp(list(known), line.frequency_hz, values)
     assert_allclose(found, list(known.values()), rtol=0.005)
 
 
@@ -178,7 +183,9 @@ def test_two_real_lines(long, short, length, known):
 def test_the_loss_and_phase_of_a_real_line():
     line = deembed(read(LINES / "MSL200.s2p"), right=read(LINES / "MSL100.s2p"))
     for name, known in (("alpha", 0.316), ("beta", 38.23)):
-        both = metric(line, name, length=0.1) + metric(line, f"{name}-rev", length=0.1)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "beta.* has no value at 1 MHz")
+            both = metric(line, name, length=0.1) + metric(line, f"{name}-rev", length=0.1)
         assert np.interp(1e9, line.frequency_hz, both / 2) == pytest.approx(known, rel=0.005)
 
 
@@ -242,3 +249,13 @@ def test_a_thick_dielectric_off_its_planes_is_told(eps, delay):
     with pytest.warns(TwoportWarning) as said:
         metric(network, "permittivity", length=0.01, cutoff=6.557e9)
     assert any("on its faces" in str(each.message) for each in said)
+
+
+def test_noise_in_data_that_were_made_reciprocal_gives_no_wrong_permittivity():
+    f = np.linspace(0.02e9, 8e9, 201)
+    noise = 1e-3 * np.random.default_rng(2).normal(size=(201, 2, 4)).view(complex)
+    network = Network(f, sample(f, 3.7, 1, 0.003) + noise + noise.transpose(0, 2, 1))
+    with pytest.warns(TwoportWarning):
+        found = metric(network, "permittivity", length=0.003)
+    assert np.isfinite(found[f > 4e9]).all()
+    assert_allclose(found[np.isfinite(found)], 3.7, rtol=0.06)

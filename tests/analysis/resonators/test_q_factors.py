@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from support.paths import SHARED, needs_shared
 
-from twoport_cli import TwoportWarning
-from twoport_cli.analysis.resonators.q_factors import RESONATOR_FIGURES, resonator_figure
+from twoport_cli import Network, TwoportWarning
+from twoport_cli.analysis.metrics.tabulation import summarise
+from twoport_cli.analysis.resonators.q_factors import RESONATOR_FIGURES, Resonator
 from twoport_cli.errors import NotApplicableError
 
 F0, S11, S21 = 5e9, (0, 0), (1, 0)
@@ -29,10 +30,14 @@ def resonator(kind, q0, coupling, widths=6, points=401, turns=0.0, offset=0.0, l
     )
 
 
+def resonator_figure(name, *trace):
+    return Resonator(*trace).figure(name)
+
+
 def told(name, *trace):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        value = resonator_figure(name, *trace)[0]
+        value = resonator_figure(name, *trace)
     return value, " ".join(str(each.message) for each in caught)
 
 
@@ -154,3 +159,13 @@ def test_a_quiet_peak_without_leakage_is_not_doubted(seed):
     noise = np.random.default_rng(seed).normal(0, 3e-5, 2 * len(hertz)).view(complex)
     found = told("resonator-q0", hertz, values + noise, entry)
     assert found == (pytest.approx(2e4, rel=0.003), "")
+
+
+def test_the_four_figures_share_one_fit_and_its_warnings():
+    hertz, values, _ = resonator("reflection", 1e4, 1, 40, 101)
+    network = Network(hertz, 0.8 * values[:, None, None])
+    with pytest.warns(TwoportWarning) as said:
+        found = summarise(network, [f"{name}(S11)" for name in RESONATOR_FIGURES])
+    assert [each[0] for each in found] == pytest.approx([F0, 5e3, 1e4, 1], rel=1e-6)
+    for words in ("only 3 points", "off resonance"):
+        assert sum(words in str(each.message) for each in said) == 1

@@ -17,6 +17,7 @@ from ...core.prefixes import format_value
 from ...core.units import Band, describe_points
 from ...errors import TwoportError, UsageError, listing, quietly, warn
 from ...operations.sweep.frequencies import on_one_grid, select_band
+from ..resonators.q_factors import Resonator
 from .arithmetic import Operand, one_number, operate, settled, taken
 from .dimensions import Literal, describe, factor
 from .quantities import EVERYWHERE, Quantities, Trace, is_in_sweep, needs_sweep
@@ -39,6 +40,7 @@ class Evaluator:
         self.quantities = Quantities(network, setup, singular)
         self.golden: Evaluator | None = None  # on the same grid; see `of`
         self._values: dict[tuple[Node, Place, str], Operand] = {}
+        self.resonators: dict[tuple[str, Band], Resonator] = {}  # fits that figures share
         self._is_within = False  # of np.errstate, which is slow to enter
 
     def of(self, node: Node) -> Evaluator:

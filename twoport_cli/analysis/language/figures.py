@@ -16,7 +16,7 @@ from ...core.sets import S
 from ...core.units import Band, format_frequency
 from ...errors import TwoportError, UsageError, warn
 from ..metrics.delays import warn_of_noisy_ripple
-from ..resonators.q_factors import RESONATOR_FIGURES, resonator_figure
+from ..resonators.q_factors import RESONATOR_FIGURES, Resonator
 from .arithmetic import NOWHERE, one_number, require_whole, taken
 from .band_edges import BeyondSweepError, band_edges, first_resonance, holding_edges
 from .comparisons import compare
@@ -108,12 +108,12 @@ def _resonator(evaluator: Evaluator, node: Node, place: Band, _: str) -> Trace:
     if not (is_entry and trace.is_complex and (entry := quantities.over(name, place).ports)):
         raise argument.error(f"{node.kind} needs one complex entry of S, such as S11 or S21/0.9")
     require_whole(trace)
-    network, matrix = quantities.network_for(name), None
-    if network.set == S and argument.kind == "name":
-        matrix = network.measured()[0][quantities.points(place)]
-    value, _hertz = resonator_figure(
-        node.kind, trace.frequency_hz, trace.values[:, 0], entry, matrix
-    )
+    if (key := (argument.key, place)) not in evaluator.resonators:
+        network, matrix = quantities.network_for(name), None
+        if network.set == S and argument.kind == "name":
+            matrix = network.measured()[0][quantities.points(place)]
+        evaluator.resonators[key] = Resonator(trace.frequency_hz, trace.values[:, 0], entry, matrix)
+    value = evaluator.resonators[key].figure(node.kind)
     return one_number(node.text, value, RESONATOR_FIGURES[node.kind][0])
 
 

@@ -8,6 +8,10 @@ from ..metrics.metric import Metric
 from . import lines, periodic, propagation
 
 _BLOCKED = "the cell transmits nothing"
+_NO_PHASE = (
+    f"{_BLOCKED}, or the noise of the data could move the result by 3%, as where a line is very "
+    "short. Average more, or measure a longer line"
+)
 _HALF_WAVES = (
     "near 0 Hz and whole half waves the data do not show the impedance, and their errors must "
     "leave it within 3%"
@@ -19,7 +23,7 @@ _SMALL_LOSS = (
 _BOTH = ("length", "cutoff")
 _chained = partial(Metric, reach="sweep", repeats=True)
 _alpha = partial(_chained, per_length=True, uses=("length",))
-_beta = partial(_chained, why_undefined=_BLOCKED, per_length=True, uses=_BOTH)
+_beta = partial(_chained, why_undefined=_NO_PHASE, per_length=True, uses=_BOTH)
 _impedance = partial(_chained, why_undefined=_HALF_WAVES)
 
 MODE_METRICS = (
@@ -96,7 +100,7 @@ MODE_METRICS = (
         "",
         "Effective permittivity, the real part of -(g c / (w length))^2.",
         propagation.effective_permittivity,
-        f"the frequency is 0 Hz, or {_BLOCKED}",
+        f"the frequency is 0 Hz, {_NO_PHASE}",
         uses=_BOTH,
     ),
     *(

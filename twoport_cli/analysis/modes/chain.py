@@ -13,6 +13,7 @@ from ...errors import NotApplicableError, warn
 from ..metrics.terminated import Terminated
 from .bloch import RECIPROCAL, Modes, bloch_modes
 from .passing import advance, margins, without_slivers
+from .scatter import white_noise
 from .tracking import follow
 
 
@@ -20,7 +21,7 @@ class Cell(NamedTuple):
     s: Complex  # (F, 2M, 2M), with side 1 first
     root_ohms: Real  # (F or 1, M): the roots of the real references, which both sides share
     nonreciprocity: Real  # (F,): the largest |Sij - Sji|
-    noise: float  # its median, or 0 if that is too large to be noise
+    noise: float  # its median unless that is too large to be noise, or the scatter of S21
 
 
 class Chain(NamedTuple):
@@ -53,7 +54,9 @@ def cell_of(terminated: Terminated) -> Cell:
     s = submatrix(power_scattering(network, z0).matrix, first + second, first + second)
     worst = np.abs(s - s.transpose(0, 2, 1)).max(axis=(1, 2))
     noise = float(np.median(worst))
-    return Cell(s, np.sqrt(z0[:, first].real), worst, noise if noise <= RECIPROCAL else 0)
+    # Data that were made reciprocal, or that never were, show their noise only along the sweep.
+    rough = white_noise(network.frequency_hz, s.diagonal(-len(first), axis1=1, axis2=2))
+    return Cell(s, np.sqrt(z0[:, first].real), worst, max(noise * (noise <= RECIPROCAL), rough))
 
 
 def chain_of(terminated: Terminated) -> Chain:

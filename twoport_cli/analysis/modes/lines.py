@@ -14,7 +14,7 @@ from ..metrics.terminated import Terminated
 from .bloch import RECIPROCAL
 from .chain import cell_of, chain_of
 from .half_waves import NO_VALUE, ROUNDING, TOLERANCE, impedance_error, spikes
-from .propagation import chain_impedance, continued, length_of, mode_columns
+from .propagation import chain_impedance, continued, exponent_error, length_of, mode_columns
 
 _SYMMETRIC = 0.1  # in S; generous, so that measured lines qualify
 _AGREEING = 0.95  # of the points; a holder resonates at a few
@@ -65,7 +65,8 @@ def _line(terminated: Terminated, cutoff_hz: float) -> _Line:
     # The slope of the logarithm between two modes: steep if they differ by whole turns.
     apart = gamma[:, :, None] - gamma[:, None] + ROUNDING
     slope = np.abs(apart / np.expm1(apart) * np.exp(gamma)[:, :, None]).max(axis=(1, 2))
-    return _Line(gamma, impedance, error, noise * slope / np.abs(gamma).max(axis=1))
+    moved = np.maximum(noise * slope, exponent_error(terminated, gamma).max(axis=1))
+    return _Line(gamma, impedance, error, moved / np.abs(gamma).max(axis=1))
 
 
 def _without_spikes(terminated: Terminated, gamma: Complex, sound: Array, values: Array) -> Array:

@@ -12,9 +12,13 @@ from ..metrics.terminated import Terminated
 from .branch import unfolded
 from .chain import cell_of, chain_of
 from .half_waves import NO_VALUE, ROUNDING, TOLERANCE, impedance_error, spikes
+from .passing import MEASURED
+from .scatter import FEWEST, scatter
 from .tracking import distance
 
 _TRANSPARENT = 0.1  # a reflection
+_REACH = 3  # noise seldom moves beta by this many times its median size
+_MOST_GAIN = 10  # from the noise of S to that of g, by mismatch; more is the shape of the curve
 
 
 def length_of(terminated: Terminated) -> float:
@@ -39,6 +43,19 @@ def _reverse(terminated: Terminated) -> Complex:
     return continued(terminated, terminated.once(chain_of).modes.reverse, terminated.cutoff)
 
 
+def exponent_error(terminated: Terminated, gamma: Complex) -> Real:
+    """How far the noise of the data could move unfolded exponents (F, M), in radians.
+
+    In a matched line, noise n in S moves g by n exp(alpha). A sweep shows what it really does.
+    """
+    frequency, noise = terminated.network.frequency_hz, terminated.once(cell_of).noise
+    gain = np.exp(np.abs(gamma.real).clip(max=100))
+    matched = noise / np.sqrt(2) * gain
+    if len(frequency) < FEWEST or noise < ROUNDING:
+        return np.asarray(_REACH * matched * (noise < MEASURED))
+    return np.asarray(_REACH * np.minimum(scatter(frequency, gamma, gain), _MOST_GAIN * matched))
+
+
 def alpha(terminated: Terminated, reverse: bool = False) -> Real:
     """(F, M) in nepers per cell, or per metre; negative where a mode grows."""
     modes = terminated.once(chain_of).modes
@@ -46,15 +63,21 @@ def alpha(terminated: Terminated, reverse: bool = False) -> Real:
 
 
 def beta(terminated: Terminated, reverse: bool = False) -> Real:
-    """(F, M) in radians per cell, or per metre."""
-    return terminated.once(_reverse if reverse else _forward).imag / (terminated.length or 1)
+    """(F, M) in radians per cell, or per metre; NaN where noise hides it."""
+    gamma = terminated.once(_reverse if reverse else _forward)
+    hidden = exponent_error(terminated, gamma) > TOLERANCE * np.abs(gamma)
+    hidden[terminated.network.frequency_hz == 0] = False  # real data, whose phase has no noise
+    return np.where(hidden, np.nan, gamma.imag) / (terminated.length or 1)
 
 
 def effective_permittivity(terminated: Terminated) -> Real:
-    """Re -(gamma c / w)^2, (F, M)."""
-    length = length_of(terminated)
-    index = terminated.once(_forward) * LIGHT / (length * terminated.omega)
-    return np.where(np.isfinite(index), -(index**2).real, np.nan)
+    """Re -(gamma c / w)^2, (F, M); NaN where noise hides it."""
+    length, gamma = length_of(terminated), terminated.once(_forward)
+    index = gamma * LIGHT / (length * terminated.omega)
+    hidden = 2 * exponent_error(terminated, gamma) * np.abs(gamma) > TOLERANCE * np.abs(
+        (gamma**2).real
+    )
+    return np.where(np.isfinite(index) & ~hidden, -(index**2).real, np.nan)
 
 
 def chain_impedance(terminated: Terminated, reflection: Complex) -> Complex:
@@ -67,8 +90,11 @@ def bloch_impedance(terminated: Terminated, reverse: bool = False) -> Complex:
     """V = Z I for the modes of one direction, with I counted in that direction; (F, M, M)."""
     cell, modes = terminated.once(cell_of), terminated.once(chain_of).modes
     frequency, m = terminated.network.frequency_hz, modes.gamma.shape[1]
-    sound = impedance_error(modes, cell.noise) < TOLERANCE
-    impedance = chain_impedance(terminated, modes.reflection[:, int(reverse)])
+    reflection, noise = modes.reflection[:, int(reverse)], np.full(len(frequency), cell.noise)
+    if cell.noise > ROUNDING:  # far from the reference it counts more: dZ / Z = 2 dG / (1 - G^2)
+        noise *= np.abs(solve(np.eye(m) - product(reflection, reflection), None)).max(axis=(1, 2))
+    sound = impedance_error(modes, noise) < TOLERANCE
+    impedance = chain_impedance(terminated, reflection)
     impedance[~sound] = NO_VALUE
     # A cell may truly have a narrow gap here, but so has a line whose ends are slightly wrong.
     has_turned = np.maximum.accumulate(np.abs(np.nan_to_num(modes.gamma.imag))) > np.pi / 2

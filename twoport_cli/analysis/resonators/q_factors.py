@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from ...core.arrays import Complex, Real, first_of_each
@@ -25,37 +27,51 @@ _SECOND = 0.05  # of the first one's depth
 _LOSSLESS = 0.95  # a detuned reflection
 
 
-def resonator_figure(
-    name: str,
-    frequency_hz: Real,
-    values: Complex,
-    entry: tuple[int, int],
-    matrix: Complex | None = None,
-) -> tuple[float, float]:
-    """One of RESONATOR_FIGURES, and the resonant frequency. Raises NotApplicableError for none.
+class Resonator:
+    """One circle fit, which all RESONATOR_FIGURES share. Raises NotApplicableError for none.
 
     values: (F,), the S entry at (row, column) `entry`, from 0, perhaps scaled.
     matrix: (F, N, N), all of S with NaN for the unknown, to test what the unloaded Q assumes.
     """
-    kept = np.isfinite(values) & (frequency_hz > 0) & first_of_each(frequency_hz)
-    hertz = frequency_hz[kept]
-    circle = fit_resonance(hertz, values[kept])
-    errors = np.sqrt(np.diag(circle.covariance))
-    if name == "resonator-f":
-        value, error = circle.frequency_hz, errors[0]
-    elif name == "resonator-q":
-        value, error = circle.q, errors[1]
-    else:
+
+    def __init__(
+        self,
+        frequency_hz: Real,
+        values: Complex,
+        entry: tuple[int, int],
+        matrix: Complex | None = None,
+    ) -> None:
+        self._kept = np.isfinite(values) & (frequency_hz > 0) & first_of_each(frequency_hz)
+        self._hertz, self._entry, self._matrix = frequency_hz[self._kept], entry, matrix
+        self.circle = fit_resonance(self._hertz, values[self._kept])
+
+    @cached_property
+    def _share(self) -> tuple[float, Real]:
+        circle, entry = self.circle, self._entry
         share, slopes = _external_share(circle, entry[0] == entry[1])
-        if name == "coupling":
-            value, slopes = share / (1 - share), slopes / (share * (1 - share))
-        else:
-            value, slopes = circle.q / (1 - share), slopes / (1 - share) + np.eye(7)[1]
-        error = np.sqrt(slopes @ circle.covariance @ slopes)
         if entry[0] == entry[1]:
             _check_coupling_loss(circle, share)
-        if matrix is not None:
-            _check_other_ports(circle, share, hertz, matrix[kept], entry)
+        if self._matrix is not None:
+            _check_other_ports(circle, share, self._hertz, self._matrix[self._kept], entry)
+        return share, slopes
+
+    def figure(self, name: str) -> float:
+        circle = self.circle
+        if name == "resonator-f":
+            value, slopes = circle.frequency_hz, np.eye(7)[0]
+        elif name == "resonator-q":
+            value, slopes = circle.q, np.eye(7)[1]
+        elif name == "coupling":
+            share, slopes = self._share
+            value, slopes = share / (1 - share), slopes / (share * (1 - share))
+        else:
+            share, slopes = self._share
+            value, slopes = circle.q / (1 - share), slopes / (1 - share) + np.eye(7)[1]
+        _check_error(name, circle, np.sqrt(slopes @ circle.covariance @ slopes))
+        return float(value)
+
+
+def _check_error(name: str, circle: Circle, error: float) -> None:
     if _SURE * error > (_ACCURACY if name.startswith("resonator-q") else _ROUGH):
         amount = f"{100 * _SURE * error:.2g}%"
         if name == "resonator-f":
@@ -69,7 +85,6 @@ def resonator_figure(
         if _SURE * error > 0.99:
             raise NotApplicableError(cause)
         warn(f"{name} is uncertain by {amount}: {cause}")
-    return float(value), float(circle.frequency_hz)
 
 
 def fit_resonance(hertz: Real, values: Complex) -> Circle:
