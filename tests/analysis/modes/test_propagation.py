@@ -253,3 +253,6 @@ def test_beta_has_no_value_where_the_transmission_is_below_the_noise():
         found = metric(network, "beta")
     assert np.isnan(found[0])
     assert np.isfinite(found[5:]).all()
+    for name in ("alpha", "attenuation", "phase-constant"):
+        with pytest.warns(TwoportWarning, match="decays into the noise of the data at 50 MHz"):
+            metric(network, name)

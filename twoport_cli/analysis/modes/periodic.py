@@ -15,6 +15,7 @@ from ..metrics.terminated import Terminated
 from .bloch import RECIPROCAL
 from .chain import Chain, cell_of, chain_of, equal_sides
 from .passing import MEASURED
+from .propagation import warn_of_noise_floor
 
 _NULL = 4.6  # nepers per cell, 40 dB
 
@@ -49,12 +50,15 @@ def image(terminated: Terminated, side: int) -> Complex:
 
 def attenuation(terminated: Terminated) -> Array:
     """Re g in nepers per cell, (F, M)."""
-    return terminated.once(_chain).gamma.real
+    gamma = terminated.once(_chain).gamma
+    terminated.once(warn_of_noise_floor)
+    return gamma.real
 
 
 def phase_constant(terminated: Terminated) -> Array:
     """|Im g| in radians per cell, (F, M)."""
     gamma = terminated.once(_chain).gamma
+    terminated.once(warn_of_noise_floor)
     return np.where(np.isinf(gamma.real), np.nan, np.abs(gamma.imag))
 
 

@@ -18,7 +18,9 @@ from .tracking import distance
 
 _TRANSPARENT = 0.1  # a reflection
 _REACH = 3  # noise seldom moves beta by this many times its median size
-_MOST_GAIN = 10  # from the noise of S to that of g, by mismatch; more is the shape of the curve
+_SIMULATED = 1e-6  # in S; less is rounding, which leaves small entries their digits
+_SUNK = 0.5  # nepers of error, at which a mode is hardly above the noise
+_MOST_GAIN = 5  # times the likely noise of g; more is the shape of the curve
 
 
 def length_of(terminated: Terminated) -> float:
@@ -46,18 +48,36 @@ def _reverse(terminated: Terminated) -> Complex:
 def exponent_error(terminated: Terminated, gamma: Complex) -> Real:
     """How far the noise of the data could move unfolded exponents (F, M), in radians.
 
-    In a matched line, noise n in S moves g by n exp(alpha). A sweep shows what it really does.
+    Noise n in S moves g by about n exp(alpha) / |1 - G1 G2|, with the chain's two reflections G.
+    A sweep shows what it really does.
     """
     frequency, noise = terminated.network.frequency_hz, terminated.once(cell_of).noise
+    if noise < _SIMULATED:
+        return np.zeros(gamma.shape)
     gain = np.exp(np.abs(gamma.real).clip(max=100))
-    matched = noise / np.sqrt(2) * gain
-    if len(frequency) < FEWEST or noise < ROUNDING:
-        return np.asarray(_REACH * matched * (noise < MEASURED))
-    return np.asarray(_REACH * np.minimum(scatter(frequency, gamma, gain), _MOST_GAIN * matched))
+    if gamma.shape[1] == 1:
+        both = terminated.once(chain_of).modes.reflection[:, :, 0].prod(axis=1)
+        gain /= np.fmax(np.abs(1 - both), _SIMULATED).clip(max=1)
+    likely = noise / np.sqrt(2) * gain
+    if len(frequency) < FEWEST:
+        return np.asarray(_REACH * likely * (noise < MEASURED))
+    return np.asarray(_REACH * np.minimum(scatter(frequency, gamma, gain), _MOST_GAIN * likely))
+
+
+def warn_of_noise_floor(terminated: Terminated) -> None:
+    gamma = np.nan_to_num(terminated.once(chain_of).gamma, posinf=0)
+    error = exponent_error(terminated, gamma.real + 1j * np.unwrap(gamma.imag, axis=0))
+    if (sunk := ((error > _SUNK) & (gamma.real > 1)).any(axis=1)).any():
+        warn(
+            "a mode decays into the noise of the data at "
+            f"{describe_points(terminated.network.frequency_hz, sunk)}, so its attenuation may be "
+            "higher there, and its phase means nothing. Average more, or measure a shorter cell"
+        )
 
 
 def alpha(terminated: Terminated, reverse: bool = False) -> Real:
     """(F, M) in nepers per cell, or per metre; negative where a mode grows."""
+    terminated.once(warn_of_noise_floor)
     modes = terminated.once(chain_of).modes
     return (modes.reverse if reverse else modes.forward).real / (terminated.length or 1) + 0.0
 
