@@ -49,4 +49,5 @@ def scatter(frequency: Real, values: Complex, gain: Real) -> Real:
     starts = np.arange(0, len(misses), width).clip(max=len(misses) - width)
     medians = np.median(misses[starts[:, None] + np.arange(width)], axis=1)
     middles, points = starts + (width + _ORDER) / 2, np.arange(len(frequency))
-    return gain * np.stack([np.interp(points, middles, mode) for mode in medians.T], axis=1)
+    noise: Real = np.stack([np.interp(points, middles, mode) for mode in medians.T], axis=1)
+    return gain * noise
