@@ -25,7 +25,7 @@ def _homes() -> dict[str, str]:
 
 def __getattr__(name: str) -> Any:
     if name == "__all__":
-        return sorted(name for name, home in _homes().items() if home != "api.formulas")
+        return sorted(name for name, home in _homes().items() if home != "api.circuit.formulas")
     if name not in _homes():
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     value = getattr(import_module(f".{_homes()[name]}", __name__), name)

@@ -44,7 +44,7 @@ def test_file_to_file_work_imports_nothing_heavy(folder, line):
 
 
 def test_a_plain_conversion_leaves_the_rare_paths_unloaded(folder):
-    rare = ("core.ports.through_paths", "core.prefixes", "operations.sweep", "analysis")
+    rare = ("core.ports.through_paths", "core.notation.prefixes", "operations.sweep", "analysis")
     loaded = imported_by("convert filter.s2p --to z -o a.s2p")
     assert not loaded & {f"twoport_cli.{name}" for name in rare}
 

@@ -31,7 +31,8 @@ with atheris.instrument_imports(include=["twoport_cli"]):
     from twoport_cli.circuits.solving import nodal, probes, topology
     from twoport_cli.circuits.spice import netlist
     from twoport_cli.circuits.studies import sweep
-    from twoport_cli.core import sets, units
+    from twoport_cli.core import sets
+    from twoport_cli.core.notation import units
     from twoport_cli.core.ports import pairs, sides
     from twoport_cli.formats import citi, json, qucs  # noqa: F401
     from twoport_cli.formats.binary import mat, npz  # noqa: F401

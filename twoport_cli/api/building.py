@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from ..core.network import Network
+from ..core.notation.units import Band
 from ..core.ports.through_paths import noting_paths
-from ..core.units import Band
 from ..errors import UsageError
 from ..operations.merging import ports as merging
 from ..operations.merging.bands import merge_bands

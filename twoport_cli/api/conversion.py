@@ -8,10 +8,10 @@ from typing import Any, Unpack
 
 from ..core.engine import conversion
 from ..core.network import Network
+from ..core.notation.units import as_band
 from ..core.ports.sides import SidesChoice
 from ..core.ports.through_paths import noting_paths
 from ..core.sets import ParameterSet, parse_set
-from ..core.units import as_band
 from ..errors import UsageError
 from ..operations.pipeline import apply_steps, warn_of_unused
 from ..operations.steps import DEFAULTS, STEPS, StepKeywords, Steps

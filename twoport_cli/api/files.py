@@ -8,8 +8,8 @@ from typing import IO
 
 from ..core.engine.conversion import with_sides
 from ..core.network import Network
+from ..core.notation.units import parse_impedances
 from ..core.ports.sides import SidesChoice
-from ..core.units import parse_impedances
 from ..errors import warn
 from ..formats.options import ReadOptions, WriteOptions
 from ..formats.registry import default_format, encode_file, format_of, read_network

@@ -15,9 +15,9 @@ from ..analysis.metrics.tabulation import distinct, names_in, summarise, tabulat
 from ..analysis.metrics.terminated import Termination
 from ..analysis.usual import usual_figures, usual_quantities
 from ..core.network import Network
+from ..core.notation.prefixes import parse_length
+from ..core.notation.units import as_band, parse_frequency, parse_load
 from ..core.ports.shared_paths import sharing_paths
-from ..core.prefixes import parse_length
-from ..core.units import as_band, parse_frequency, parse_load
 from ..errors import UsageError, unknown_name
 from ..operations.ports.mixed_mode import names_modes
 

@@ -13,7 +13,7 @@ from ..analysis.language.syntax.parser import Definitions, parse_quantities
 from ..analysis.language.syntax.tree import Node, named_quantity
 from ..analysis.metrics.circle_levels import parse_circles
 from ..core.network import Network
-from ..core.units import FREQUENCY_UNITS
+from ..core.notation.units import FREQUENCY_UNITS
 from ..errors import UsageError, quoted, unknown_name, warn
 from ..views.plots.markers import parse_markers
 from ..views.plots.overlay import panels_of

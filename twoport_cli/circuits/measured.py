@@ -12,8 +12,8 @@ from ..core.engine.singular import require_complete
 from ..core.engine.solves import Tracked, stack
 from ..core.engine.variables import port_rows
 from ..core.network import Network
+from ..core.notation.units import parse_impedances
 from ..core.ports.pairs import format_modes
-from ..core.units import parse_impedances
 from ..errors import ReadError, TwoportError, counted, printable, quoted, warn
 from ..operations.ports.mixed_mode import to_single_ended
 from ..operations.sweep.frequencies import resample, same_grid

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.units import format_frequency
+from ..core.notation.units import format_frequency
 from ..errors import TwoportError
 
 _MAX_BITS = 1200

@@ -13,9 +13,9 @@ from ..analysis.metrics.loaded import LOADED_FUNCTIONS
 from ..core.arrays import Real
 from ..core.engine.variables import check_references
 from ..core.network import references
+from ..core.notation.units import Sweep, parse_sweep
 from ..core.ports.sides import SidesChoice, parse_sides, sides_by_number
 from ..core.sets import ParameterSet, Sides
-from ..core.units import Sweep, parse_sweep
 from ..core.waves import parse_wave
 from ..errors import UsageError, counted, note, printable, quoted, warn
 from ..operations.sweep.frequencies import sweep_frequencies

@@ -12,11 +12,11 @@ from ..errors import TwoportError, UsageError, counted, warn
 from .arrays import Array, Complex, Real, compact, first_of_each, take_rows
 from .known import EVERYTHING, Known, claims_zeros
 from .noise import Noise
+from .notation.units import describe_points, format_frequency
 from .ports.layout import Layout
 from .ports.pairs import Mode, check_modes
 from .ports.sides import check_sides
 from .sets import ParameterSet, PortVariable, S, Sides, parse_set
-from .units import describe_points, format_frequency
 from .waves import parse_wave
 
 if TYPE_CHECKING:

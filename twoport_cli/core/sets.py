@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import field
 
 from ..errors import TwoportError, UsageError, unknown_name
-from .equation import Variable, parse_equation
+from .notation.equation import Variable, parse_equation
 from .records import Frozen, NamedTuple
 
 Sides = tuple[tuple[int, ...], tuple[int, ...]]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from ..core.notation.units import FREQUENCY_UNITS
 from ..core.ports.sides import SidesChoice
 from ..core.records import Frozen
-from ..core.units import FREQUENCY_UNITS
 from ..errors import UsageError, unknown_name
 
 FORMATS = {

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..core.engine.conversion import convert, with_sides
 from ..core.network import Network
+from ..core.notation.units import Sweep
 from ..core.ports.sides import parse_sides
 from ..core.sets import S, Sides
-from ..core.units import Sweep
 from ..errors import warn
 from .steps import STEPS, Steps
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from ..core.network import Network
 from ..core.noise import parse_temperature
+from ..core.notation.units import Sweep, parse_impedances, parse_load, parse_sweep
 from ..core.ports.sides import parse_ports
 from ..core.records import NamedTuple
-from ..core.units import Sweep, parse_impedances, parse_load, parse_sweep
 from ..core.waves import WAVES, parse_wave
 from ..errors import UsageError, quoted
 
@@ -87,7 +87,7 @@ def cutoff_at(cutoff: Mapping[int, float] | float | None, port: int) -> float:
 def _as_number(value: object, unit: str) -> float:
     """NaN for what is neither text nor a real number."""
     if isinstance(value, str):
-        from ..core.prefixes import parse_value
+        from ..core.notation.prefixes import parse_value
 
         return parse_value(value, unit)
     return float(value) if isinstance(value, Real) and not isinstance(value, bool) else np.nan

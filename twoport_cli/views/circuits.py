@@ -6,7 +6,7 @@ import numpy as np
 
 from ..circuits.studies.sensitivity import Sensitivity
 from ..circuits.studies.spread import Spread
-from ..core.units import format_complex, format_frequency
+from ..core.notation.units import format_complex, format_frequency
 from .plots.panels import Curve, Panel, frequency_panel
 from .tables.grid import Column
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..core.arrays import compact
 from ..core.engine.basis import wave_matters
 from ..core.network import Network
-from ..core.units import format_complex
+from ..core.notation.units import format_complex
 from ..errors import listing
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from ..circuits.matching.sections import Section as Parts
 from ..circuits.matching.solutions import BAND_VSWR, Matching, Solution
-from ..core.prefixes import format_value
-from ..core.units import format_frequency, format_load
+from ..core.notation.prefixes import format_value
+from ..core.notation.units import format_frequency, format_load
 from .tables.grid import Column, Section
 
 _FIGURES = ("return_loss_db", "return_loss_out_db", "gain_db", "nf_db")

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from ..analysis.time_domain.responses import IN_OHMS, TimeResponse, TimeTrace
-from ..core.prefixes import format_value, parse_value, prefix_for
+from ..core.notation.prefixes import format_value, parse_value, prefix_for
 from ..errors import UsageError, counted, printable, quoted
 from .plots.panels import Curve, Mark, Panel
 from .tables.grid import Column

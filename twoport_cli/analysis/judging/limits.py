@@ -12,10 +12,10 @@ import numpy as np
 from ...core.arrays import Real
 from ...core.dependence import judging
 from ...core.network import Network
+from ...core.notation.units import format_frequency
 from ...core.ports.grouping import likely_sides
 from ...core.ports.sides import format_sides
 from ...core.ports.through_paths import through_sides
-from ...core.units import format_frequency
 from ...errors import NotApplicableError, TwoportError, UsageError, quietly, quoted, warn
 from ..language.arithmetic import warn_of_bare_number
 from ..language.band_edges import BeyondSweepError

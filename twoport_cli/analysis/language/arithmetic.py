@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from ...core.arrays import Array, Real
-from ...core.prefixes import format_value
+from ...core.notation.prefixes import format_value
 from ...errors import NotApplicableError, TwoportError, listing, warn
 from .dimensions import Literal, describe, factor, product
 from .quantities import Trace, column_names

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Complex, Real, flagged
-from ...core.units import format_frequency
+from ...core.notation.units import format_frequency
 from ...errors import TwoportError, counted, warn
 
 _FEWEST_POINTS = 5

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Real
-from ...core.prefixes import format_value
+from ...core.notation.prefixes import format_value
 from ...errors import UsageError, quoted, warn
 from .arithmetic import Operand, aligned, in_unit, taken
 from .dimensions import Literal, describe

@@ -11,8 +11,8 @@ from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...core.prefixes import METRES, power_of
-from ...core.units import shift_decimal
+from ...core.notation.prefixes import METRES, power_of
+from ...core.notation.units import shift_decimal
 
 _Powers = dict[str, float]
 

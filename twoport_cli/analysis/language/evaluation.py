@@ -12,9 +12,9 @@ import numpy as np
 
 from ...core.arrays import Array, Real
 from ...core.network import Network
+from ...core.notation.prefixes import format_value
+from ...core.notation.units import Band, describe_points
 from ...core.ports.through_paths import noting_paths
-from ...core.prefixes import format_value
-from ...core.units import Band, describe_points
 from ...errors import TwoportError, UsageError, listing, quietly, warn
 from ...operations.sweep.frequencies import on_one_grid, select_band
 from ..resonators.q_factors import Resonator

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...core.arrays import Real
 from ...core.entries import set_of_entry
-from ...core.prefixes import format_value
+from ...core.notation.prefixes import format_value
+from ...core.notation.units import Band, format_frequency
 from ...core.sets import S
-from ...core.units import Band, format_frequency
 from ...errors import TwoportError, UsageError, warn
 from ..metrics.delays import warn_of_noisy_ripple
 from ..resonators.q_factors import RESONATOR_FIGURES, Resonator

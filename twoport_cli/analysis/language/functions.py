@@ -10,8 +10,8 @@ import numpy as np
 
 from ...core.arrays import Array, Real
 from ...core.dependence import hand_on
-from ...core.prefixes import format_value
-from ...core.units import Band, format_frequency
+from ...core.notation.prefixes import format_value
+from ...core.notation.units import Band, format_frequency
 from ...errors import NotApplicableError, TwoportError, warn
 from ..metrics import delays
 from ..metrics.catalogue import METRICS

@@ -17,9 +17,9 @@ from ...core.dependence import hand_on, lacking
 from ...core.engine.conversion import convert, with_sides
 from ...core.entries import Entry, pick_entries, set_of_entry
 from ...core.network import Network
+from ...core.notation.units import Band, describe_points, format_frequency
 from ...core.phase import phase_turns
 from ...core.sets import ParameterSet, S
-from ...core.units import Band, describe_points, format_frequency
 from ...errors import (
     NotApplicableError,
     SingularError,

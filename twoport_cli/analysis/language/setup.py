@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...core.network import Network
-from ...core.units import Band
+from ...core.notation.units import Band
 from ..metrics.terminated import Terminated, Termination
 
 

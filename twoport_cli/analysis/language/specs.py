@@ -7,8 +7,8 @@ import os
 import re
 from typing import NamedTuple
 
-from ...core.prefixes import NUMBER
-from ...core.units import Band
+from ...core.notation.prefixes import NUMBER
+from ...core.notation.units import Band
 from ...errors import UsageError, printable, quoted, unknown_name, warn
 from ..judging.properties import CHECKS
 from .quantities import EVERYWHERE

@@ -13,8 +13,8 @@ import numpy as np
 from ...core.arrays import Array, Real
 from ...core.dependence import ALIKE, UNLIKE, follows_known, lacking
 from ...core.network import Network
+from ...core.notation.units import describe_points
 from ...core.ports.sides import in_a_row
-from ...core.units import describe_points
 from ...errors import NotApplicableError, quietly, warn
 from ..modes.catalogue import MODE_METRICS
 from . import delays, equivalents, gains, losses, noise_figure

@@ -11,8 +11,8 @@ import numpy as np
 from ...core.arrays import Real
 from ...core.dependence import hand_on
 from ...core.network import Network
-from ...core.prefixes import parse_value
-from ...core.units import format_frequency
+from ...core.notation.prefixes import parse_value
+from ...core.notation.units import format_frequency
 from ...errors import NotApplicableError, UsageError, quoted, unknown_name, warn
 from ...operations.sweep.frequencies import resample
 from .circles import (

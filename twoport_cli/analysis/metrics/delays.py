@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, submatrix
+from ...core.notation.prefixes import format_value
+from ...core.notation.units import format_frequency
 from ...core.phase import Turns, from_zero_hz, phase_turns, runs_backward
-from ...core.prefixes import format_value
-from ...core.units import format_frequency
 from ...errors import NotApplicableError, warn
 from .terminated import Terminated
 

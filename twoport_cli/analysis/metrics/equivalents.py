@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.units import describe_points
+from ...core.notation.units import describe_points
 from ...errors import warn
 from ...operations.deembedding.parts import likely_fixture
 from .loaded import LOADED_FUNCTIONS, LoadedFunction, loaded

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.arrays import Array, submatrix
 from ...core.engine.conversion import power_scattering
+from ...core.notation.units import describe_points
 from ...core.power import largest_gain
-from ...core.units import describe_points
 from ...errors import warn
 from .terminated import Terminated
 

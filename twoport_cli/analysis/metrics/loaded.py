@@ -10,7 +10,7 @@ from ...core.arrays import Complex
 from ...core.engine.singular import warn_of_lost_digits
 from ...core.engine.solves import eliminate, stack
 from ...core.engine.variables import load_condition, port_rows
-from ...core.equation import Variable
+from ...core.notation.equation import Variable
 from .terminated import Terminated
 
 

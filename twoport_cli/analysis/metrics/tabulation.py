@@ -12,8 +12,8 @@ import numpy as np
 from ...core.arrays import Real
 from ...core.dependence import judging
 from ...core.network import Network
+from ...core.notation.units import Band, describe_points
 from ...core.sets import Sides
-from ...core.units import Band, describe_points
 from ...errors import NotApplicableError, TwoportError, UsageError, quoted, warn
 from ...operations.sweep.frequencies import points_in, select_band
 from ..language.arithmetic import taken

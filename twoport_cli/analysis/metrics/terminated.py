@@ -14,8 +14,8 @@ from ...core.engine.conversion import power_scattering
 from ...core.engine.singular import require_complete, warn_of_lost_digits
 from ...core.engine.solves import Tracked, eliminate
 from ...core.engine.variables import load_condition, port_rows
-from ...core.equation import Variable
 from ...core.network import Network
+from ...core.notation.equation import Variable
 from ...core.ports.grouping import choose_sides
 from ...core.sets import S, Sides
 from ...errors import NotApplicableError, UsageError, counted

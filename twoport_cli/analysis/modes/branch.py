@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, first_of_each
+from ...core.notation.units import format_frequency
 from ...core.phase import phase_turns, wrapped
-from ...core.units import format_frequency
 from ...errors import warn
 
 _TURN = 2 * np.pi

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Complex, Real, compact, submatrix
 from ...core.engine.conversion import power_scattering
-from ...core.units import describe_points
+from ...core.notation.units import describe_points
 from ...errors import NotApplicableError, warn
 from ..metrics.terminated import Terminated
 from .bloch import RECIPROCAL, Modes, bloch_modes

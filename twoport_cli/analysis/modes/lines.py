@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.engine.solves import product, solve
-from ...core.units import LIGHT
+from ...core.notation.units import LIGHT
 from ...errors import NotApplicableError, warn
 from ..metrics.terminated import Terminated
 from .bloch import RECIPROCAL

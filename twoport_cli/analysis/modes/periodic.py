@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.engine.solves import solve
-from ...core.units import describe_points, format_frequency
+from ...core.notation.units import describe_points, format_frequency
 from ...errors import NotApplicableError, warn
 from ..metrics.loaded import LOADED_FUNCTIONS, loaded
 from ..metrics.terminated import Terminated

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.engine.solves import product, solve
-from ...core.units import LIGHT, describe_points
+from ...core.notation.units import LIGHT, describe_points
 from ...errors import UsageError, warn
 from ..metrics.terminated import Terminated
 from .branch import unfolded

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.arrays import Complex, Real, first_of_each
-from ...core.units import format_frequency
+from ...core.notation.units import format_frequency
 from ...errors import NotApplicableError, counted, warn
 from .circle_fit import FEWEST_POINTS, Circle, largest_circle
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.entries import Entry
 from ...core.network import Network
+from ...core.notation.prefixes import format_value
 from ...core.phase import phase_turns
-from ...core.prefixes import format_value
 from ...errors import warn
 from .transform import USABLE
 

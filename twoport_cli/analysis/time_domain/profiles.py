@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Real
 from ...core.network import Network
-from ...core.prefixes import format_value
+from ...core.notation.prefixes import format_value
 from ...errors import warn
 from ...operations.sweep.dc import DOUBTFUL
 

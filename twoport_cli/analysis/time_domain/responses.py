@@ -16,10 +16,10 @@ from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
 from ...core.entries import Entry, pick_entries, set_of_entry
 from ...core.network import Network
+from ...core.notation.prefixes import format_value, parse_value
+from ...core.notation.units import LIGHT, format_frequency
 from ...core.ports.shared_paths import sharing_paths
-from ...core.prefixes import format_value, parse_value
 from ...core.sets import S
-from ...core.units import LIGHT, format_frequency
 from ...errors import TwoportError, UsageError, note, quoted, unknown_name, warn
 from ...operations.ports.mixed_mode import names_modes, with_modes_for
 from ...operations.ports.real_references import against_resistances

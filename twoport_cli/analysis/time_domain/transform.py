@@ -9,8 +9,8 @@ import numpy as np
 from ...core.arrays import Array, Real
 from ...core.entries import Entry
 from ...core.network import Network
-from ...core.prefixes import format_value
-from ...core.units import format_frequency
+from ...core.notation.prefixes import format_value
+from ...core.notation.units import format_frequency
 from ...errors import TwoportError, listing, note, warn
 from ...operations.sweep.dc import DOUBTFUL
 from .spectrum import Lines, Times, Tones, band_pass, low_pass

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Real
-from ...core.prefixes import format_value
-from ...core.units import format_frequency
+from ...core.notation.prefixes import format_value
+from ...core.notation.units import format_frequency
 from ...errors import TwoportError, unknown_name, warn
 
 _USUAL_BETA = 6.0  # the "normal" window of network analysers

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Complex
 from ...core.network import Network
-from ...core.units import format_frequency
+from ...core.notation.units import format_frequency
 from ...errors import listing, warn
 from .quality_factor import Part
 from .rational import Held, Rational, Samples

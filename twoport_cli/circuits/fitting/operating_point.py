@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Real
 from ...core.network import Network
-from ...core.units import format_frequency
+from ...core.notation.units import format_frequency
 from ...errors import listing, warn
 from ...operations.sweep.dc import DOUBTFUL, FEWEST_POINTS, NEAR_DC, WIDEST_GAP
 from ...operations.sweep.dc_circuit import CALIBRATION, CONDUCTS, DcCircuit, low_band

@@ -13,8 +13,8 @@ from ...core.dependence import hand_on
 from ...core.engine.singular import require_complete
 from ...core.entries import entry_names
 from ...core.network import Network
+from ...core.notation.units import describe_points, format_frequency
 from ...core.sets import S
-from ...core.units import describe_points, format_frequency
 from ...errors import TwoportError, UsageError, counted, listing, note, printable, warn
 from ...operations.ports.mixed_mode import to_single_ended
 from ...operations.ports.real_references import against_resistances

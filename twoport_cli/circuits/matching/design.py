@@ -13,8 +13,8 @@ from ...analysis.metrics.noise_figure import noise_source
 from ...analysis.metrics.terminated import Terminated
 from ...core.engine.conversion import convert, power_scattering
 from ...core.network import Network
+from ...core.notation.units import format_complex, format_frequency
 from ...core.power import largest_gain, power_gains
-from ...core.units import format_complex, format_frequency
 from ...errors import NotApplicableError, quietly, warn
 from ...operations.sweep.frequencies import resample
 from .sections import (

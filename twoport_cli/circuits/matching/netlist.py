@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ...core.engine.conversion import with_sides
 from ...core.network import Network
-from ...core.units import format_frequency
+from ...core.notation.units import format_frequency
 from ...errors import printable
 from .design import Goal, Pair
 from .sections import Part, Section

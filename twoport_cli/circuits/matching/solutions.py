@@ -18,8 +18,8 @@ from ...analysis.metrics.terminated import Terminated
 from ...core.arrays import Array, Real
 from ...core.engine.conversion import power_scattering
 from ...core.network import Network
+from ...core.notation.units import format_frequency
 from ...core.power import largest_gain
-from ...core.units import format_frequency
 from ...errors import TwoportError, UsageError, counted, printable, quietly, warn
 from ...operations.noise.sources import looks_passive
 from ..spice.files import read_circuit

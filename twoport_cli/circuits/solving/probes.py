@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from ...analysis.metrics.loaded import LOADED_FUNCTIONS
 from ...core.entries import entry_names, set_of_entry
+from ...core.notation.units import format_load
 from ...core.sets import ParameterSet, Sides
-from ...core.units import format_load
 from ...core.waves import Weights, weights_of
 from ...errors import TwoportError, UsageError, quoted
 

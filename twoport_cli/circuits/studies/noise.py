@@ -9,8 +9,8 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real, first_of_each
 from ...core.noise import STANDARD_KELVIN, Noise, least_factor
+from ...core.notation.units import describe_points
 from ...core.sets import S
-from ...core.units import describe_points
 from ...errors import NotApplicableError, printable, quietly, warn
 from ...operations.noise.sources import has_active_parts, noise_waves, require_passive
 from ...operations.noise.waves import OHMS, NoiseWaves, through

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.engine.singular import warn_of_lost_digits
+from ...core.notation.units import describe_points
 from ...core.ports.sides import SidesChoice
-from ...core.units import describe_points
 from ...errors import TwoportError, UsageError, warn
 from ..names import chosen_names
 from ..solving.accuracy import Solved

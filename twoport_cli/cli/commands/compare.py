@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from ...api import inspection
-from ...core.units import format_frequency
+from ...core.notation.units import format_frequency
 from ..exit_codes import CHECK_FAILED
 from ..options.parameters import FILE, TOLERANCE, command
 from ..options.reading import Reading, display_name, load_together, reading_options

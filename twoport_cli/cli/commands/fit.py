@@ -7,7 +7,7 @@ import re
 
 import click
 
-from ...api import fitting
+from ...api.circuit import fitting
 from ...errors import UsageError, quoted
 from ..exit_codes import CHECK_FAILED
 from ..options.parameters import (

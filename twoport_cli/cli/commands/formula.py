@@ -7,8 +7,8 @@ import re
 import click
 
 from ...analysis.metrics.loaded import LOADED_FUNCTIONS
+from ...core.notation.units import MAX_PORTS, parse_impedance
 from ...core.sets import SETS, ParameterSet, parse_set
-from ...core.units import MAX_PORTS, parse_impedance
 from ...errors import UsageError, quoted
 from ...operations.connecting.combine import CONNECTIONS
 from ..options.parameters import Parsed, command, one_of, quiet
@@ -97,7 +97,7 @@ def formula(
     numeric conversion, with the condition under which the result exists. Needs the 'symbolic'
     extra.
     """
-    from ...api import formulas
+    from ...api.circuit import formulas
 
     text = formulas.formula(
         source,

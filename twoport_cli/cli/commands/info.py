@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from ...api.inspection import describe_network, missing_sets
 from ...core.entries import describe_held
 from ...core.network import Network
+from ...core.notation.units import Band
 from ...core.ports.pairs import format_modes
 from ...core.ports.sides import format_sides
 from ...core.ports.through_paths import find_paths
-from ...core.units import Band
 from ...errors import counted, listing
 from ...views.descriptions import describe_ports, describe_references
 from ...views.tables.grid import Section

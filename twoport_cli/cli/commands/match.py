@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import click
 
-from ...api import matching
-from ...core.units import parse_frequency, parse_impedance
+from ...api.circuit import matching
+from ...core.notation.units import parse_frequency, parse_impedance
 from ...errors import UsageError
 from ...views.matching import matching_document, matching_records, matching_section
 from ..options.parameters import (

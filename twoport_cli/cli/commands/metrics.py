@@ -21,8 +21,8 @@ from ...api.metrics import (
     usual_quantities,
     warn_of_unused,
 )
+from ...core.notation.units import format_frequency, format_load
 from ...core.ports.sides import format_sides
-from ...core.units import format_frequency, format_load
 from ...errors import UsageError, warn
 from ...views.records.encoding import stacked_csv, swept_csv, swept_json
 from ...views.tables.grid import Column

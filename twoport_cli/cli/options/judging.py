@@ -19,9 +19,9 @@ from ...analysis.metrics.catalogue import METRICS
 from ...core.dependence import judging
 from ...core.entries import set_of_entry
 from ...core.network import Network
-from ...core.prefixes import parse_length
+from ...core.notation.prefixes import parse_length
+from ...core.notation.units import Band, parse_load
 from ...core.sets import parse_set
-from ...core.units import Band, parse_load
 from ...errors import TwoportError, UsageError, quietly, warn
 from ...formats.text.decoding import why_unreadable
 from ...operations.steps import Steps

@@ -12,11 +12,11 @@ import click
 
 from ...core.engine.conversion import with_sides
 from ...core.network import Network
+from ...core.notation.units import MAX_PORTS, Band, parse_band, parse_impedances, parse_sweep
 from ...core.parallel import workers
 from ...core.ports.pairs import format_modes, parse_modes
 from ...core.ports.sides import NAMED_SIDES, parse_sides
 from ...core.sets import Sides
-from ...core.units import MAX_PORTS, Band, parse_band, parse_impedances, parse_sweep
 from ...core.waves import WAVES, parse_wave
 from ...errors import UsageError, counted, printable, warn
 from ...formats.options import DUPLICATES, ReadOptions

@@ -12,10 +12,10 @@ import click
 
 from ...core.network import Network
 from ...core.noise import STANDARD_KELVIN, parse_temperature
+from ...core.notation.units import parse_load
 from ...core.ports.sides import parse_ports
 from ...core.records import NamedTuple
 from ...core.sets import SET_NAMES, parse_set
-from ...core.units import parse_load
 from ...errors import UsageError, quoted, warn
 from ...operations.pipeline import apply_steps, warn_of_unused
 from ...operations.steps import STEPS, Step, Steps

@@ -9,7 +9,7 @@ import click
 
 from ...api.files import encode
 from ...core.network import Network
-from ...core.units import FREQUENCY_UNITS
+from ...core.notation.units import FREQUENCY_UNITS
 from ...errors import UsageError
 from ...formats.options import BINARY_FORMATS, FORMATS, FORMS, WriteOptions
 from ..terminal import messages

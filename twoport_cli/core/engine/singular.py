@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import SingularError, unknown_name, warn
 from ..arrays import Real
 from ..network import Network
-from ..units import describe_points, format_frequency
+from ..notation.units import describe_points, format_frequency
 from .solves import ILL_CONDITIONED
 
 POLICIES = ("error", "skip", "nan")

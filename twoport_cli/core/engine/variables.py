@@ -9,9 +9,9 @@ import numpy as np
 from ...errors import TwoportError
 from ..arrays import Array, compact, ratio
 from ..network import Network
+from ..notation.units import format_complex
 from ..records import NamedTuple
 from ..sets import PortVariable
-from ..units import format_complex
 from ..waves import WAVES, Weights, express, weights_of
 from .solves import Tracked
 

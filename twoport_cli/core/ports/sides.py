@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 
 from ...errors import UsageError, counted, listing, quoted, unknown_name
+from ..notation.units import MAX_PORTS
 from ..sets import Sides
-from ..units import MAX_PORTS
 
 NAMED_SIDES = ("halves", "odd-even", "auto")
 SidesChoice = str | Sequence[Sequence[int]]

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...core.entries import entry_names
-from ...core.equation import parse_equation
+from ...core.notation.equation import parse_equation
+from ...core.notation.units import MAX_PORTS
 from ...core.sets import SETS, ParameterSet, set_with
-from ...core.units import MAX_PORTS
 from ...core.waves import WAVES
 from ...errors import TwoportError, UsageError, listing, quoted
 from ..reading.traces import Matrix, Trace, choose_matrix, unit_exponent

@@ -12,9 +12,9 @@ from ...core.engine.conversion import convert
 from ...core.entries import all_entries
 from ...core.network import Network
 from ...core.noise import UNKNOWN_NOISE
+from ...core.notation.units import FREQUENCY_UNITS
 from ...core.parallel.blockwise import over_blocks
 from ...core.sets import S
-from ...core.units import FREQUENCY_UNITS
 from ...errors import quietly, warn
 from ..lacking import estimated_points
 from ..options import WriteOptions

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real, compact, first_of_each, flagged, take_rows
 from ...core.network import Network, references
+from ...core.notation.units import MAX_POINTS, MAX_PORTS, describe_points, format_frequency
 from ...core.ports.pairs import Mode, check_modes, parse_modes
-from ...core.units import MAX_POINTS, MAX_PORTS, describe_points, format_frequency
 from ...errors import TwoportError, warn
 from ..text.parsing import Rows
 from ..text.source import Source

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real
-from ...core.units import shift_decimal
+from ...core.notation.units import shift_decimal
 from .printing import round_digits
 
 PART_NAMES = {"ri": ("re", "im"), "ma": ("mag", "deg"), "db": ("db", "deg")}

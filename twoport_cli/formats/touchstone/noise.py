@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import first_of_each
 from ...core.network import Network
 from ...core.noise import Noise
-from ...core.units import describe_points, format_frequency
+from ...core.notation.units import describe_points, format_frequency
 from ...errors import UsageError, warn
 from ..text.number_forms import from_hertz, to_complex, to_hertz, to_printed_parts
 from ..text.parsing import Rows

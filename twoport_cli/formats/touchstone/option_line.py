@@ -6,8 +6,8 @@ import re
 from functools import lru_cache
 from typing import Any
 
+from ...core.notation.units import parse_impedance
 from ...core.records import NamedTuple
-from ...core.units import parse_impedance
 from ...errors import UsageError, quoted
 
 _FIELDS: dict[str, tuple[str, Any]] = {

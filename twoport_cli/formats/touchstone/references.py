@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...core.arrays import Complex, Real
-from ...core.units import parse_impedance
+from ...core.notation.units import parse_impedance
 from ...errors import UsageError, counted
 from ..reading.reference_comments import NOT_RENORMALISED, ROHDE, SONNET, matching
 from ..text.source import Source

@@ -10,11 +10,11 @@ import numpy as np
 from ...core.arrays import Array, Complex, Real, compact
 from ...core.engine.basis import wave_matters
 from ...core.network import Network
+from ...core.notation.units import FREQUENCY_UNITS, describe_points
 from ...core.parallel.blockwise import over_blocks
 from ...core.ports.pairs import format_modes
 from ...core.records import NamedTuple
 from ...core.sets import S
-from ...core.units import FREQUENCY_UNITS, describe_points
 from ...errors import TwoportError, UsageError, warn
 from ..options import WriteOptions
 from ..text.number_forms import from_hertz, to_printed_parts

@@ -13,9 +13,9 @@ from ...core.dependence import follows_known, hand_on
 from ...core.engine.conversion import convert, power_references, power_scattering
 from ...core.entries import index_pair
 from ...core.network import Network
+from ...core.notation.units import format_frequency
 from ...core.ports.grouping import likely_sides
 from ...core.power import largest_gain
-from ...core.units import format_frequency
 from ...errors import NotApplicableError, UsageError, note, unknown_name, warn
 from ..steps import PROPERTIES
 

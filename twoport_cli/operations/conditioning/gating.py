@@ -16,9 +16,9 @@ from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
 from ...core.entries import pick_entries
 from ...core.network import Network
-from ...core.prefixes import format_value, parse_value
+from ...core.notation.prefixes import format_value, parse_value
+from ...core.notation.units import format_frequency
 from ...core.sets import S
-from ...core.units import format_frequency
 from ...errors import TwoportError, UsageError, note, quoted, warn
 from ..ports.mixed_mode import names_modes, to_mixed_mode, to_single_ended
 

@@ -16,9 +16,9 @@ from ...core.engine.conversion import power_references
 from ...core.engine.singular import settle
 from ...core.network import Network
 from ...core.noise import STANDARD_KELVIN
+from ...core.notation.units import format_frequency
 from ...core.ports.grouping import choose_sides
 from ...core.sets import S
-from ...core.units import format_frequency
 from ...errors import UsageError, warn
 from ..blocks import in_blocks
 from ..noise.results import with_noise

@@ -11,8 +11,8 @@ from ...core.engine.singular import settle
 from ...core.engine.solves import SINGULAR, Solution, Tracked, along_sweep, divide, stack
 from ...core.network import Network
 from ...core.noise import STANDARD_KELVIN
+from ...core.notation.units import describe_points
 from ...core.ports.grouping import choose_sides
-from ...core.units import describe_points
 from ...errors import NotApplicableError, TwoportError, UsageError, warn
 from ..blocks import in_blocks
 from ..connecting.junctions import (

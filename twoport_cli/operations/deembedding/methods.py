@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from ...core.engine.conversion import convert
 from ...core.network import Network
+from ...core.notation.units import Band
 from ...core.sets import S
-from ...core.units import Band
 from ...errors import UsageError, note
 from ..sweep.frequencies import on_one_grid, select_band
 from .fixtures import deembed

@@ -14,9 +14,9 @@ from ...core.engine.solves import Solution, Tracked, divide, product
 from ...core.engine.variables import Variables, port_rows
 from ...core.network import Network
 from ...core.noise import STANDARD_KELVIN
+from ...core.notation.units import describe_points
 from ...core.ports.pairs import format_modes
 from ...core.sets import S
-from ...core.units import describe_points
 from ...errors import TwoportError, UsageError, counted, warn
 from ..blocks import in_blocks
 from ..connecting.junctions import all_comments, check_match, common_wave, order_like

@@ -12,10 +12,10 @@ from ...core.engine.conversion import convert
 from ...core.engine.singular import settle
 from ...core.engine.solves import Solution, Tracked, divide
 from ...core.network import Network
+from ...core.notation.units import describe_points
 from ...core.ports.grouping import choose_sides
 from ...core.ports.sides import SidesChoice
 from ...core.sets import S, Sides, Y, Z
-from ...core.units import describe_points
 from ...core.waves import Weights, weights_of
 from ...errors import TwoportError, UsageError, counted, unknown_name, warn
 

@@ -15,10 +15,10 @@ from ...core.dependence import hand_on
 from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
 from ...core.network import Network
+from ...core.notation.units import Band, format_frequency
 from ...core.ports.grouping import choose_sides
 from ...core.ports.sides import in_a_row
 from ...core.sets import S
-from ...core.units import Band, format_frequency
 from ...errors import TwoportError, warn
 from ..ports.rearranging import renumber
 from ..sweep.frequencies import points_in, resample, same_grid, select_band

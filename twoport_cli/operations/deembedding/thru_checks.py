@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array, Real
+from ...core.notation.units import format_frequency
 from ...core.phase import from_zero_hz, phase_turns
-from ...core.units import format_frequency
 from ...errors import TwoportError, warn
 
 _QUARTER_TURN = np.pi / 2

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.arrays import Array, Complex, Real
 from ...core.entries import index_pair
-from ...core.units import format_frequency
+from ...core.notation.units import format_frequency
 from ...errors import listing, note, warn
 from .sweeps import SUSPECT, Bench, Block
 

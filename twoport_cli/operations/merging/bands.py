@@ -13,8 +13,8 @@ from ...core.dependence import follows_known
 from ...core.engine.conversion import convert
 from ...core.network import Network
 from ...core.noise import Noise
+from ...core.notation.units import Band, format_frequency
 from ...core.ports.sides import format_sides
-from ...core.units import Band, format_frequency
 from ...errors import TwoportError, UsageError, counted, listing, note, quietly, unknown_name, warn
 from ..connecting.junctions import all_comments, common_wave
 from ..sweep.frequencies import resample, same_grid

@@ -13,9 +13,9 @@ from ...core.engine.singular import settle
 from ...core.engine.solves import Tracked, along_sweep, divide, product
 from ...core.known import FILLED_ZEROS
 from ...core.network import Network
+from ...core.notation.units import Band, describe_points, parse_load
 from ...core.parallel.blockwise import fill_blocks
 from ...core.ports.sides import check_ports, parse_ports
-from ...core.units import Band, describe_points, parse_load
 from ...core.waves import weights_of
 from ...errors import UsageError, counted, note, warn
 from ..connecting.junctions import all_comments, common_wave

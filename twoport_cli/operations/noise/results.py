@@ -11,8 +11,8 @@ from ...core.arrays import Complex, Real, first_of_each
 from ...core.dependence import follows_known
 from ...core.network import Network
 from ...core.noise import STANDARD_KELVIN, Noise, least_factor, parse_temperature
+from ...core.notation.units import describe_points
 from ...core.parallel.blockwise import fill_blocks
-from ...core.units import describe_points
 from ...errors import NotApplicableError, note, warn
 from ..sweep.frequencies import resample
 from .sources import has_active_parts, noise_waves, require_passive, with_active_parts

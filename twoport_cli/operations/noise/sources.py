@@ -12,8 +12,8 @@ from ...core.engine.conversion import power_references
 from ...core.engine.solves import along_sweep, product
 from ...core.network import Network
 from ...core.noise import STANDARD_KELVIN, UNKNOWN_NOISE, Noise, least_factor
+from ...core.notation.units import format_frequency
 from ...core.sets import S
-from ...core.units import format_frequency
 from ...errors import NotApplicableError, TwoportError, quietly, warn
 from .waves import OHMS, NoiseWaves, through
 

@@ -16,10 +16,10 @@ from ...core.dependence import follows_known
 from ...core.engine.conversion import convert
 from ...core.network import Network
 from ...core.noise import Noise
+from ...core.notation.prefixes import METRES, parse_length, parse_value
+from ...core.notation.units import LIGHT, describe_points
 from ...core.ports.sides import check_ports
-from ...core.prefixes import METRES, parse_length, parse_value
 from ...core.sets import S
-from ...core.units import LIGHT, describe_points
 from ...errors import TwoportError, UsageError, warn
 from ..noise.results import with_noise
 from ..noise.waves import in_chain

@@ -11,7 +11,7 @@ from ...core.arrays import Array, Complex, Real, first_of_each
 from ...core.dependence import hand_on
 from ...core.entries import index_pair
 from ...core.network import Network
-from ...core.prefixes import format_value
+from ...core.notation.prefixes import format_value
 from ...errors import TwoportError, note, warn
 
 _DIP = 0.7

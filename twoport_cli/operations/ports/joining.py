@@ -13,8 +13,8 @@ from ...core.dependence import follows_known
 from ...core.engine.solves import Tracked
 from ...core.engine.variables import port_rows
 from ...core.network import Network
+from ...core.notation.prefixes import parse_value
 from ...core.ports.sides import check_ports, parse_ports
-from ...core.prefixes import parse_value
 from ...errors import UsageError, quoted, warn
 from .rearranging import Load, constrained, load_rows
 

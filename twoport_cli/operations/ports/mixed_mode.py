@@ -13,6 +13,7 @@ from ...core.arrays import Array, compact
 from ...core.dependence import follows_known
 from ...core.engine.conversion import convert, with_sides
 from ...core.network import Network
+from ...core.notation.units import format_complex
 from ...core.ports.grouping import choose_sides
 from ...core.ports.pairs import (
     Mode,
@@ -33,7 +34,6 @@ from ...core.ports.through_paths import (
     wires_cross,
 )
 from ...core.sets import S, Sides
-from ...core.units import format_complex
 from ...errors import TwoportError, UsageError, listing, note, warn
 from .rearranging import terminate
 

@@ -12,8 +12,8 @@ from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
 from ...core.known import EVERYTHING
 from ...core.network import Network
+from ...core.notation.units import format_frequency
 from ...core.sets import S
-from ...core.units import format_frequency
 from ...errors import TwoportError, note, warn
 from .dc_circuit import low_band
 from .dc_model import USUAL_POINTS

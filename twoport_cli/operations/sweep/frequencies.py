@@ -12,8 +12,8 @@ from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
 from ...core.known import EVERYTHING
 from ...core.network import Network
+from ...core.notation.units import Band, Sweep, format_frequency
 from ...core.sets import S
-from ...core.units import Band, Sweep, format_frequency
 from ...errors import TwoportError, warn
 
 _ROUNDING = 1e-12  # relative; what arithmetic on frequencies may have left

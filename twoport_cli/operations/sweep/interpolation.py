@@ -10,9 +10,9 @@ from ...core.arrays import Array, Complex, Real, compact
 from ...core.engine.conversion import convert, power_references
 from ...core.known import Cells
 from ...core.network import Network
+from ...core.notation.units import describe_points, format_frequency
 from ...core.phase import Turns, phase_turns, runs_backward
 from ...core.power import largest_gain
-from ...core.units import describe_points, format_frequency
 from ...errors import warn
 from .interpolants import interpolate, steady_turn
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...core.entries import entry_names
+from ...core.notation.units import format_complex
 from ...core.sets import ParameterSet, PortVariable
-from ...core.units import format_complex
 from ...core.waves import WAVES, Weights, express, weights_of
 from ...errors import TwoportError
 from ..algebra import LIBRARY, exact, impedance_symbol, sympy

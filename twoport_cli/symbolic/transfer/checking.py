@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.arrays import Complex, Real
-from ...core.units import format_frequency
+from ...core.notation.units import format_frequency
 from ...errors import TwoportError, warn
 from ..algebra import exact, mpmath, sympy
 from .precise import DIGITS

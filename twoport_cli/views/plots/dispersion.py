@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...analysis.language.quantities import metric_named
-from ...core.units import LIGHT
+from ...core.notation.units import LIGHT
 from ...errors import UsageError
 from .legends import Shown, readings_of
 from .markers import Reading, marker_table

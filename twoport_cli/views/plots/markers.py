@@ -15,8 +15,8 @@ from ...analysis.language.quantities import is_in_sweep
 from ...analysis.language.syntax.parser import Definitions, parse_figures
 from ...analysis.language.syntax.tree import Node
 from ...core.arrays import Real
-from ...core.prefixes import format_value
-from ...core.units import format_frequency, parse_frequency
+from ...core.notation.prefixes import format_value
+from ...core.notation.units import format_frequency, parse_frequency
 from ...errors import TwoportError, UsageError, quoted, warn
 from ..tables.grid import Column
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.arrays import Real
-from ...core.prefixes import parse_value, prefix_for
+from ...core.notation.prefixes import parse_value, prefix_for
 from ...errors import TwoportError, UsageError, counted
 from .dispersion import as_mode, dispersion_panel
 from .legends import Shown, labelled, readings_of

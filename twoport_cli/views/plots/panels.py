@@ -11,8 +11,8 @@ import numpy as np
 
 from ...analysis.metrics.circles import Circle
 from ...core.arrays import Array, Real
-from ...core.prefixes import prefix_for
-from ...core.units import FREQUENCY_UNITS, best_unit
+from ...core.notation.prefixes import prefix_for
+from ...core.notation.units import FREQUENCY_UNITS, best_unit
 from ..tables.grid import Column
 
 COMPLEX_PLANES = ("plane", "smith")

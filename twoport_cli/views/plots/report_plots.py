@@ -11,7 +11,7 @@ from ...analysis.judging.limits import FAIL
 from ...analysis.judging.lots import Lot
 from ...analysis.language.specs import Limit
 from ...core.arrays import Real
-from ...core.prefixes import prefix_for
+from ...core.notation.prefixes import prefix_for
 from ...errors import TwoportError
 from ..tables.lot_values import sample_of
 from .legends import files_text

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...analysis.metrics.circle_levels import Placed
 from ...analysis.metrics.circles import Circle, vswr_circle
-from ...core.prefixes import format_value
-from ...core.units import format_complex
+from ...core.notation.prefixes import format_value
+from ...core.notation.units import format_complex
 from ...errors import UsageError, printable
 from ..tables.grid import Column
 from .legends import Shown

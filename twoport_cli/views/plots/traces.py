@@ -23,8 +23,8 @@ from ...core.arrays import Array, Complex, Real
 from ...core.engine.conversion import convert
 from ...core.entries import Entry, all_entries
 from ...core.network import Network
+from ...core.notation.units import Band
 from ...core.sets import ParameterSet
-from ...core.units import Band
 from ...errors import TwoportError, UsageError, quietly, shorten, warn
 from .markers import Marker, marker_frequencies
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array, Real, blocks
-from ...core.units import FREQUENCY_UNITS
+from ...core.notation.units import FREQUENCY_UNITS
 from ...errors import printable
 from ...formats.text.number_forms import from_hertz
 from ...formats.text.printing import print_records, round_digits

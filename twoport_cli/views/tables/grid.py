@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Real
-from ...core.units import FREQUENCY_UNITS, best_unit
+from ...core.notation.units import FREQUENCY_UNITS, best_unit
 from ...errors import printable
 from .numerals import as_lines, as_texts, numerals, widened
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...analysis.judging.limits import FAIL, INCOMPLETE, NO_VALUE, PASS, Finding
 from ...analysis.judging.lots import ERROR, Lot, spread
-from ...core.prefixes import format_value
+from ...core.notation.prefixes import format_value
 from .grid import Column
 from .verdicts import alike, filled, place_of, title_of, words
 

@@ -11,9 +11,9 @@ import numpy as np
 from ...core.arrays import Array, Complex, blocks
 from ...core.entries import axis_names, describe_held
 from ...core.network import Network
+from ...core.notation.units import describe_points
 from ...core.parallel.workers import in_order, workers_for
 from ...core.ports.sides import format_sides
-from ...core.units import describe_points
 from ...errors import printable, shorten, warn
 from ...formats.lacking import estimated_points
 from ...formats.options import WriteOptions

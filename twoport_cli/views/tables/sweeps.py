@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Real
-from ...core.prefixes import prefix_for
+from ...core.notation.prefixes import prefix_for
 from .grid import Column, frequency_column, number_column
 
 

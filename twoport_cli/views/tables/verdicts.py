@@ -10,8 +10,8 @@ from ...analysis.judging.lots import ERROR, Lot, spread
 from ...analysis.language.specs import Limit
 from ...analysis.language.syntax.tree import Node
 from ...analysis.metrics.tabulation import Value
-from ...core.prefixes import format_value, prefix_for
-from ...core.units import format_frequency
+from ...core.notation.prefixes import format_value, prefix_for
+from ...core.notation.units import format_frequency
 from ...errors import listing
 from .grid import DIGITS, Column, Section
 

@@ -20,8 +20,8 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ....core.entries import set_of_entry
-from ....core.prefixes import power_of
-from ....core.units import Band, parse_band
+from ....core.notation.prefixes import power_of
+from ....core.notation.units import Band, parse_band
 from ....errors import UsageError, quoted, unknown_name
 from ...metrics.catalogue import GROUPS, METRICS
 from ..dimensions import Literal, read_suffix

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ....core.units import Band
+from ....core.notation.units import Band
 from ....errors import UsageError, pointing_at
 
 PARTS = ("db", "mag", "phase", "re", "im")

@@ -51,7 +51,7 @@ def formula(
     formula is checked as printed. One that is long, or would lose its digits, comes in factors or
     steps. Needs the 'symbolic' extra.
     """
-    from ....api.formulas import circuit_formula
+    from ....api.circuit.formulas import circuit_formula
 
     with netlist.opened(destination) as circuit:
         text = circuit_formula(

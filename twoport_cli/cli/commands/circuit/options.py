@@ -10,12 +10,12 @@ from typing import NamedTuple
 import click
 
 from ....analysis.metrics.loaded import LOADED_FUNCTIONS
-from ....api.circuits import read_circuit
+from ....api.circuit.studies import read_circuit
 from ....circuits.circuit import Circuit, Port
 from ....circuits.solving.topology import parse_port
 from ....circuits.wiring import Frequencies, Ohms, Transfer
+from ....core.notation.units import Sweep, parse_impedance, parse_load
 from ....core.sets import Sides
-from ....core.units import Sweep, parse_impedance, parse_load
 from ....errors import UsageError, quoted
 from ...options.parameters import FILE, Parsed, bundle, quiet
 from ...options.reading import (

@@ -48,7 +48,7 @@ def poles(
     By default that is the open-circuit voltage gain. Values are in rad/s and, divided by 2 pi, in
     Hz. With -o NAME.png, .svg or .pdf they are drawn instead. Needs the 'symbolic' extra.
     """
-    from ....api.formulas import ShiftedRoots, circuit_poles
+    from ....api.circuit.formulas import ShiftedRoots, circuit_poles
 
     if sensitivity and wants_plot(False, reporting):
         raise UsageError("shifts are listed, not drawn; leave out --sensitivity for a picture")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from ....api.circuits import circuit_sensitivity
+from ....api.circuit.studies import circuit_sensitivity
 from ....circuits.wiring import Transfer
 from ....views.circuits import MOST_CURVES, sensitivity_columns, sensitivity_panels
 from ....views.records.encoding import json_values, swept_csv

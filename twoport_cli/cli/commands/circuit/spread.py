@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import click
 
-from ....api.circuits import circuit_spread
+from ....api.circuit.studies import circuit_spread
 from ....circuits.studies.tolerances import PARTS
 from ....circuits.wiring import Transfer
-from ....core.prefixes import parse_value
+from ....core.notation.prefixes import parse_value
 from ....errors import note
 from ....views.circuits import spread_panels
 from ....views.records.encoding import swept_csv, swept_json

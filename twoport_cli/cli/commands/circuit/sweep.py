@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from ....api.circuits import circuit_sweep
+from ....api.circuit.studies import circuit_sweep
 from ....operations.steps import Steps
 from ...options.parameters import command
 from ...options.steps import conversion_options

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 
-from ..errors import UsageError, quoted
+from ...errors import UsageError, quoted
 from .units import parse_frequency, shift_decimal
 
 NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"

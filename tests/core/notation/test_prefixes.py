@@ -3,7 +3,7 @@ import math
 import pytest
 
 from twoport_cli import UsageError
-from twoport_cli.core.prefixes import format_value, parse_value
+from twoport_cli.core.notation.prefixes import format_value, parse_value
 
 
 @pytest.mark.parametrize(

@@ -6,15 +6,15 @@ import cmath
 import math
 from collections.abc import Sequence
 
-from ..circuits.matching.design import Goal
-from ..circuits.matching.sections import SERIES
-from ..circuits.matching.solutions import Matching, find_matches, warn_of_oscillation
-from ..core.engine.conversion import with_sides
-from ..core.engine.singular import require_complete
-from ..core.entries import describe_held
-from ..core.network import Network
-from ..core.units import parse_frequency, parse_impedance
-from ..errors import NotApplicableError, UsageError, unknown_name
+from ...circuits.matching.design import Goal
+from ...circuits.matching.sections import SERIES
+from ...circuits.matching.solutions import Matching, find_matches, warn_of_oscillation
+from ...core.engine.conversion import with_sides
+from ...core.engine.singular import require_complete
+from ...core.entries import describe_held
+from ...core.network import Network
+from ...core.notation.units import parse_frequency, parse_impedance
+from ...errors import NotApplicableError, UsageError, unknown_name
 
 __all__ = ["AIMS", "SERIES", "Matching", "match", "parse_q"]
 

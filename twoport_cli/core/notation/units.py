@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import UsageError, listing, quoted, warn
-from .arrays import Real
-from .records import NamedTuple
+from ...errors import UsageError, listing, quoted, warn
+from ..arrays import Real
+from ..records import NamedTuple
 
 FREQUENCY_UNITS = {"Hz": 0, "kHz": 3, "MHz": 6, "GHz": 9}
 LIGHT = 299_792_458.0  # m/s

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from ..errors import pointing_at
-from .records import NamedTuple
+from ...errors import pointing_at
+from ..records import NamedTuple
 
 KINDS = {"v": "V", "i": "I", "a": "a", "b": "b"}
 _TERM = re.compile(r"([+-]?)\s*([a-z])([0-9]{0,9})", re.IGNORECASE | re.ASCII)

@@ -5,10 +5,15 @@ import math
 import pytest
 
 from twoport_cli import UsageError
+from twoport_cli.core.notation.units import (
+    parse_band,
+    parse_frequency,
+    parse_impedance,
+    parse_sweep,
+)
 from twoport_cli.core.ports.pairs import check_modes, parse_modes
 from twoport_cli.core.ports.sides import parse_sides, sides_by_number
 from twoport_cli.core.sets import parse_set
-from twoport_cli.core.units import parse_band, parse_frequency, parse_impedance, parse_sweep
 
 
 @pytest.mark.parametrize(

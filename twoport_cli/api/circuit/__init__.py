@@ -1,0 +1,1 @@
+"""The functions that take or give a circuit or a formula."""

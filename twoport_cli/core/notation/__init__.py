@@ -1,0 +1,1 @@
+"""Values and equations as people type and read them."""
