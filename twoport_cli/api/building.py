@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from ..core.network import Network
 from ..core.notation.units import Band
 from ..core.ports.through_paths import noting_paths
-from ..errors import UsageError
+from ..errors import UsageError, warn
 from ..operations.merging import ports as merging
 from ..operations.merging.bands import merge_bands
 from ..operations.merging.traces import are_traces, merge_traces
@@ -73,5 +73,7 @@ def merge_sweeps(
     elif fills:
         raise UsageError("--reciprocal and --fill-zero need each file's ports: 1,2=FILE")
     else:
+        if options.get("interpolate"):
+            warn("--interpolate is not used: bands keep all their points. See convert --resample")
         merged = merge_bands(sweeps, **chosen())
     return select_band(noting_paths(merged), band) if band else merged

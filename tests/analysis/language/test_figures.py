@@ -192,7 +192,8 @@ def test_the_load_reaches_metrics():
 
 def test_mixed_mode_and_single_ended_names_side_by_side():
     lines = constant(np.kron([[1, 0.2], [0.2, 1]], [[0, 0.7], [0.7, 0]]))  # 1 to 2, and 3 to 4
-    found = summarise(lines, ["mag(Sdd21)@1GHz", "mag(S21)@1GHz", "mag(Scc21)@1.5GHz"])
+    with pytest.warns(TwoportWarning, match="other end"):  # its only crosstalk is at the far end
+        found = summarise(lines, ["mag(Sdd21)@1GHz", "mag(S21)@1GHz", "mag(Scc21)@1.5GHz"])
     assert [each.value for each in found] == pytest.approx([0.56, 0.7, 0.84])
 
 

@@ -11,8 +11,7 @@ import click
 from ...api.building import merge_sweeps
 from ...api.connecting import finish_connection
 from ...core.engine.conversion import with_sides
-from ...errors import UsageError, quoted, warn
-from ...operations.merging.traces import are_traces
+from ...errors import UsageError, quoted
 from ...operations.steps import Steps
 from ..options.parameters import FILE, command
 from ..options.reading import (
@@ -92,8 +91,6 @@ def merge(
         load_ungrouped(path, replace(own, sides=sides))
         for path, own in zip(files, each, strict=True)
     ]
-    if interpolate and not (any(ports) or are_traces(networks)):
-        warn("--interpolate is not used: bands keep all their points. See convert --resample")
     merged = merge_sweeps(
         networks,
         ports if any(ports) else None,
