@@ -105,8 +105,11 @@ class Noise:
         # A noise current alone needs Rn = 0 and Yopt infinite, which would lose its size.
         rn = np.maximum(c[:, 0, 0].real, _LEAST_RN * np.abs(c[:, 1, 1].real) * reference_ohm**2)
         cross = c[:, 0, 1]
-        root = np.sqrt(np.maximum(rn * c[:, 1, 1].real - cross.imag**2, 0))
-        best = (root + 1j * cross.imag) * reference_ohm
+        # Where C11 and C22 are only rounding, a larger Im(C12) would pass for a noise current.
+        most = np.sqrt(np.maximum(rn * c[:, 1, 1].real, 0))
+        imag = cross.imag.clip(-most, most)
+        root = np.sqrt(most**2 - imag**2)
+        best = (root + 1j * imag) * reference_ohm
         is_noiseless = rn + best == 0
         gamma = (rn - best) / np.where(is_noiseless, 1, rn + best)
         factor = np.maximum(1 + 2 * (cross.real + root), 1)

@@ -116,9 +116,8 @@ def test_characters_that_no_font_has_are_told_once(monkeypatch):
 
 def test_another_font_fills_in(monkeypatch):
     """Matplotlib ships STIX, which has a script letter that its usual font lacks."""
-    monkeypatch.setattr(
-        font_manager, "findSystemFonts", lambda: [font_manager.findfont("STIXGeneral")]
-    )
+    stix = font_manager.findfont("STIXGeneral")
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [stix])
     with warnings.catch_warnings(action="error"):
         picture = tp.plot(FILTER, "S21", title="\N{SCRIPT SMALL G}", format="svg")
     assert b"STIXGeneral" in picture

@@ -186,7 +186,7 @@ def _by_shape(x: Real, gamma: Complex, first_zone: int, cutoff: float | None) ->
 def _roughness(x: Real, beta: Real) -> float:
     """In radians rms: the misfit of a cubic, which stands for any smooth curve."""
     terms = np.vander((x - 1) / np.ptp(x), 4)
-    return float(np.std(beta - terms @ np.linalg.lstsq(terms, beta)[0]))
+    return float(np.std(beta - terms @ np.linalg.lstsq(terms, beta, rcond=None)[0]))
 
 
 def _guide_misfit(x: Real, alpha: Real, beta: Real, cutoff: float | None) -> Real:
@@ -200,9 +200,9 @@ def _guide_misfit(x: Real, alpha: Real, beta: Real, cutoff: float | None) -> Rea
 def _backward_fit(x: Real, beta: Real, fewest: int) -> tuple[int, float]:
     """The turns to add, and the misfit in radians rms, for beta = a f - b / f: a CRLH line."""
     terms = np.stack([x, 1 / x, np.ones_like(x)], axis=1)
-    count = max(-round(np.linalg.lstsq(terms, beta)[0][2] / _TURN), fewest)
+    count = max(-round(np.linalg.lstsq(terms, beta, rcond=None)[0][2] / _TURN), fewest)
     terms, beta = terms[:, :2], beta + _TURN * count
-    miss = beta - terms @ np.linalg.lstsq(terms, beta)[0]
+    miss = beta - terms @ np.linalg.lstsq(terms, beta, rcond=None)[0]
     return count, float(np.sqrt(np.mean(miss**2)) + 1e-12) if beta[0] < 0 else np.inf
 
 
@@ -210,5 +210,5 @@ def _lumped_misfit(x: Real, gamma: Complex) -> float:
     """In radians rms: that of cosh g = a f^2 + b + c / f^2, as in a tee or pi of RLC arms."""
     cosh = np.cosh(gamma)
     terms = np.stack([x**2, np.ones_like(x), x**-2], axis=1)
-    miss = cosh.real - terms @ np.linalg.lstsq(terms, cosh.real)[0]
+    miss = cosh.real - terms @ np.linalg.lstsq(terms, cosh.real, rcond=None)[0]
     return float(np.sqrt(np.mean(miss**2) / np.mean(np.abs(np.sinh(gamma)) ** 2)))

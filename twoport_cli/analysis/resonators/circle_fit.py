@@ -153,7 +153,7 @@ def _refined(start: Circle, hertz: Real, values: Complex) -> Circle:
         return np.stack([*rows, line, 1j * line, peak, 1j * peak]).view(float).T
 
     terms = np.asarray_chkfinite(np.stack(start.terms(hertz), axis=1))
-    first = np.concatenate([np.zeros(3), np.linalg.lstsq(terms, values)[0].view(float)])
+    first = np.concatenate([np.zeros(3), np.linalg.lstsq(terms, values, rcond=None)[0].view(float)])
     x = leastsq(errors, first, Dfun=slopes, full_output=True, maxfev=25)[0]
     left, jacobian, count = errors(x).view(complex), slopes(x), len(hertz)
     total = np.vdot(left, left).real / (count - 3.5)
@@ -167,7 +167,7 @@ def _refined(start: Circle, hertz: Real, values: Complex) -> Circle:
     # In a peak without leakage, a little delay t looks just like leakage, and the slopes cannot
     # tell them apart. What is left is (u t)^2 / 2 of the trace, which bounds t at 3 deviations.
     others, bend = np.delete(jacobian, 2, axis=1), (u**2 / 2 * (values + left)).view(float)
-    bend -= others @ np.linalg.lstsq(others, bend)[0]
+    bend -= others @ np.linalg.lstsq(others, bend, rcond=None)[0]
     information = jacobian.T @ jacobian
     information[2, 2] += 3 * np.sqrt(variance) * np.linalg.norm(bend)
     return circle_of(x)._replace(

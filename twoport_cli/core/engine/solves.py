@@ -210,17 +210,25 @@ def _inverse(lower: Tracked, exact_rows: Array | None) -> Array:
 
 def solve(system: Array, drive: Array | None) -> Array:
     """inv(system) @ drive, or the inverse itself; NaN at points that are exactly singular."""
-
-    def attempt(matrices: Array) -> Array:
-        return np.linalg.inv(matrices) if drive is None else np.linalg.solve(matrices, drive)
-
     try:
-        return attempt(system)
+        return np.linalg.inv(system) if drive is None else np.linalg.solve(system, drive)
     except np.linalg.LinAlgError:
         broken = ~np.isfinite(np.linalg.slogdet(system)[1])
-        result = attempt(np.where(broken[:, None, None], np.eye(system.shape[1]), system))
-        result[broken] = np.nan
-        return result
+        # Some builds of LAPACK round a determinant otherwise than a solve.
+        broken = broken if broken.any() else np.array([*map(_is_refused, system)])
+        if not broken.any():
+            raise
+    result = solve(np.where(broken[:, None, None], np.eye(system.shape[1]), system), drive)
+    result[broken] = np.nan
+    return result
+
+
+def _is_refused(matrix: Array) -> bool:
+    try:
+        np.linalg.inv(matrix)
+    except np.linalg.LinAlgError:
+        return True
+    return False
 
 
 def _observed(observe: Array, states: Array, adjoint: Array, size: Array) -> tuple[Array, Array]:

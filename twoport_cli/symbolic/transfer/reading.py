@@ -36,7 +36,8 @@ def as_printed(
     def read(expression: Any) -> Any:
         text = show(expression, "python")
         try:
-            return _value(ast.parse(text, mode="eval").body, known) + 0 * s
+            # NumPy 1 makes an array of objects from a long integer.
+            return np.asarray(_value(ast.parse(text, mode="eval").body, known) + 0 * s, complex)
         except (ArithmeticError, RecursionError, MemoryError, TypeError):
             return np.nan * s
 
