@@ -81,7 +81,9 @@ def printed_values(twoport, arms, name, options, style, s):
 def assert_holds(twoport, arms, name, options, hertz, style="python"):
     s = 2j * np.pi * hertz
     found = printed_values(twoport, arms, name, options, style, s)
-    np.testing.assert_allclose(found, [true_value(arms, name, x) for x in s], rtol=2e-6)
+    np.testing.assert_allclose(
+        np.asarray(found, complex), [true_value(arms, name, x) for x in s], rtol=2e-6
+    )
     return found
 
 
