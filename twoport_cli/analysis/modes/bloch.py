@@ -17,6 +17,7 @@ DEEP = 12.0
 RECIPROCAL = 0.05  # in S; generous, so that measured cells qualify
 # Any number that is seldom near an eigenvalue will do.
 _SHIFT = -0.3183 + 0.5772j
+_COST = 4  # conversions for an eigenproblem, at least; so a second core pays sooner
 _STIFF = 1e3  # the shifted problem loses the square of its size
 
 
@@ -47,9 +48,8 @@ def bloch_modes(s: Array) -> Modes:
     """
     if s.shape[1] == 2:
         return _single_mode(s)
-    return Modes(
-        *fill_blocks("Bloch modes", lambda part: _several_modes(s[part]), len(s), s[0].size)
-    )
+    work = _COST * s[0].size
+    return Modes(*fill_blocks("Bloch modes", lambda part: _several_modes(s[part]), len(s), work))
 
 
 def _is_reciprocal(s: Array) -> Array:
