@@ -14,8 +14,10 @@ from ...core.arrays import Array, Real
 from ...core.dependence import hand_on
 from ...core.engine.conversion import convert
 from ...core.engine.singular import require_complete
+from ...core.engine.solves import along_sweep, product
 from ...core.network import Network
 from ...core.notation.units import Band, format_frequency
+from ...core.parallel.blockwise import fill_blocks
 from ...core.ports.grouping import choose_sides
 from ...core.ports.sides import in_a_row
 from ...core.sets import S
@@ -27,6 +29,7 @@ from .thru_halves import scattering, split_mode
 
 _OHMS = 50.0
 _FEWEST_POINTS = 10
+_JUDGED_POINTS = 8000  # or 16 a cycle; the errors of a split change no faster
 _HIGHEST_START = 0.1  # of the last frequency
 _CONVERSION = 0.02
 _LEAST_TRANSMISSION = 1e-9
@@ -42,6 +45,7 @@ _TO_MODES = np.array([[1, -1], [1, 1]]) / np.sqrt(2)
 class Split:
     """The two fixtures, each as it sits in the chain, and what is uncertain about them.
 
+    judged_hz: the F frequencies of the next two; a dense sweep has more.
     doubts: (K, F, N, 2, 2), for the first K `causes` and each port in the order of `_in_modes`, the
     wave-transfer matrix that stays at the device if other halves are the true ones, less 1.
     floors: (2, F, N), errors of unknown phase at the device, for the last two `causes`.
@@ -50,6 +54,7 @@ class Split:
     left: Network
     right: Network
     causes: tuple[str, ...]
+    judged_hz: Real
     doubts: Array
     floors: Real
     is_corrected: bool
@@ -62,6 +67,7 @@ class Split:
         """The fixtures, with a comment on how far they hold for a line, an open and a short."""
         left, right = (select_band(n, band) if band else n for n in (self.left, self.right))
         frequency, one = left.frequency_hz, np.eye(left.ports)
+        frequency = np.union1d(np.intersect1d(frequency, self.judged_hz), frequency[[0, -1]])
         devices = np.array([1j * np.roll(one, len(one) // 2, axis=0), one, -one])[:, None]
         comments = (self._judged(frequency, devices.repeat(len(frequency), axis=1)),)
         return replace(left, comments=comments), replace(right, comments=comments)
@@ -87,16 +93,20 @@ class Split:
 
         To first order, a matrix 1 + [[A, B], [C, D]] at the ports adds A S + B - S C S - S D.
         """
-        known, n = self.left.frequency_hz, device.shape[1]
+        known, n = self.judged_hz, device.shape[1]
         nearest = np.searchsorted((known[1:] + known[:-1]) / 2, frequency)
-        x = np.nan_to_num(device)
-        changes = []
-        for doubt in self.doubts:
-            (a, b), (c, d) = doubt[nearest, :n].transpose(2, 3, 0, 1)[..., None]
-            changes.append(a * x + b * np.eye(n) - x @ (c * x) - x * d.transpose(0, 2, 1))
-        changes += [floor[nearest, :n, None] * (1 + np.abs(x)) for floor in self.floors]
-        scale = np.abs(x).max(axis=0).clip(1)
-        return np.array([(np.abs(change) / scale).max(axis=(1, 2)) for change in changes])
+        device = np.nan_to_num(device)
+        scale = np.abs(device).max(axis=0).clip(1)
+
+        def errors(block: slice) -> list[Array]:
+            x, at, changes = along_sweep(device[block]), nearest[block], []
+            for doubt in self.doubts:
+                (a, b), (c, d) = np.asfortranarray(doubt[at, :n]).transpose(2, 3, 0, 1)[..., None]
+                changes.append(a * x + b * np.eye(n) - product(x, c * x) - x * d.swapaxes(1, 2))
+            changes += [floor[at, :n, None] * (1 + np.abs(x)) for floor in self.floors]
+            return [along_sweep(np.abs(each) / scale).max(axis=(1, 2)) for each in changes]
+
+        return np.array(fill_blocks("judging the split", errors, len(device), 2 * n * n))
 
 
 def split_thru(thru: Network, measured: Network | None = None) -> Split:
@@ -118,14 +128,15 @@ def split_thru(thru: Network, measured: Network | None = None) -> Split:
     if measured is not None:
         hand_on(measured)
         seen = [*_each_mode(_in_modes(_on_grid_of(thru, measured), width), whole)]
-    splits = []
-    for s, other in zip(modes, seen, strict=True):
-        delay = thru_checks.thru_delay(frequency, s)
+    splits, delays = [], [thru_checks.thru_delay(frequency, s) for s in modes]
+    count = max(_JUDGED_POINTS, int(16 * max(delays) * frequency[-1]))
+    some = np.linspace(0, len(frequency) - 1, min(count, len(frequency))).round().astype(int)
+    for s, other, delay in zip(modes, seen, delays, strict=True):
         thru_checks.warn_of_construction(frequency, s, delay, other is not None)
-        splits.append(split_mode(frequency, s, delay, other))
+        splits.append(split_mode(frequency, s, delay, other, some))
     best = np.stack([each.best for each in splits], axis=2)  # frequency, end, mode
     others = np.stack([[halves for _, halves in each.others] for each in splits], axis=3)
-    doubts = np.linalg.solve(others, best[None]) - np.eye(2)
+    doubts = np.linalg.solve(others, best[None, some]) - np.eye(2)
     s = scattering(best)
     order = (np.argsort(sides[0] + sides[1]) + 1).tolist()
     layout = in_a_row(width, thru.ports)
@@ -136,12 +147,12 @@ def split_thru(thru: Network, measured: Network | None = None) -> Split:
         for half in (s[:, 0], s[:, 1, :, ::-1, ::-1])
     )
     # What is wrong at an outer port is seen through the half, there and back.
-    round_trip = np.abs(np.tile(np.stack([mode[:, 1, 0] for mode in modes], axis=1), 2))
-    gain = (np.abs(s) ** 2).sum(axis=-1).max(axis=-1).reshape(round_trip.shape) - 1
+    round_trip = np.abs(np.tile(np.stack([mode[some, 1, 0] for mode in modes], axis=1), 2))
+    gain = (np.abs(s[some]) ** 2).sum(axis=-1).max(axis=-1).reshape(round_trip.shape) - 1
     floors = np.array([2 * thru_checks.noise_of(whole) / round_trip, gain.clip(0) / round_trip])
     causes = (*(cause for cause, _ in splits[0].others), _NOISE, _GAIN)
-    doubts = doubts.reshape(len(doubts), len(s), -1, 2, 2)
-    return Split(left, right, causes, doubts, floors, measured is not None)
+    doubts = doubts.reshape(len(doubts), len(some), -1, 2, 2)
+    return Split(left, right, causes, frequency[some], doubts, floors, measured is not None)
 
 
 def warn_if_fixtures_differ(thru: Network, measured: Network) -> None:

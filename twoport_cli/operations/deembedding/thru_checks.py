@@ -81,8 +81,8 @@ def launch_mismatch(frequency_hz: Real, thru: Array, measured: Array, delay: flo
     """
     window = np.blackman(len(thru))
     difference = np.diagonal(measured - thru, axis1=1, axis2=2) * window[:, None]
-    echoes = np.abs(np.fft.ifft(difference, 2 * len(thru), axis=0)).max(axis=1)
-    echoes *= 2 * len(thru) / window.sum()
+    size = 1 << (2 * len(thru) - 1).bit_length()  # a sweep's own length may be a slow prime
+    echoes = np.abs(np.fft.ifft(difference, size, axis=0)).max(axis=1) * size / window.sum()
     seconds = np.fft.fftfreq(len(echoes), np.diff(frequency_hz).mean())
     blur = 3 / (frequency_hz[-1] - frequency_hz[0])
     inside = echoes[(seconds >= 0) & (seconds < 0.9 * delay - blur)].max(initial=0)

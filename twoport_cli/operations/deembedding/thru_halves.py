@@ -6,7 +6,7 @@ A pair of halves is (F, 2, 2, 2): for each end a wave-transfer matrix from the d
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,8 @@ _UNEQUAL = "the halves of the 2x-thru reflect differently, so its middle is unce
 _UNSEEN = "the fixtures' impedance varies, and cannot be seen next to the device"
 _RINGING = "the device rings for longer than the sweep's step can show"
 
+_Pair = tuple[Array, Array]
+
 
 class Halves(NamedTuple):
     best: Complex
@@ -40,11 +42,14 @@ class _Line(NamedTuple):
     reflection: Complex  # of its characteristic impedance, up to a constant
 
 
-def split_mode(frequency_hz: Real, thru: Array, delay: float, measured: Array | None) -> Halves:
+def split_mode(
+    frequency_hz: Real, thru: Array, delay: float, measured: Array | None, some: Array
+) -> Halves:
     """The halves of S (F, 2, 2), as in IEEE 370: a half's outer reflection is the thru's until
     the echo of the middle arrives, and the rest follows from the thru's S.
 
     With `measured` (F, 2, 2), they are then changed to reflect as the measurement's fixtures do.
+    The other halves are given only at the points with the indices `some`.
     """
     gating = Gating.of(frequency_hz, delay)
     reflections = gating.on_harmonics(frequency_hz, _reflections(thru))
@@ -53,8 +58,8 @@ def split_mode(frequency_hz: Real, thru: Array, delay: float, measured: Array | 
     def early(traces: Array = continued, blur: float = _SHARP) -> Complex:
         return gating.spectra(gating.echoes(traces, delay, blur / gating.top))
 
-    outer = early()
-    line = _fitted_line(gating, frequency_hz, thru, gating.on_sweep(outer, frequency_hz))
+    outer, hertz = early(), frequency_hz[some]
+    line = _fitted_line(gating, hertz, thru[some], gating.on_sweep(outer, hertz))
     # Along a lossy line the step response creeps, so its value at the middle is not the impedance
     # there. The same gate on a model of the line shows the difference, at each frequency.
     there, step = line.transmission[:, None], line.reflection[:, None]
@@ -62,29 +67,33 @@ def split_mode(frequency_hz: Real, thru: Array, delay: float, measured: Array | 
     creep = (seen[1:] - step * (1 - there)) / there - seen[0]
     creep = gating.on_sweep(np.concatenate([creep[:1].real, creep]), frequency_hz)
 
-    def halves(outer: Array = outer, creep: Array = creep) -> tuple[Complex, Complex]:
-        middle = outer[0].real.mean() + creep  # the reflection of the impedance there
-        return _bisected(thru, gating.on_sweep(outer, frequency_hz)), middle
+    def halves(outer: Array = outer, creep: Array = creep, at: Any = some) -> _Pair:
+        middle = outer[0].real.mean() + creep[at]  # the reflection of the impedance there
+        return _bisected(thru[at], gating.on_sweep(outer, frequency_hz[at])), middle
 
-    own, middle = halves()
+    own, middle = halves(at=slice(None))
     rivals = [
         (_GATE, halves(early(blur=_SOFT))),
         (_EDGE, halves(early(gating.continued(reflections, _HELD_BACK)))),
         (_LOSS, halves(creep=0.7 * creep)),
     ]
-    changes: list[tuple[str, tuple[Array, Array]]] = [("", (np.eye(2), np.zeros(2)))]
+    changes: list[tuple[str, _Pair | None]] = [("", None)]
     if measured is not None:
-        changes = _changes(gating, frequency_hz, _reflections(measured - thru), own, line)
+        changes = [*_changes(gating, frequency_hz, _reflections(measured - thru), own, line)]
 
-    def finished(own: Array, middle: Array, change: tuple[Array, Array] = changes[0][1]) -> Complex:
+    def finished(
+        own: Array, middle: Array, change: _Pair | None = changes[0][1], at: Any = some
+    ) -> Complex:
         """With the change, and a step from the middle's impedance to the reference."""
-        section, step = change
-        return np.asarray(own @ section @ _step(-(middle + step) / (1 + middle * step)), complex)
+        if change:
+            section, step = change
+            own, middle = own @ section[at], (middle + step) / (1 + middle * step)
+        return np.asarray(own @ _step(-middle), complex)
 
-    best = finished(own, middle)
+    best, own, middle = finished(own, middle, at=slice(None)), own[some], middle[some]
     others = [(cause, finished(*rival)) for cause, rival in rivals]
     others += [(cause, finished(own, middle, change)) for cause, change in changes[1:]]
-    return Halves(best, [*others, (_UNEQUAL, finished(own @ _skew(frequency_hz, own), middle))])
+    return Halves(best, [*others, (_UNEQUAL, finished(own @ _skew(hertz, own), middle))])
 
 
 def _reflections(s: Array) -> Complex:
