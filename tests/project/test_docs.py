@@ -12,8 +12,8 @@ from support.running import COMMAND, ENVIRONMENT
 
 import twoport_cli
 from twoport_cli.analysis.metrics.catalogue import METRICS
-from twoport_cli.cli.terminal.streams import ASCII_SIGNS
 from twoport_cli.core.sets import SETS
+from twoport_cli.views.tables.grid import ASCII_SIGNS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # `bash` blocks install things or change the user's shell, so they are left out.

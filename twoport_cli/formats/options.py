@@ -55,6 +55,7 @@ class WriteOptions(Frozen):
     normalize: bool = False
     width: int = 100  # of a table, in columns
     colour: bool = False
+    is_ascii: bool = False  # of a table's rules and angle signs
 
     def __post_init__(self) -> None:
         _choose(self, "format", tuple(FORMATS))

@@ -55,7 +55,8 @@ class Writing(Destination):
         chosen = self.given.format or ("table" if as_table else None)
         if chosen != "table":
             return self.given
-        return replace(self.given, format=chosen, width=self.width, colour=self.colour)
+        fitted = replace(self.given, format=chosen, width=self.width, colour=self.colour)
+        return replace(fitted, is_ascii=self.is_redirected)
 
     def write(self, network: Network) -> None:
         if self.is_terminal and self.options.format in BINARY_FORMATS:

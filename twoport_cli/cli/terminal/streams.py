@@ -15,7 +15,6 @@ from . import messages
 
 _WIDTH_OFF_TERMINAL = 100
 PICTURE_FORMATS = ("png", "svg", "pdf")
-ASCII_SIGNS = {"─": "-", "│": "|", "┼": "+", "∠": "@"}
 
 
 class Destination(Frozen):
@@ -67,13 +66,13 @@ class Destination(Frozen):
 
     def send_table(self, pieces: Iterable[bytes]) -> None:
         """In ASCII when redirected, as PowerShell reads a program's output in an old code page."""
-        self.send(pieces if self.path or self.is_terminal else map(_in_ascii, pieces))
+        from ...views.tables.grid import in_ascii
 
+        self.send(map(in_ascii, pieces) if self.is_redirected else pieces)
 
-def _in_ascii(table: bytes) -> bytes:
-    for sign, plain in () if table.isascii() else ASCII_SIGNS.items():
-        table = table.replace(sign.encode(), plain.encode())
-    return table
+    @property
+    def is_redirected(self) -> bool:
+        return not (self.path or self.is_terminal)
 
 
 def identity(path: str) -> tuple[int, int] | None:

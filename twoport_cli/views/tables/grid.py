@@ -15,6 +15,7 @@ from ...core.notation.units import FREQUENCY_UNITS, best_unit
 from ...errors import printable
 from .numerals import as_lines, as_texts, numerals, widened
 
+ASCII_SIGNS = {"─": "-", "│": "|", "┼": "+", "∠": "@"}
 GAP = 2
 DIGITS = 5
 
@@ -212,3 +213,9 @@ def markdown_text(facts: Sequence[tuple[str, str]], columns: Sequence[Column]) -
             cells = [list(map(markdown_escaped, column.texts)) for column in columns]
             lines += map(row, zip(*cells, strict=True))
     return "".join(lines)
+
+
+def in_ascii(table: bytes) -> bytes:
+    for sign, plain in () if table.isascii() else ASCII_SIGNS.items():
+        table = table.replace(sign.encode(), plain.encode())
+    return table

@@ -26,6 +26,7 @@ from .grid import (
     Column,
     facts_text,
     frequency_column,
+    in_ascii,
     markdown_text,
     table_text,
     total_width,
@@ -142,12 +143,15 @@ def _matrices(network: Network, selection: Selection, options: WriteOptions) -> 
     unit = frequencies.header.split()[-1]
     titles = [f"{bold}{text} {unit}{plain}\n".encode() for text in frequencies.texts]
 
+    def encoded(text: str) -> bytes:
+        return in_ascii(text.encode()) if options.is_ascii else text.encode()
+
     @cache
     def layout(width: int) -> tuple[Array, Array]:
         """The text around the cells, and for each of its bytes the byte of the cells to show."""
         holes = ["\0" * width] * ports**2
         lines = _matrix_lines(holes, labels, groups, width, options.width)
-        model = np.frombuffer("\n".join([*lines, "", ""]).encode(), np.uint8)
+        model = np.frombuffer(encoded("\n".join([*lines, "", ""])), np.uint8)
         cell = np.arange(ports**2).reshape(ports, ports)
         step = _columns_per_panel(labels, width, options.width)
         order = np.concatenate([cell[:, n : n + step].ravel() for n in range(0, ports, step)])
@@ -163,7 +167,7 @@ def _matrices(network: Network, selection: Selection, options: WriteOptions) -> 
         stock = np.hstack([cells.reshape(count, -1), np.broadcast_to(model, (count, len(model)))])
         pages = stock.take(source, axis=1)
         text = b"".join(chain.from_iterable(zip(titles[block], pages, strict=True)))
-        return text.replace(_ANGLE_CODE, "\N{ANGLE}".encode())
+        return text.replace(_ANGLE_CODE, encoded("\N{ANGLE}"))
 
     workers = workers_for(network.matrix.size, _ENTRIES_PER_WORKER)
     yield from in_order(printed, list(blocks(network.points, ports * ports)), workers)
