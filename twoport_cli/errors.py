@@ -124,6 +124,12 @@ def listing(items: Iterable[object], limit: int = 6) -> str:
     return ", ".join(words[:limit]) + rest
 
 
+def in_words(items: Iterable[str], conjunction: str = "and") -> str:
+    """One item or more, as in `a, b and c`."""
+    *others, last = items
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
 def counted(count: int, noun: str) -> str:
     plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
     return f"{count:,} {noun if count == 1 else plural}"

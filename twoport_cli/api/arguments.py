@@ -32,7 +32,7 @@ from ..core.arrays import Complex, Real
 from ..core.network import Network
 from ..core.noise import Noise
 from ..core.sets import ParameterSet
-from ..errors import UsageError, printable, shorten
+from ..errors import UsageError, in_words, printable, shorten
 
 
 class _Name:
@@ -260,8 +260,8 @@ def _require(holds: bool) -> None:
 
 def _describe(hint: Any) -> str:
     kinds = [kind for kind in _kinds(hint) if kind is not NoneType]
-    *others, last = dict.fromkeys(map(_describe_kind, sorted(kinds, key=lambda k: k is not str)))
-    return f"{', '.join(others)} or {last}" if others else last
+    text_first = sorted(kinds, key=lambda kind: kind is not str)
+    return in_words(dict.fromkeys(map(_describe_kind, text_first)), "or")
 
 
 def _describe_kind(kind: Any) -> str:

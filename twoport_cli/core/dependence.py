@@ -17,7 +17,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from ..errors import NotApplicableError, SingularError, TwoportError, quietly, warn
+from ..errors import NotApplicableError, SingularError, TwoportError, in_words, quietly, warn
 from .arrays import Array, compact
 from .known import EVERYTHING, Cells, Known, cells_of, claims_zeros, holding
 from .network import Network
@@ -103,8 +103,7 @@ def hand_on(
     if used & known.incomplete:
         raise NotApplicableError(lacking(network, used & known.incomplete))
     if used & known.placeholders:
-        *others, last = (f"S{row + 1}{column + 1}" for row, column in sorted(known.placeholders))
-        zeros = " and ".join(filter(None, (", ".join(others), last)))
+        zeros = in_words(f"S{row + 1}{column + 1}" for row, column in sorted(known.placeholders))
         if _judging.get():
             raise NotApplicableError(
                 f"this result needs the placeholders {zeros}, which are zero throughout, as an "

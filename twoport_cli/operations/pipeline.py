@@ -125,7 +125,7 @@ def _on_final_ports(
 
 def warn_of_unused(steps: Steps, command: str | None = "convert") -> None:
     """Of rows that describe a line, if no delay is a length and the command does not read them."""
-    if all(isinstance(delay, float | str) for delay in (steps.delay or {}).values()):
+    if not steps.has_length:
         for name, step in STEPS.items():
             if step.read_by and command not in step.read_by and getattr(steps, name) is not None:
                 warn(f"--{name} is not used: it is for a --delay that is a length, such as 1=50mm")

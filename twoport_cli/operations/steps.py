@@ -297,5 +297,10 @@ class Steps(SimpleNamespace):
     def __init__(self, **given: Any) -> None:
         super().__init__(**{"to": None, "sides": None, **DEFAULTS, **given})
 
+    @property
+    def has_length(self) -> bool:
+        """Whether a delay is given as a length of line."""
+        return not all(isinstance(delay, float | str) for delay in (self.delay or {}).values())
+
     def but(self, **changes: Any) -> "Steps":
         return Steps(**vars(self) | changes)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.arrays import Array
 from ...core.entries import Entry
 from ...core.network import Network
 from ...core.notation.prefixes import format_value
@@ -22,9 +23,14 @@ def check_aliasing(network: Network, entries: Sequence[Entry], alias_s: float) -
         check(network, entries, alias_s)
 
 
+def _widest_steps(network: Network, alias_s: float) -> Array:
+    """The indices of the steps that set the alias time, 1 / step, to within a tenth."""
+    return np.flatnonzero(np.diff(network.frequency_hz) * alias_s > 0.9)
+
+
 def _check_round_trips(network: Network, entries: Sequence[Entry], alias_s: float) -> None:
     """An aliased echo looks like an early one, but the transmission tells how long the path is."""
-    widest = np.flatnonzero(np.diff(network.frequency_hz) * alias_s > 0.9)
+    widest = _widest_steps(network, alias_s)
     for entry in entries:
         paths = network.matrix[:, :, entry.column]
         turns = (paths[widest] * paths[widest + 1].conj()).mean(axis=0)
@@ -43,7 +49,7 @@ def _check_arrivals(network: Network, entries: Sequence[Entry], alias_s: float) 
     """The fine steps of an uneven sweep can show a delay that its widest step cannot hold."""
     frequency = network.frequency_hz
     values = network.matrix[:, [e.row for e in entries], [e.column for e in entries]]
-    widest = np.flatnonzero(np.diff(frequency) * alias_s > 0.9)
+    widest = _widest_steps(network, alias_s)
     turns = phase_turns(frequency, values).radians[widest]
     delays = np.median(-turns / (2 * np.pi * np.diff(frequency)[widest, None]), axis=0)
     for entry, delay in zip(entries, delays.tolist(), strict=True):

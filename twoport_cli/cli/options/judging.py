@@ -146,9 +146,8 @@ setup_options = bundle(
 
 def _warn_of_idle_steps(steps: Steps, names: Sequence[str]) -> None:
     metrics = [metric for name in names if (metric := metric_named(name)[0])]
-    has_length = not all(isinstance(each, float | str) for each in (steps.delay or {}).values())
     is_used = {
-        "cutoff": has_length or any("cutoff" in metric.uses for metric in metrics),
+        "cutoff": steps.has_length or any("cutoff" in metric.uses for metric in metrics),
         "temperature": any(metric.name.startswith(("nf", "noise")) for metric in metrics),
     }
     for option in is_used if names else ():
@@ -159,10 +158,7 @@ def _warn_of_idle_steps(steps: Steps, names: Sequence[str]) -> None:
 def warn_of_idle_set(inputs: Inputs, names: Sequence[str]) -> None:
     """An entry names its own set, so T11 is of t even after --to t-ab."""
     wanted = inputs.steps.to
-    if wanted is None or inputs.steps.singular in (
-        "skip",
-        "nan",
-    ):  # they act on that set
+    if wanted is None or inputs.steps.singular in ("skip", "nan"):  # they act on that set
         return
     wanted = parse_set(wanted)
     symbols = {re.sub(r"([dcs]{2})?[0-9_]+$", "", name.lower()) for name in names}

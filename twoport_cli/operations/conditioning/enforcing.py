@@ -16,7 +16,7 @@ from ...core.network import Network
 from ...core.notation.units import format_frequency
 from ...core.ports.grouping import likely_sides
 from ...core.power import largest_gain
-from ...errors import NotApplicableError, UsageError, note, unknown_name, warn
+from ...errors import NotApplicableError, UsageError, in_words, note, unknown_name, warn
 from ..steps import PROPERTIES
 
 _FAR = 0.02  # more than a sound calibration leaves
@@ -38,8 +38,7 @@ def parse_properties(given: Any) -> tuple[str, ...]:
 def enforce(network: Network, properties: Collection[str], singular: str = "error") -> Network:
     """The nearest network with all these properties, at the same references and waves."""
     hand_on(network)
-    *others, last = (word for word in PROPERTIES if word in properties)
-    wanted = " and ".join(filter(None, (", ".join(others), last)))
+    wanted = in_words(word for word in PROPERTIES if word in properties)
     opposite = _opposite_ports(network) if "symmetric" in properties else None
     result, before = _nearest(network, properties, opposite, singular), power_scattering(network)
     moves = np.abs(power_scattering(result).matrix - before.matrix)

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from ...analysis.judging.limits import FAIL, INCOMPLETE, NO_VALUE, PASS, Finding
 from ...analysis.judging.lots import ERROR, Lot, spread
-from ...core.notation.prefixes import format_value
 from .grid import Column
-from .verdicts import alike, filled, place_of, title_of, words
+from .verdicts import alike, filled, margin_of, place_of, title_of, words
 
 _DIGITS = 4
 
@@ -60,7 +59,7 @@ def finding_columns(lot: Lot, rejects_only: bool) -> list[Column]:
     texts = [measured_texts(lot, index) for index in range(len(lot.limits))]
     rows = [(unit.name, ERROR, "", "", "", "", "") for unit in lot.units if not unit.findings]
     rows[:0] = (
-        (unit.name, f.verdict, limit.name, _rule(limit.text, f), own[n], _margin(f), place_of(f))
+        (unit.name, f.verdict, limit.name, _rule(limit.text, f), own[n], margin_of(f), place_of(f))
         for n, unit in enumerate(lot.units)
         for limit, f, own in zip(lot.limits, unit.findings, texts, strict=False)
         if not (rejects_only and f.passed)
@@ -73,10 +72,6 @@ def finding_columns(lot: Lot, rejects_only: bool) -> list[Column]:
 
 def _rule(text: str, finding: Finding) -> str:
     return text if finding.requirement == text else f"{text}: {finding.requirement}"
-
-
-def _margin(finding: Finding) -> str:
-    return "" if finding.margin is None else format_value(finding.margin, finding.unit, 3)
 
 
 def value_columns(lot: Lot) -> list[Column]:

@@ -36,7 +36,7 @@ def unit_sections(lot: Lot) -> list[Section]:
         words("check", [limit.name or f.check for limit, f in zip(lot.limits, found, strict=True)]),
         words("verdict", [finding.verdict for finding in found]),
         Column("worst", [_worst(finding) for finding in found]),
-        Column("margin", [_margin(finding) for finding in found]),
+        Column("margin", [margin_of(finding) for finding in found]),
         words("at", [place_of(finding) for finding in found]),
         words("requirement", [finding.requirement for finding in found]),
     ]
@@ -81,7 +81,7 @@ def unit_columns(lot: Lot) -> list[Column]:
             rows.append((unit.name, unit.verdict, "", "", "", ""))
             continue
         finding, limit = unit.findings[tightest], title_of(lot.limits[tightest])
-        margin = _margin(finding) if finding.verdict in (PASS, FAIL) else ""
+        margin = margin_of(finding) if finding.verdict in (PASS, FAIL) else ""
         also = listing(others, 2)
         rows.append((unit.name, unit.verdict, margin, limit, place_of(finding), also))
     headers = ("file", "verdict", "margin", "tightest limit", "at", "also fails")
@@ -202,7 +202,7 @@ def _worst(finding: Finding) -> str:
     return "" if finding.worst is None else format_value(finding.worst, finding.unit, 6)
 
 
-def _margin(finding: Finding) -> str:
+def margin_of(finding: Finding) -> str:
     return "" if finding.margin is None else format_value(finding.margin, finding.unit, 3)
 
 
