@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, NamedTuple, Unpack
 from ..analysis.judging.limits import DEFAULT_TOLERANCE, Finding, judge, judge_in_stages, survey
 from ..analysis.judging.lots import Lot, Unit
 from ..analysis.judging.properties import quality
-from ..analysis.judging.stages import Stages, finished
 from ..analysis.judging.together import Gathering
 from ..analysis.language.evaluation import Evaluator
 from ..analysis.language.setup import BARE, Setup
 from ..analysis.language.specs import Spec, as_spec, with_limits
 from ..core.network import Network
+from ..core.parallel.stages import Stages, finished
 from ..core.sets import ParameterSet
 from ..errors import UsageError, warn
 from .metrics import Ohms, SetupKeywords, as_list, as_setup, names_in, prepared

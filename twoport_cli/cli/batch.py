@@ -11,10 +11,11 @@ from functools import partial
 from itertools import chain
 from typing import Generic, NamedTuple, TypeVar
 
-from ..analysis.judging.stages import MOST_WAITING_ENTRIES, Stages, finished, in_stages
 from ..core.dependence import judging
+from ..core.engine.stacking import stacking
 from ..core.network import Network
 from ..core.parallel import progress, workers
+from ..core.parallel.stages import MOST_WAITING_ENTRIES, Stages, finished, in_stages
 from ..core.ports.shared_paths import Evidence, agree_on_paths, evidence_of
 from ..errors import TwoportError
 from ..operations.pipeline import apply_steps
@@ -142,7 +143,7 @@ def _attempt(group: Sequence[Job[T]]) -> list[Outcome[T]]:
     """Each stage for all the files, then the next."""
     done: dict[int, Outcome[T]] = {}
     runs = [(display_name(path), _started(task), list[str]()) for task, path in group]
-    with messages.warnings_to(lambda warning: warnings.append(warning)):
+    with messages.warnings_to(lambda warning: warnings.append(warning)), stacking():
         while len(done) < len(runs):
             for number, (name, stages, warnings) in enumerate(runs):
                 if number in done:
@@ -165,7 +166,7 @@ def _started(task: Task[T]) -> Stages[T]:
 
 
 def _outcomes(jobs: list[Job[T]]) -> Generator[Outcome[T], None, None]:
-    sizes = [os.path.getsize(path) if os.path.isfile(path) else 0 for _, path in jobs]
+    sizes = [_size(path) for _, path in jobs]
     cost = sum(sizes) + _BYTES_PER_FILE * len(jobs)
     repaid = cost // (_BYTES_PER_FORK if workers.FORKS else _BYTES_PER_SPAWN)
     count = workers.allowed.get() or min(workers.cores(), repaid)
@@ -176,14 +177,23 @@ def _outcomes(jobs: list[Job[T]]) -> Generator[Outcome[T], None, None]:
     if count > 1 and workers.FORKS and sizes[0] < _BYTES_PER_FORK and len(jobs) > 4 * count:
         yield from _attempt([jobs.pop(0)])
     are_small = max(sizes, default=0) <= _SMALL_FILE_BYTES
-    size = min(_FILES_PER_GROUP, len(jobs) // (4 * count) + 1) if are_small else 1
-    groups = [jobs[start : start + size] for start in range(0, len(jobs), size)]
+    groups, start = [], 0
+    while left := len(jobs) - start:  # they shrink toward the end, so that all workers end together
+        size = min(_FILES_PER_GROUP, left // (2 * count) + 1) if are_small else 1
+        groups.append(jobs[start : (start := start + size)])
     if count > 1 and not workers.FORKS:
         results = _spawned(groups, count)
     else:
         results = workers.in_order(_attempt, groups, count if workers.can_fork() else 1)
     with closing(results):
         yield from chain.from_iterable(results)
+
+
+def _size(path: str) -> int:
+    try:
+        return os.stat(path).st_size
+    except (OSError, ValueError):  # reading it will say why
+        return 0
 
 
 def _spawned(groups: list[list[Job[T]]], count: int) -> Generator[list[Outcome[T]], None, None]:

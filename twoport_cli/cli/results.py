@@ -9,7 +9,9 @@ from dataclasses import replace
 from functools import partial
 
 from ..api.files import encode
+from ..core.engine import stacking
 from ..core.network import Network
+from ..core.parallel.stages import MOST_WAITING_ENTRIES
 from ..core.parallel.workers import WorkerKilledError
 from ..core.records import NamedTuple
 from ..errors import TwoportError, UsageError, counted, printable
@@ -83,10 +85,9 @@ class Results(NamedTuple):
         self, load: Callable[[str], Network], finish: Finish | None, path: str
     ) -> Generator[None, None, None]:
         """Between the stages of a small network, the batch turns to other files."""
-        from ..analysis.judging.stages import MOST_WAITING_ENTRIES
-
         network = load(path)
         if network.matrix.size <= MOST_WAITING_ENTRIES:
+            stacking.wait(network)
             yield
         network = self.writing.as_asked(finish(network) if finish else network)
         if waits := network.matrix.size <= MOST_WAITING_ENTRIES:
@@ -109,8 +110,8 @@ class Results(NamedTuple):
         by_stem = defaultdict(list)
         for path in self.files:
             by_stem[_stem(path).casefold()].append(path)
-        protected = set() if self.writing.force else identities(self.paths)
         present = os.listdir(directory) if os.path.isdir(directory) else []
+        protected = identities(self.paths) if present and not self.writing.force else set()
         guarded = {
             _stem(name).casefold()
             for name in present
@@ -142,5 +143,6 @@ def _result(load: Callable[[str], Network], finish: Finish | None, path: str) ->
 def _stem(path: str) -> str:
     name = os.path.basename(path)
     name = name[:-3] if name.lower().endswith(".gz") else name
-    stem, suffix = os.path.splitext(name)
-    return name if suffix[1:].isdigit() else stem  # "run.001" and "run.002" stay apart
+    stem, _, suffix = name.rpartition(".")
+    # "run.001" and "run.002" stay apart
+    return stem if stem.strip(".") and not suffix.isdigit() else name

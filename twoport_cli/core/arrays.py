@@ -67,6 +67,11 @@ def diagonal(values: Array) -> Array:
     return values[:, :, None] * np.eye(values.shape[1])
 
 
+def is_rising(frequency_hz: Real) -> bool:
+    """Whether each is above the one before it."""
+    return bool(np.count_nonzero(frequency_hz[1:] > frequency_hz[:-1]) == len(frequency_hz) - 1)
+
+
 def first_of_each(frequency_hz: Real) -> Array:
     is_first = np.ones(len(frequency_hz), bool)
     is_first[1:] = frequency_hz[1:] != frequency_hz[:-1]

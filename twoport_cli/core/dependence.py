@@ -66,7 +66,7 @@ def follows_known(
     def decorate(work: Callable[P, T]) -> Callable[P, T]:
         @wraps(work)
         def following(*args: P.args, **kwargs: P.kwargs) -> T:
-            networks = [n for n in _leaves((args, kwargs)) if isinstance(n, Network)]
+            networks = [n for n in _leaves((*args, *kwargs.values())) if isinstance(n, Network)]
             if all(network.known is EVERYTHING for network in networks):
                 return work(*args, **kwargs)
 

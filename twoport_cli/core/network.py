@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..errors import TwoportError, UsageError, counted, warn
-from .arrays import Array, Complex, Real, compact, first_of_each, take_rows
+from .arrays import Array, Complex, Real, compact, first_of_each, is_rising, take_rows
 from .known import EVERYTHING, Known, claims_zeros
 from .noise import Noise
 from .notation.units import describe_points, format_frequency
@@ -21,6 +22,8 @@ from .waves import parse_wave
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+_layout_fields = attrgetter(*Layout._fields)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,8 +80,7 @@ class Network:
             "labels": tuple(self.labels) if any(self.labels) else (),
             "comments": tuple(self.comments),
         }
-        for name, value in normalised.items():
-            object.__setattr__(self, name, value)
+        vars(self).update(normalised)
         if self.set.is_sided:
             self.set.checked_sides(self.sides)
         if self.labels and len(self.labels) != ports:
@@ -98,7 +100,7 @@ class Network:
 
     @property
     def layout(self) -> Layout:
-        return Layout(self.ports, *(getattr(self, name) for name in Layout._fields[1:]))
+        return Layout(*_layout_fields(self))
 
     @property
     def port_names(self) -> tuple[str, ...]:
@@ -148,9 +150,9 @@ class Network:
 
     def without_repeats(self, reason: str) -> Network:
         """Each frequency once. Only the user can choose between repeats that differ."""
-        is_first = first_of_each(self.frequency_hz)
-        if is_first.all():
+        if is_rising(self.frequency_hz):
             return self
+        is_first = first_of_each(self.frequency_hz)
         again = np.flatnonzero(~is_first)
         differs = np.zeros(self.points, bool)
         differs[again] = (self.matrix[again] != self.matrix[again - 1]).any(axis=(1, 2))
@@ -203,7 +205,7 @@ def _spread(values: Complex, points: int, ports: int) -> Complex:
 
 def _read_only(values: Array) -> Array:
     view = values.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import field
+from functools import cached_property
 
 from ..errors import TwoportError, UsageError, unknown_name
 from .notation.equation import Variable, parse_equation
@@ -34,7 +35,7 @@ class ParameterSet(Frozen):
     def definition(self) -> str:
         return f"{','.join(map(str, self.outputs))} = {','.join(map(str, self.inputs))}"
 
-    @property
+    @cached_property
     def title(self) -> str:
         """What messages call the set: `ABCD`, or a typed equation in quotes."""
         return self.name.upper() if self.is_named else f"'{self.name}'"
@@ -43,7 +44,7 @@ class ParameterSet(Frozen):
     def is_named(self) -> bool:
         return self.name in SETS
 
-    @property
+    @cached_property
     def is_sided(self) -> bool:
         return self.outputs[0].side != 0
 
@@ -52,7 +53,7 @@ class ParameterSet(Frozen):
         """Whether it gives one side from the other, which takes sides of equal size."""
         return self.is_sided and self.outputs[0].side == self.outputs[1].side
 
-    @property
+    @cached_property
     def uses_waves(self) -> bool:
         return any(variable.kind in "ab" for variable in self.outputs + self.inputs)
 

@@ -13,6 +13,7 @@ from ...core.arrays import Real
 from ...core.dependence import judging
 from ...core.network import Network
 from ...core.notation.units import format_frequency
+from ...core.parallel.stages import Stages, finished
 from ...core.ports.grouping import likely_sides
 from ...core.ports.sides import format_sides
 from ...core.ports.through_paths import through_sides
@@ -26,7 +27,6 @@ from ..language.setup import BARE, Setup
 from ..language.specs import Limit, parse_limit
 from ..language.syntax.tree import Node
 from .properties import CHECKS, Verdict
-from .stages import Stages, finished
 from .together import Gathering, Group
 
 DEFAULT_TOLERANCE = 0.01

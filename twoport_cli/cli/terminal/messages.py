@@ -141,20 +141,22 @@ def warnings_to(receive: Callable[[str], None]) -> Iterator[None]:
         note_listener.reset(token)
 
 
-@contextmanager
-def about(name: str) -> Iterator[None]:
-    """Put a file's name before the warnings and errors that arise inside."""
-    outer, _state.subject = _state.subject, printable(name)
-    try:
-        yield
-    except TwoportError as failure:
-        if isinstance(failure, ReadError) or getattr(failure, "names_its_file", False):
-            raise
-        named = type(failure)(f"{_state.subject}: {failure}")
-        named.names_its_file = True  # type: ignore[attr-defined]
-        raise named from None
-    finally:
-        _state.subject = outer
+class about:
+    """Within this, a file's name goes before warnings and errors."""
+
+    def __init__(self, name: str) -> None:
+        self._name = printable(name)
+
+    def __enter__(self) -> None:
+        self._outer, _state.subject = _state.subject, self._name
+
+    def __exit__(self, _kind: object, failure: BaseException | None, _trace: object) -> None:
+        _state.subject = self._outer
+        is_named = isinstance(failure, ReadError) or hasattr(failure, "names_its_file")
+        if isinstance(failure, TwoportError) and not is_named:
+            named = type(failure)(f"{self._name}: {failure}")
+            named.names_its_file = True  # type: ignore[attr-defined]
+            raise named from None
 
 
 @contextmanager

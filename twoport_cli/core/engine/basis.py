@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 
-from ..arrays import Array, compact, ratio, take_rows
+from ..arrays import Array, Complex, compact, ratio, take_rows
 from ..network import Network
 from ..parallel.blockwise import fill_blocks
 from ..records import NamedTuple
 from ..sets import ParameterSet, Sides
+from . import stacking
 from .solves import Solution, Tracked, along_sweep, divide, product
 from .variables import Change, Variables
 
@@ -24,37 +26,55 @@ class Target(NamedTuple):
     wave: str
 
 
+class _Changes(NamedTuple):
+    """The target's outputs and inputs in the source's variables, and a last step for chain sets."""
+
+    outputs: Change
+    inputs: Change
+    last_step: Array | None
+    is_immittance: bool
+
+
+_FrozenTarget = tuple[ParameterSet, Sides | None, tuple[complex, ...], str]
+
+
 def change_basis(network: Network, target: Target) -> Solution:
     """The target's matrix X = upper @ inv(lower), shape (F, N, N), in ohms and siemens.
 
     The columns of [M; 1] span the network's states in its own variables. Each target variable is
     a sum of two of those; its outputs make `upper` and its inputs `lower`.
     """
-    points, ports = network.points, network.ports
     if is_unchanged(network, target):
         return Solution(network.matrix, np.where(network.missing(), np.inf, 1.0))
     source = Target(network.set, network.sides, compact(network.z0), network.wave)
+    if len(source.z0) > 1 or len(target.z0) > 1:
+        return _converted(network.matrix, partial(_changes_at, source, target))
+    ends = _frozen(source), _frozen(target)
+    changes = _fixed_changes(*ends)
+    return stacking.solved(network, ends, lambda matrix: _converted(matrix, lambda _: changes))
 
+
+def _converted(matrix: Complex, changes_at: Callable[[slice], _Changes]) -> Solution:
     def converted(block: slice) -> tuple[Array, Array]:
-        outputs, inputs, last_step = _changes_at(block, source, target)
-        basis = Tracked.exact(along_sweep(network.matrix[block]))  # [M; 1]; the 1 is implied
+        outputs, inputs, last_step, is_immittance = changes_at(block)
+        basis = Tracked.exact(along_sweep(matrix[block]))  # [M; 1]; the 1 is implied
         upper, lower = outputs.unscaled(basis), inputs.unscaled(basis)
-        judged_by = outputs.scale, inputs.scale, inputs.is_exact, not target.set.uses_waves
+        judged_by = outputs.scale, inputs.scale, inputs.is_exact, is_immittance
         quotient, loss = divide(upper, lower, *judged_by)
         return _with_gains(quotient, outputs, inputs, last_step), loss
 
-    return Solution(*fill_blocks("converting", converted, points, ports * ports))
+    return Solution(*fill_blocks("converting", converted, len(matrix), matrix[0].size))
 
 
-def _changes(source: Target, target: Target) -> tuple[Change, Change, Array | None]:
-    """The target's outputs and inputs in the source's variables, and a last step for chain sets."""
+def _changes(source: Target, target: Target) -> _Changes:
     ports = source.z0.shape[1]
     known, wanted, inputs = _variables(source, target)
     last_step = None
     if target.set.is_chain:
         no_outputs = Tracked.exact(np.zeros((1, ports, ports), complex))
         last_step = Change(inputs, wanted).rows(no_outputs).value
-    return Change(wanted.pick(slice(ports)), known), Change(inputs, known), last_step
+    outputs = Change(wanted.pick(slice(ports)), known)
+    return _Changes(outputs, Change(inputs, known), last_step, not target.set.uses_waves)
 
 
 def lower_half(source: Target, target: Target) -> Change:
@@ -91,16 +111,16 @@ def _with_gains(quotient: Array, outputs: Change, inputs: Change, last_step: Arr
     return quotient
 
 
-def _changes_at(block: slice, *ends: Target) -> tuple[Change, Change, Array | None]:
-    if any(len(end.z0) > 1 for end in ends):
-        return _changes(*(end._replace(z0=take_rows(end.z0, block)) for end in ends))
-    return _fixed_changes(*((e.set, e.sides, tuple(e.z0[0].tolist()), e.wave) for e in ends))
+def _changes_at(source: Target, target: Target, block: slice) -> _Changes:
+    return _changes(*(end._replace(z0=take_rows(end.z0, block)) for end in (source, target)))
+
+
+def _frozen(end: Target) -> _FrozenTarget:
+    return end.set, end.sides, tuple(end.z0[0].tolist()), end.wave
 
 
 @lru_cache(maxsize=1)
-def _fixed_changes(
-    *ends: tuple[ParameterSet, Sides | None, tuple[complex, ...], str],
-) -> tuple[Change, Change, Array | None]:
+def _fixed_changes(*ends: _FrozenTarget) -> _Changes:
     """Working these out costs more than converting a small file, and a batch repeats them."""
     return _changes(*(Target(s, sides, np.array([z], complex), wave) for s, sides, z, wave in ends))
 

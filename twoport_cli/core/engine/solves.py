@@ -183,27 +183,38 @@ def cramer(value: Array) -> tuple[Array, Array]:
     return adjugate, value[:, 0, 0] * value[:, 1, 1] - value[:, 0, 1] * value[:, 1, 0]
 
 
-def _small_inverse(value: Array) -> Array | None:
-    """The inverse of 1 x 1 or 2 x 2 matrices by Cramer's rule, unless a determinant is extreme."""
-    if value.shape[1] not in (1, 2):
-        return None
+def _by_cramer(value: Array) -> tuple[Array, Array]:
+    """The inverse of 1 x 1 or 2 x 2 matrices, and the points whose determinant is too extreme."""
     adjugate, determinant = cramer(value)
     magnitude = np.abs(determinant)
-    if not ((magnitude > 1e-150) & (magnitude < 1e150)).all():
+    extreme = flagged(~((magnitude > 1e-150) & (magnitude < 1e150)))
+    return adjugate * (1 / determinant)[:, None, None], extreme
+
+
+def _small_inverse(value: Array) -> Array | None:
+    if value.shape[1] not in (1, 2):
         return None
-    return np.asarray(adjugate * (1 / determinant)[:, None, None])
+    inverse, extreme = _by_cramer(value)
+    return None if extreme.size else inverse
 
 
 def _inverse(lower: Tracked, exact_rows: Array | None) -> Array:
-    value = lower.value
-    if value.shape[1] == 2 and (inverse := _small_inverse(value)) is not None:
-        return inverse
+    """No point's result depends on the other points."""
+    if lower.value.shape[1] != 2:
+        return _by_pivots(lower, exact_rows)
+    inverse, extreme = _by_cramer(lower.value)
+    if extreme.size:
+        inverse[extreme] = _by_pivots(Tracked(*(part[extreme] for part in lower)), exact_rows)
+    return inverse
+
+
+def _by_pivots(lower: Tracked, exact_rows: Array | None) -> Array:
     # Single-term rows must win every pivot search: they then eliminate without rounding, and
     # the tiny rows of an evanescent mode are never mixed with large ones.
     scale = power_of_two(lower.size.sum(axis=2)) * 2.0 ** (
         0 if exact_rows is None else 200 * exact_rows
     )
-    inverse = along_sweep(solve(value * scale[:, :, None], None))
+    inverse = along_sweep(solve(lower.value * scale[:, :, None], None))
     inverse *= scale[:, None, :]
     return inverse
 

@@ -9,7 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array, Complex, Real, compact, first_of_each, flagged, take_rows
+from ...core.arrays import (
+    Array,
+    Complex,
+    Real,
+    compact,
+    first_of_each,
+    flagged,
+    is_rising,
+    take_rows,
+)
 from ...core.network import Network, references
 from ...core.notation.units import MAX_POINTS, MAX_PORTS, describe_points, format_frequency
 from ...core.ports.pairs import Mode, check_modes, parse_modes
@@ -88,7 +97,8 @@ def assemble(
 ) -> Network:
     """A Network from records in file order; `line_of` gives the line of a record."""
     check_limits(source, matrix.shape[1], len(frequency_hz))
-    if (bad := flagged(~(np.isfinite(frequency_hz) & (frequency_hz >= 0)))).size:
+    rises = is_rising(frequency_hz) and frequency_hz[0] >= 0 and frequency_hz[-1] < np.inf
+    if not rises and (bad := flagged(~(np.isfinite(frequency_hz) & (frequency_hz >= 0)))).size:
         raise source.error("a frequency must be finite and not negative", line_of(bad[0]))
     _check_finite(source, frequency_hz, matrix, line_of, gaps_allowed)
     z0 = np.atleast_2d(np.asarray(z0, complex))
@@ -99,7 +109,7 @@ def assemble(
         z0 = references(source.options.in_z0, 1, matrix.shape[1])
         if fields.get("mixed_mode"):
             z0 = modal_references(source, z0[0], fields["mixed_mode"])[None]
-    if (falls := flagged(frequency_hz[1:] < frequency_hz[:-1])).size:
+    if not rises and (falls := flagged(frequency_hz[1:] < frequency_hz[:-1])).size:
         source.repair("order", "frequencies out of order are sorted", line_of(falls[0] + 1))
         order = np.argsort(frequency_hz, kind="stable")
         frequency_hz, matrix, z0 = frequency_hz[order], matrix[order], take_rows(z0, order)
@@ -107,7 +117,7 @@ def assemble(
         network = Network(frequency_hz, matrix, z0, **fields)
     except TwoportError as error:
         raise source.error(str(error)) from None
-    return _settle_repeats(source, network)
+    return network if rises else _settle_repeats(source, network)
 
 
 def modal_references(source: Source, z0: Complex, modes: tuple[Mode, ...]) -> Complex:

@@ -104,7 +104,7 @@ class Text:
         if not isinstance(origin, str):
             self._hold(origin)
             return
-        with open(origin, "rb") as stream:
+        with open(origin, "rb", CHUNK_BYTES // 4) as stream:
             status = os.fstat(stream.fileno())
             reopens = stat.S_ISREG(status.st_mode) and not origin.startswith("/dev/")
             if reopens and status.st_size > CHUNK_BYTES:
@@ -213,6 +213,8 @@ def _line_feeds(chunk: bytes) -> bytes:
 
 
 def _wide_encoding(start: bytes) -> str | None:
+    if start[:256].isascii() and 0 not in start[:256]:
+        return None
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding

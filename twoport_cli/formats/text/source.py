@@ -126,7 +126,7 @@ class Cursor:
                 yield source.chunk(span) if prepared is None else prepared
 
 
-@lru_cache(maxsize=4)  # each file of a batch asks several times
+@lru_cache(maxsize=64)  # each file of a batch asks several times
 def suffix_of(path: str) -> str:
     """The extension in lower case, looking past `.gz`."""
     return os.path.splitext(path.lower().removesuffix(".gz"))[1]

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...core.arrays import Array, Real, flagged
+from ...core.arrays import Array, Real, flagged, is_rising
 from ...errors import ReadError, counted
 from ..reading.assembly import check_limits
 from ..text.parsing import Rows
@@ -26,7 +26,12 @@ def ports_in_extension(suffix: str) -> int | None:
 def frame_version_1(source: Source, rows: Rows) -> tuple[int, Real, Rows | None]:
     """The port count, the records (F, 1 + 2 N^2), and the noise lines if there are any."""
     stated, named = source.options.in_ports, ports_in_extension(source.suffix)
-    if (rows.counts == NOISE_COLUMNS).all() and (stated or named or 1) == 1:
+    width, told = int(rows.counts[0]), stated or named
+    is_table = not np.count_nonzero(rows.counts != width)
+    if is_table and told and width == 1 + 2 * told * told:  # a line for each frequency
+        check_limits(source, told)
+        return told, rows.values.reshape(-1, width), None
+    if is_table and width == NOISE_COLUMNS and (told or 1) == 1:
         source.repair(
             "five columns",
             "each line has two values, as when an analyser saves S21 beside S11: S11 is read "
@@ -40,7 +45,7 @@ def frame_version_1(source: Source, rows: Rows) -> tuple[int, Real, Rows | None]
             framed.append((ports, *_frame_as(source, rows, ports)))
         except ReadError as failure:
             failures.append(failure)
-    if not framed and failures and (stated or named):
+    if not framed and failures and told:
         raise max(reversed(failures), key=lambda failure: failure.line or 0)
     if not framed:
         raise _unnamed_damage(source, rows)
@@ -76,7 +81,7 @@ def _frame_as(source: Source, rows: Rows, ports: int) -> tuple[Real, Rows | None
 
 
 def _rises(records: Real) -> bool:
-    return bool(records[0, 0] >= 0 and (records[1:, 0] > records[:-1, 0]).all())
+    return bool(records[0, 0] >= 0 and is_rising(records[:, 0]))
 
 
 def _spans(rows: Rows, count: int) -> list[tuple[int, int]]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Array, Complex, Real, compact
+from ...core.arrays import Complex, compact
 from ...core.engine.basis import wave_matters
 from ...core.network import Network
 from ...core.notation.units import FREQUENCY_UNITS, describe_points
@@ -32,7 +32,7 @@ _IMPEDANCE_MARK = b"\x01"
 
 class _Dialect(NamedTuple):
     version: int
-    resistances: Real | None  # of the single-ended ports; None if they go into comments
+    resistances: list[float] | None  # of the single-ended ports; None if they go into comments
     mixed: bool
     option_resistance: float
 
@@ -88,16 +88,14 @@ def _standard_points(network: Network) -> Network:
 
 def _dialect(network: Network, version: int | None) -> _Dialect:
     z0 = compact(network.z0)
-    plain = len(z0) == 1 and not z0.imag.any() and bool((z0.real > 0).all())
+    plain = len(z0) == 1 and all(z.real > 0 and not z.imag for z in z0[0].tolist())
     plain = plain and not wave_matters(network.wave, z0, network.set)
-    resistances = z0[0].real if plain else None
-    single_ended = _single_ended(network, z0[0].real) if plain and network.mixed_mode else None
-    mixed = single_ended is not None
-    if mixed:
-        resistances = single_ended
-    unequal = resistances is not None and (resistances != resistances[0]).any()
+    resistances = z0[0].real.tolist() if plain else None
+    single_ended = resistances and network.mixed_mode and _single_ended(network, resistances)
+    mixed, resistances = bool(single_ended), single_ended or resistances
+    unequal = len(set(resistances or ())) > 1
     noise = network.noise
-    option_resistance = 50.0 if resistances is None else float(resistances[0])
+    option_resistance = 50.0 if resistances is None else resistances[0]
     obstacle = None
     if mixed:
         obstacle = "mixed-mode data"
@@ -131,13 +129,13 @@ def _dialect(network: Network, version: int | None) -> _Dialect:
     )
 
 
-def _single_ended(network: Network, modal: Real) -> Real | None:
+def _single_ended(network: Network, modal: list[float]) -> list[float] | None:
     found: dict[int, float] = {}
-    for mode, reference in zip(network.mixed_mode, modal.tolist(), strict=True):
+    for mode, reference in zip(network.mixed_mode, modal, strict=True):
         resistance = reference / mode.reference_factor
         if any(found.setdefault(port, resistance) != resistance for port in mode.ports):
             return None
-    return None if network.set.is_sided else np.array([found[port] for port in sorted(found)])
+    return None if network.set.is_sided else [found[port] for port in sorted(found)]
 
 
 def _header(
@@ -157,10 +155,8 @@ def _header(
     yield f"! {OWN_PREFIX} {network.set.title}{scaled} ({_FORM_WORDS[form]}), frequency in {unit}"
     if dialect.resistances is None or network.wave == "voltage":
         yield f"! S-parameter uses the {network.wave} definition"
-    per_port = (
-        dialect.resistances is not None and (dialect.resistances != dialect.option_resistance).any()
-    )
-    listed = _numbers(dialect.resistances) if per_port else ""
+    per_port = any(ohms != dialect.option_resistance for ohms in dialect.resistances or ())
+    listed = _numbers(*dialect.resistances or ())
     resistance = (
         listed if per_port and dialect.version == 1 else _numbers(dialect.option_resistance)
     )
@@ -181,10 +177,8 @@ def _header(
     yield "[Network Data]"
 
 
-def _numbers(values: Array | float | None) -> str:
-    return " ".join(
-        repr(value).removesuffix(".0") for value in np.ravel(np.asarray(values)).tolist()
-    )
+def _numbers(*values: float) -> str:
+    return " ".join(repr(float(value)).removesuffix(".0") for value in values)
 
 
 def _separators(ports: int) -> bytes:
