@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import TwoportError, UsageError, counted, warn
-from .arrays import Array, Complex, Real, compact, first_of_each, is_rising, take_rows
+from .arrays import Array, Complex, Real, compact, first_of_each, is_all, is_rising, take_rows
 from .known import EVERYTHING, Known, claims_zeros
 from .noise import Noise
 from .notation.units import describe_points, format_frequency
@@ -216,6 +216,6 @@ def _check_shapes(frequency: Real, matrix: Complex) -> None:
             "a network needs F frequencies and a matrix of shape (F, N, N), "
             f"not {frequency.shape} and {matrix.shape}"
         )
-    ordered = (frequency[1:] >= frequency[:-1]).all()
+    ordered = is_all(frequency[1:] >= frequency[:-1])
     if not (ordered and frequency[0] >= 0 and frequency[-1] < np.inf):
         raise UsageError("frequencies must be finite, at least 0 Hz, and in rising order")

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import IO
 
+from ..core.arrays import is_any
 from ..core.network import Network
 from ..errors import UsageError, counted, printable, quoted, warn
 from .options import BINARY_FORMATS, FORMATS, ReadOptions, WriteOptions
@@ -117,8 +118,8 @@ def format_of(path: str) -> str | None:
 
 def default_format(network: Network, options: WriteOptions) -> str:
     """Touchstone where it can hold what was asked for, and otherwise CSV."""
-    fits = holds(network) and not (options.entries or options.normalize or network.missing().any())
-    fits = fits and not network.known.incomplete
+    fits = holds(network) and not (options.entries or options.normalize)
+    fits = fits and not (network.known.incomplete or is_any(network.missing()))
     return "touchstone" if fits or options.touchstone_version else "csv"
 
 

@@ -17,6 +17,7 @@ from .steps import STEPS, Steps
 
 # Ohms (infinite for an open), a one-port, or None for the port's reference.
 _Loads = Mapping[int, complex | Network | None]
+_NO_STEPS = Steps()
 
 
 def apply_steps(network: Network, steps: Steps) -> Network:
@@ -24,7 +25,7 @@ def apply_steps(network: Network, steps: Steps) -> Network:
 
     A part is found from S21 as it was measured, so with one, z0 and wave wait until after it.
     """
-    if steps.z0 is None and steps == Steps():
+    if steps.z0 is None and steps == _NO_STEPS:
         return network
     target = steps.to or (S if steps.part and network.set.is_sided else network.set)
     choice = None if network.ports == 1 else steps.sides

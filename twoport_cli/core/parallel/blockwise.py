@@ -27,7 +27,9 @@ def over_blocks(
 
     The blocks, and so the results, are the same however many work on them. `work` must not warn.
     """
-    return _in_turn(stage, work, points, _TEXT_SIZE * entries_per_point, _TEXTS_PER_WORKER)
+    if points * (size := _TEXT_SIZE * entries_per_point) <= arrays.BLOCK_ENTRIES:
+        return map(work, [slice(0, points)])
+    return _in_turn(stage, work, points, size, _TEXTS_PER_WORKER)
 
 
 def _in_turn(

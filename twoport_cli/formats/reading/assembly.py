@@ -16,6 +16,7 @@ from ...core.arrays import (
     compact,
     first_of_each,
     flagged,
+    is_all,
     is_rising,
     take_rows,
 )
@@ -137,7 +138,7 @@ def modal_references(source: Source, z0: Complex, modes: tuple[Mode, ...]) -> Co
 def _check_finite(
     source: Source, frequency_hz: Real, matrix: Complex, line_of: LineOf, gaps_allowed: bool
 ) -> None:
-    if np.isfinite(matrix).all():
+    if is_all(np.isfinite(matrix)):
         return
     bad = ~np.isfinite(matrix).all(axis=(1, 2))
     gaps = (np.isnan(matrix.real) & np.isnan(matrix.imag)).all(axis=(1, 2)) & gaps_allowed
@@ -190,7 +191,7 @@ def with_unknown_references(source: Source, network: Network, ports: Sequence[in
 
 def zeros_as_unknown(z0: Complex, ports: int) -> tuple[Complex, list[int]]:
     """Solvers write 0 for a reference that they do not know. z0 with 50 there, and those ports."""
-    if z0.all() or z0.shape[-1] not in (1, ports):
+    if is_all(z0) or z0.shape[-1] not in (1, ports):
         return z0, []
     is_zero = ~np.atleast_2d(z0).any(axis=0) & np.ones(ports, bool)
     return np.where(is_zero, 50 + 0j, z0), (flagged(is_zero) + 1).tolist()

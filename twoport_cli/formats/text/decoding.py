@@ -104,14 +104,16 @@ class Text:
         if not isinstance(origin, str):
             self._hold(origin)
             return
-        with open(origin, "rb", CHUNK_BYTES // 4) as stream:
+        with open(origin, "rb", buffering=0) as stream:
             status = os.fstat(stream.fileno())
-            reopens = stat.S_ISREG(status.st_mode) and not origin.startswith("/dev/")
-            if reopens and status.st_size > CHUNK_BYTES:
+            if not stat.S_ISREG(status.st_mode) or origin.startswith("/dev/"):
+                self._hold(io.BufferedReader(stream))
+            elif status.st_size > CHUNK_BYTES:
                 self._path, self.size = origin, status.st_size
                 self._check_size(self.size, MAX_BYTES)
             else:
-                self._hold(stream)
+                self._content = stream.read()
+                self.size = len(self._content)
 
     def _hold(self, stream: IO[bytes]) -> None:
         held = io.BytesIO()

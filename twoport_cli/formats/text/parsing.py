@@ -15,7 +15,7 @@ from typing import NoReturn
 import numpy as np
 import orjson
 
-from ...core.arrays import Array, Real, flagged, sparse_flagged
+from ...core.arrays import Array, Real, flagged, is_all, sparse_flagged
 from ...core.records import NamedTuple
 from ...errors import quoted
 from .source import Source
@@ -149,7 +149,7 @@ class NumberReader:
 
 def plain_typography(text: str) -> str:
     """ASCII in place of the dashes and spaces that word processors put in."""
-    return text.translate(_TYPOGRAPHY)
+    return text if text.isascii() and text.isprintable() else text.translate(_TYPOGRAPHY)
 
 
 def is_number(word: str) -> bool:
@@ -188,7 +188,7 @@ def parse_fast(chunk: bytes) -> tuple[bytes, Array] | None:
         return None
     zeros = flagged(np.frombuffer(packed) == 0)
     # JSON's integer -0 loses its sign.
-    if short := zeros[codes.take(ends[zeros] - 2) == _MINUS].tolist():
+    if zeros.size and (short := zeros[codes.take(ends[zeros] - 2) == _MINUS].tolist()):
         for index in short:
             if chunk[max(ends[index] - 4, 0) : ends[index] - 1].strip() == b"-0":
                 values[index] = -0.0
@@ -219,8 +219,8 @@ def _per_line(codes: Array, ends: Array, after: Array) -> Array:
     line_feeds = codes == _LINE_FEED
     # Most files end every line right after a number, which spares a second search of the text.
     last = flagged(after < _SPACE)
-    at = ends[last] + (after[last] == _RETURN)
-    if len(last) == np.count_nonzero(line_feeds) and line_feeds.take(at, mode="clip").all():
+    at = ends.take(last) + (after.take(last) == _RETURN)
+    if len(last) == np.count_nonzero(line_feeds) and is_all(line_feeds.take(at, mode="clip")):
         counts = last + 1
     else:
         counts = np.searchsorted(ends, flagged(line_feeds), "right")

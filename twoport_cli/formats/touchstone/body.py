@@ -109,6 +109,8 @@ class BodyComments:
 
     def references(self, points: int, ports: int) -> Complex | None:
         """(F, N) port impedances in ohms, if the file has them."""
+        if not self._pending:  # there was no comment at all
+            return None
         source, rows = self._source, self._numbers.rows()
         way_out = "mend the file, or state the references with --in-z0"
         if damaged := next((raw for raw in self._remarks if raw and re.match(_DAMAGED, raw)), None):

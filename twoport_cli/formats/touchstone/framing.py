@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import re
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
-from ...core.arrays import Array, Real, flagged, is_rising
+from ...core.arrays import Array, Real, flagged, is_all, is_rising
 from ...errors import ReadError, counted
 from ..reading.assembly import check_limits
 from ..text.parsing import Rows
@@ -18,6 +19,7 @@ NOISE_COLUMNS = 5
 _EXTENSION = re.compile(r"\.[syzhg]([0-9]{1,9})p")
 
 
+@lru_cache(maxsize=4)
 def ports_in_extension(suffix: str) -> int | None:
     match = _EXTENSION.fullmatch(suffix)
     return int(match[1]) if match else None
@@ -27,7 +29,7 @@ def frame_version_1(source: Source, rows: Rows) -> tuple[int, Real, Rows | None]
     """The port count, the records (F, 1 + 2 N^2), and the noise lines if there are any."""
     stated, named = source.options.in_ports, ports_in_extension(source.suffix)
     width, told = int(rows.counts[0]), stated or named
-    is_table = not np.count_nonzero(rows.counts != width)
+    is_table = is_all(rows.counts == width)
     if is_table and told and width == 1 + 2 * told * told:  # a line for each frequency
         check_limits(source, told)
         return told, rows.values.reshape(-1, width), None

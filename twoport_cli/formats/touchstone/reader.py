@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...core.arrays import Array, Complex, Real, blocks
+from ...core.arrays import Array, Complex, Real, blocks, is_all
 from ...core.network import Network, references
 from ...core.noise import Noise
 from ...core.ports.pairs import Mode, check_modes, format_modes, parse_modes
@@ -159,7 +159,7 @@ def _option_line(source: Source, header: Header, body: Body) -> OptionLine:
 
 
 def _check_finite(source: Source, rows: Rows, records: Real, option: OptionLine) -> None:
-    if np.isfinite(rows.values).all():
+    if is_all(np.isfinite(rows.values)):
         return
     bad = np.flatnonzero(~np.isfinite(rows.values))
     size = records.strides[0] // records.itemsize

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Complex, compact
+from ...core.arrays import Complex, compact, is_any
 from ...core.engine.basis import wave_matters
 from ...core.network import Network
 from ...core.notation.units import FREQUENCY_UNITS, describe_points
@@ -78,7 +78,7 @@ def _standard_points(network: Network) -> Network:
             f"Touchstone holds S, Y and Z, and H and G of a two-port with sides 1:2, but not this "
             f"{network.set.title} matrix. Write CSV or JSON (-o out.csv, -o out.json)"
         )
-    if (missing := network.missing()).any():
+    if is_any(missing := network.missing()):
         raise TwoportError(
             f"Touchstone cannot hold the NaN at {describe_points(network.frequency_hz, missing)}. "
             "Use --singular skip, or write CSV or JSON"
