@@ -22,10 +22,11 @@ from ..language.arithmetic import warn_of_bare_number
 from ..language.band_edges import BeyondSweepError
 from ..language.comparisons import Bound, Compared, compare
 from ..language.evaluation import Evaluator, defined, where
-from ..language.quantities import EVERYWHERE, Trace, is_in_sweep
+from ..language.grid import EVERYWHERE, is_in_sweep
 from ..language.setup import BARE, Setup
 from ..language.specs import Limit, parse_limit
 from ..language.syntax.tree import Node
+from ..language.trace import Trace
 from .properties import CHECKS, Verdict
 from .together import Gathering, Group
 

@@ -21,9 +21,9 @@ from ...errors import TwoportError, TwoportWarning, note_listener
 from ..language.arithmetic import Operand
 from ..language.comparisons import Bound, Compared, compare
 from ..language.evaluation import Evaluator, Place
-from ..language.quantities import Trace
 from ..language.specs import Limit
 from ..language.syntax.tree import Node
+from ..language.trace import Trace
 
 
 class Group:

@@ -10,8 +10,8 @@ from ...core.arrays import Array, Real
 from ...core.notation.prefixes import format_value
 from ...errors import NotApplicableError, TwoportError, listing, warn
 from .dimensions import Literal, describe, factor, product
-from .quantities import Trace, column_names
 from .syntax.tree import Node
+from .trace import Trace, column_names
 
 Operand = Trace | Literal
 

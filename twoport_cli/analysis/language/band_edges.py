@@ -10,11 +10,12 @@ import numpy as np
 from ...core.arrays import Complex, Real, flagged
 from ...core.notation.units import format_frequency
 from ...errors import TwoportError, counted, warn
+from .grid import hole_steps
 
 _FEWEST_POINTS = 5
-# An edge is in doubt within a step that falls this far, and spans this share of the band.
-_CLIFF_DB, _WIDE_STEP = 6.0, 0.05
-_HOLE = 20  # times the step before it
+# An edge is in doubt within a step that spans this share of the band, if that step is a hole,
+# falls this far, or is wider than the band itself.
+_WIDE_STEP, _CLIFF_DB = 0.05, 6.0
 _ROUNDING = 1e-9
 _FAINT = 0.05  # of |Z|: a reactance this small may be noise
 
@@ -89,8 +90,8 @@ def _edges(
             raise TwoportError(f"{name} has no finite value beside the {side} edge of its band")
         edges.append(hertz(inner) + share * (hertz(outer) - hertz(inner)))
         step, width = abs(hertz(outer) - hertz(inner)), hertz(above - 1) - hertz(below + 1)
-        is_cliff = in_db and not is_coarse and kept - lost > _CLIFF_DB
-        if step > _WIDE_STEP * width and (is_cliff or _is_hole(frequency_hz, inner, step)):
+        is_leap = not is_coarse and (step > width or (in_db and kept - lost > _CLIFF_DB))
+        if step > _WIDE_STEP * width and (is_leap or min(inner, outer) in hole_steps(frequency_hz)):
             start, stop = map(format_frequency, sorted(frequency_hz[[inner, outer]]))
             warn(
                 f"the {side} edge of {name} is a guess: nothing was measured from {start} to {stop}"
@@ -103,12 +104,6 @@ def _edges(
     if is_coarse:
         warn(f"{band} holds only {counted(points, 'point')}: too coarse a sweep for its edges")
     return edges
-
-
-def _is_hole(frequency_hz: Real, point: int, step: float) -> bool:
-    """Whether one of the steps beside a point is far wider than the other."""
-    beside = np.diff(frequency_hz[max(point - 1, 0) : point + 2])
-    return bool(step > _HOLE * beside.min() > 0)
 
 
 def first_resonance(frequency_hz: Real, impedance: Complex) -> float:

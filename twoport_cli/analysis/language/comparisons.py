@@ -12,8 +12,8 @@ from ...errors import UsageError, quoted, warn
 from .arithmetic import Operand, aligned, in_unit, taken
 from .dimensions import Literal, describe
 from .evaluation import Evaluator, Place
-from .quantities import Trace
 from .syntax.tree import Node
+from .trace import Trace
 
 _LIKE_A_TOLERANCE = -6.0  # dB
 _FOR_DECIBELS = ". Values in dB are such as db(S21), abs(db(S21/S31)) and 20dB*log10(...)"

@@ -20,9 +20,11 @@ from ...operations.sweep.frequencies import on_one_grid, select_band
 from ..resonators.q_factors import Resonator
 from .arithmetic import Operand, one_number, operate, settled, taken
 from .dimensions import Literal, describe, factor
-from .quantities import EVERYWHERE, Quantities, Trace, is_in_sweep, needs_sweep
+from .grid import EVERYWHERE, is_in_sweep
+from .quantities import Quantities, needs_sweep
 from .setup import BARE, Setup
 from .syntax.tree import Node
+from .trace import Trace
 
 # The measured points of a range, or one frequency between them. For tdr(), both are times.
 Place = Band | float

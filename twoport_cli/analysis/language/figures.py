@@ -21,8 +21,8 @@ from .arithmetic import NOWHERE, one_number, require_whole, taken
 from .band_edges import BeyondSweepError, band_edges, first_resonance, holding_edges
 from .comparisons import compare
 from .evaluation import Evaluator, Place, defined, one_column, where
-from .quantities import Trace
 from .syntax.tree import Function, Node
+from .trace import Trace
 
 _LEVEL_DB = 3.0
 _OF_A_MATCH = ". A band is that of a peak; for a match, write bandwidth(vswr<2)"

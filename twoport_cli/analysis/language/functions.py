@@ -19,8 +19,10 @@ from .arithmetic import aligned, derived, in_unit, require_whole, taken, wrapped
 from .band_edges import BeyondSweepError
 from .dimensions import describe, factor, product
 from .evaluation import Evaluator, Place
-from .quantities import EVERYWHERE, Trace, is_in_sweep, metric_named, neighbourhood
+from .grid import EVERYWHERE, is_in_sweep, neighbourhood
+from .quantities import metric_named
 from .syntax.tree import Function, Node
+from .trace import Trace
 
 _NEAR_HALF_TURN = 150  # degrees
 _SLACK = 1 + 1e-9  # a point on the edge of an aperture lies within it

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import math
 import re
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from itertools import pairwise
-from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array, Real, flagged
+from ...core.arrays import Array, Real
 from ...core.dependence import hand_on, lacking
 from ...core.engine.conversion import convert, with_sides
 from ...core.entries import Entry, pick_entries, set_of_entry
@@ -30,85 +27,30 @@ from ...errors import (
     warn,
 )
 from ...operations.ports.mixed_mode import with_modes_for
-from ...operations.sweep.frequencies import points_in, resample
+from ...operations.sweep.frequencies import resample
 from ..metrics.catalogue import METRICS, Metric, tell_of_undefined, values_of
 from ..metrics.terminated import Terminated
+from .grid import (
+    EVERYWHERE,
+    FINER,
+    FREQUENCY_ROUNDING,
+    Grid,
+    is_covered,
+    is_in_sweep,
+    neighbourhood,
+    points_of,
+)
 from .marker_values import NODES, smooth_value
 from .setup import BARE, Setup
+from .trace import Trace, column_names
 
-EVERYWHERE = Band(0, math.inf)
-# Relative. Analysers keep frequencies in single precision.
-FREQUENCY_ROUNDING = 1e-7
+__all__ = ["EVERYWHERE", "Quantities", "Trace", "is_in_sweep", "metric_named", "needs_sweep"]
 
-_HOLE = 20  # times the steps on either side
-_SLOPE_NEIGHBOURS = 4
-_FINER = 1.5  # times; less is no other segment
 _INTERPOLATION_NEIGHBOURS = 100  # enough to tell an aliased delay, and cheap on a huge sweep
 _set_of_entry = lru_cache(maxsize=256)(set_of_entry)
 # Finding an entry by its name takes longer than judging it, and a lot asks for the same few.
 _KNOWN_ENTRIES: dict[object, tuple[Entry, bool]] = {}
 _MOST_KNOWN = 256
-
-
-class Trace(NamedTuple):
-    """A quantity's values, (F, K), real or complex. K is above 1 for a metric of several modes."""
-
-    name: str
-    unit: str
-    frequency_hz: Real
-    values: Array
-    columns: tuple[str, ...]
-    counts_in_db: bool = False
-    ports: tuple[int, int] | None = None  # of the row and the column of S, Z or Y, from 0
-    has_phase: bool = True
-    has_magnitude: bool = True
-    modes: tuple[int, ...] = ()  # the shape of the K columns
-    axis: str = "Hz"  # "s" for an impedance profile, whose `frequency_hz` holds times
-    is_figure: bool = False  # one number, with the one frequency where it was found, or none
-    part: str = ""  # what was taken of a complex value where the text did not say
-    wraps: bool = False  # a phase from -180 to 180 degrees
-
-    @property
-    def is_complex(self) -> bool:
-        return self.values.dtype.kind == "c"
-
-    def cut(self, points: slice) -> Trace:
-        return self.holding(self.values[points], self.unit, self.frequency_hz[points])
-
-    def holding(self, values: Array, unit: str, frequency_hz: Real) -> Trace:
-        """Faster than `_replace`, which a lot would feel."""
-        return tuple.__new__(Trace, (self.name, unit, frequency_hz, values, *self[4:]))
-
-    def renamed(self, name: str) -> Trace:
-        return self._replace(name=name, columns=column_names(name, self.modes))
-
-    def real(self, part: str = "") -> tuple[Real, str]:
-        """Its db, mag, phase, re or im, and the unit. The default is dB or the magnitude."""
-        if not self.is_complex:
-            if part:
-                raise UsageError(f"{self.name} is a real number, so it has no {part}()")
-            return self.values, self.unit
-        if part in ("phase", "re", "im") and not self.has_phase:
-            raise NotApplicableError(f"the data hold only the magnitude of {self.name}, no phase")
-        if part != "phase" and not self.has_magnitude:
-            raise NotApplicableError(f"the data hold only the phase of {self.name}, no magnitude")
-        if part == "phase":
-            degrees = np.degrees(np.arctan2(self.values.imag, self.values.real))
-            degrees[self.values == 0] = np.nan
-            return degrees, "deg"
-        if part in ("re", "im"):
-            return (self.values.real if part == "re" else self.values.imag), self.unit
-        if part == "db" or (not part and self.counts_in_db):
-            with np.errstate(divide="ignore"):
-                return 20 * np.log10(np.abs(self.values)), "dB"
-        return np.abs(self.values), self.unit
-
-
-def column_names(name: str, modes: tuple[int, ...]) -> tuple[str, ...]:
-    """`zin`, or `zin_1_1`, `zin_1_2` and so on."""
-    if not modes:
-        return (name,)
-    return tuple("_".join([name, *(str(n + 1) for n in index)]) for index in np.ndindex(modes))
 
 
 @lru_cache(maxsize=256)
@@ -123,88 +65,6 @@ def needs_sweep(name: str) -> bool:
     """Whether the value of a metric or a function at one point depends on other points."""
     metric = metric_named(name)[0]
     return metric.reach != "point" if metric else name in ("smooth", "unwrap")
-
-
-def neighbourhood(network: Network, metric: Metric, points: slice) -> slice:
-    """The points that a metric needs in order to have its values at `points`."""
-    if metric.reach == "point":
-        return points
-    reach = network.points if metric.reach == "sweep" else _SLOPE_NEIGHBOURS
-    start, stop = max(points.start - reach, 0), min(points.stop + reach, network.points)
-    # The turn of the phase over a coarse step is known only from the finer ones, wherever they lie.
-    steps = np.diff(network.frequency_hz)
-    is_finer = (steps > 0) & (_FINER * steps < steps[start : stop - 1].max(initial=0))
-    start = 0 if is_finer[:start].any() else start
-    stop = network.points if is_finer[stop - 1 :].any() else stop
-    # Neighbours that the metric would refuse must not spoil a range that is sound.
-    unusable = network.missing()[start:stop]
-    unusable[1:] |= np.diff(network.frequency_hz[start:stop]) == 0
-    flawed = np.flatnonzero(unusable) + start
-    if metric.reach != "sweep" or network.missing().any():
-        start = int(flawed[flawed < points.start].max(initial=start - 1)) + 1
-    return slice(start, int(flawed[flawed >= points.stop].min(initial=stop)))
-
-
-def _points_of(network: Network, band: Band) -> slice:
-    """The measured points in a range; one frequency gives the nearest, if it is in the sweep."""
-    if band == EVERYWHERE:
-        return slice(0, network.points)
-    inside = points_in(network.frequency_hz, band)
-    if not inside.size or (band.nearest and not is_in_sweep(network, band.low)):
-        raise TwoportError(f"{band} covers no point; there are {network.describe_sweep()}")
-    return slice(inside.item(0), inside.item(-1) + 1)
-
-
-def is_in_sweep(network: Network, hertz: float) -> bool:
-    first, last = network.frequency_hz.item(0), network.frequency_hz.item(-1)
-    return bool(first * (1 - FREQUENCY_ROUNDING) <= hertz <= last * (1 + FREQUENCY_ROUNDING))
-
-
-def _is_covered(network: Network, band: Band) -> bool:
-    """Whether the sweep reaches both ends of a range, to within a step. 0 Hz and no end count."""
-    bottom, top = network.frequency_hz[:3].tolist(), network.frequency_hz[:-4:-1].tolist()
-    first, last = bottom[0], top[0]
-    low, high = first - _outer_step(bottom), last + _outer_step(top)
-    return bool(
-        (band.low == 0 or band.low >= low - first * FREQUENCY_ROUNDING)
-        and (band.high == math.inf or band.high <= high + last * FREQUENCY_ROUNDING)
-    )
-
-
-def _outer_step(hertz: list[float]) -> float:
-    """From an end of the sweep inward. The jump to a lone spot frequency is no step."""
-    steps = [abs(a - b) for a, b in pairwise(hertz)] or [0.0]
-    return steps[-1] if steps[0] > _HOLE * steps[-1] > 0 else steps[0]
-
-
-class Grid:
-    """What follows from the frequencies alone. The files of a lot share one."""
-
-    _last: ClassVar[Grid | None] = None
-
-    def __init__(self, frequency_hz: Real) -> None:
-        self.frequency_hz = frequency_hz
-        self.points: dict[Band, slice] = {}
-        self.covered: dict[Band, bool] = {}
-        self.curves: dict[object, Any] = {}  # of expressions in f alone
-
-    @classmethod
-    def of(cls, frequency_hz: Real) -> Grid:
-        last = cls._last
-        is_full = last and len(last.points) + len(last.covered) + len(last.curves) > _MOST_KNOWN
-        if last and not is_full and np.array_equal(last.frequency_hz, frequency_hz):
-            return last
-        cls._last = grid = cls(frequency_hz.copy())
-        return grid
-
-    @cached_property
-    def holes(self) -> list[tuple[float, float]]:
-        frequency = self.frequency_hz
-        steps = frequency[1:] - frequency[:-1]
-        padded = np.concatenate([[0], steps, [0]])
-        around = np.maximum(padded[:-2], padded[2:])
-        found = flagged((steps > _HOLE * around) & (around > 0))
-        return [(frequency.item(n), frequency.item(n + 1)) for n in found.tolist()]
 
 
 class Quantities:
@@ -228,12 +88,12 @@ class Quantities:
 
     def points(self, band: Band) -> slice:
         if not (found := self.grid.points.get(band)):
-            found = self.grid.points[band] = _points_of(self.network, band)
+            found = self.grid.points[band] = points_of(self.network, band)
         return found
 
     def covers(self, band: Band) -> bool:
         if band not in self.grid.covered:
-            self.grid.covered[band] = _is_covered(self.network, band)
+            self.grid.covered[band] = is_covered(self.network, band)
         return self.grid.covered[band]
 
     def over(self, name: str, band: Band = EVERYWHERE) -> Trace:
@@ -281,7 +141,7 @@ class Quantities:
         frequency = self.network.frequency_hz
         steps = frequency[1:] - frequency[:-1]
         has_no_s = self.network.known.incomplete and self.network.set != S
-        if has_no_s or not steps.max() > _FINER * steps.min() > 0:
+        if has_no_s or not steps.max() > FINER * steps.min() > 0:
             return np.zeros(len(steps), bool)
         with quietly():  # S is only looked at, not given
             s = convert(self.network, S, singular="nan").matrix

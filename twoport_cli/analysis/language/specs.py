@@ -11,7 +11,7 @@ from ...core.notation.prefixes import NUMBER
 from ...core.notation.units import Band
 from ...errors import UsageError, printable, quoted, unknown_name, warn
 from ..judging.properties import CHECKS
-from .quantities import EVERYWHERE
+from .grid import EVERYWHERE
 from .syntax.parser import Definitions, Parser, is_expression
 from .syntax.readings import warn_of_other_reading
 from .syntax.tokens import refuse_if_long

@@ -18,7 +18,8 @@ from ...errors import NotApplicableError, TwoportError, UsageError, quoted, warn
 from ...operations.sweep.frequencies import points_in, select_band
 from ..language.arithmetic import taken
 from ..language.evaluation import Evaluator
-from ..language.quantities import EVERYWHERE, metric_named, neighbourhood
+from ..language.grid import EVERYWHERE, neighbourhood
+from ..language.quantities import metric_named
 from ..language.setup import BARE, Setup
 from ..language.syntax.parser import parse_figures
 from ..language.syntax.tree import Node

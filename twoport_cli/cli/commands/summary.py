@@ -7,7 +7,7 @@ from functools import partial
 
 import click
 
-from ...analysis.language.syntax.parser import CALLS
+from ...analysis.language.syntax.words import CALLS
 from ...analysis.metrics.catalogue import METRICS
 from ...api.metrics import figures_named, names_in, summarise, usual_figures, warn_of_unused
 from ...views.records.findings import summary_record

@@ -17,39 +17,28 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from functools import partial
 
-from ....core.entries import set_of_entry
-from ....core.notation.prefixes import power_of
-from ....core.notation.units import Band, parse_band
-from ....errors import UsageError, quoted, unknown_name
-from ...metrics.catalogue import GROUPS, METRICS
-from ..dimensions import Literal, read_suffix
-from ..figures import AT_FIGURE, FIGURES
-from ..functions import FUNCTIONS
-from ..quantities import EVERYWHERE, metric_named
+from ....core.notation.units import Band
+from ....errors import UsageError, quoted
+from ...metrics.catalogue import GROUPS
+from ..dimensions import Literal
+from ..figures import AT_FIGURE
+from ..grid import EVERYWHERE
+from ..quantities import metric_named
+from .ranges import Range, band_of, read_range
 from .readings import warn_of_other_reading
 from .tokens import Token, Tokenizer
 from .tree import DEEPEST, PARTS, Node, Span, branch, named_quantity
+from .words import function_named, is_known, is_unit, literal_of, node_named
 
 Definitions = dict[str, Node]  # by their names in lower case
 
-CALLS = FUNCTIONS | FIGURES
 RELATIONS = ("<", "<=", ">", ">=")
 
-_CONSTANTS = {"pi": Literal(math.pi), "j": Literal(1j)}
-_WORDS = ("f", "length", "resonance", *_CONSTANTS)
 _CLOSERS = ("", ",", ")", "..", *RELATIONS)
 _MIRRORED = str.maketrans("<>", "><")
 _AN_OPERAND = "an entry such as S21, a metric such as vswr, or a figure"
-
-
-class _Range(NamedTuple):
-    span: Span
-    low: Token | None
-    high: Token | None
-    is_point: bool
-    figure: Node | None = None  # that gives the point
 
 
 @dataclass
@@ -113,8 +102,8 @@ def is_expression(text: str) -> bool:
 
 class Parser:
     def __init__(self, line: str, definitions: Definitions) -> None:
-        self.tokens, self.definitions = Tokenizer(line, self._is_known), definitions
-        self.used: set[str] = set()  # of the definitions
+        self.tokens, self.definitions = Tokenizer(line, partial(is_known, definitions)), definitions
+        self.used: set[str] = set()  # the names that were read, in lower case
         self._depth = 0
         self._is_in_range = False
 
@@ -150,7 +139,7 @@ class Parser:
                     raise at.error("the limit already has its frequencies")
                 band, sides[n] = side.value, side.arguments[0]
         node = self._comparison(sides, signs, start)
-        band = self._band(written, node) if written else band
+        band = band_of(written, node) if written else band
         return self._with_slopes(node, band), band
 
     def expect_end(self) -> None:
@@ -227,7 +216,7 @@ class Parser:
         node = self._signed(level)
         while sign := self.tokens.take("*", "/"):
             token = self.tokens.peek()
-            if sign.kind == "/" and token.kind == "name" and self._is_unit(token.word):
+            if sign.kind == "/" and token.kind == "name" and is_unit(self.definitions, token.word):
                 other = Node("number", self.tokens.read().span, value=Literal(1.0, token.word))
             else:
                 other = self._signed(level)
@@ -264,7 +253,7 @@ class Parser:
         level.operands.append(node)
         return node
 
-    def _owns(self, node: Node, written: _Range, level: _Level) -> bool:
+    def _owns(self, node: Node, written: Range, level: _Level) -> bool:
         """Whether a range is that of the operand before it, and not of all before it."""
         is_last = self.tokens.peek().kind in _CLOSERS
         if not node.open_axes:
@@ -287,9 +276,10 @@ class Parser:
     def _atom(self) -> Node:
         token = self.tokens.read()
         if token.kind == "number":
-            return Node("number", token.span, value=_literal(token))
+            return Node("number", token.span, value=literal_of(token))
         if token.kind == "name":
-            return self._name(token)
+            self.used.add(token.word.lower())
+            return node_named(token, self.definitions)
         if token.kind == "call":
             return self._call(token)
         if token.kind != "(":
@@ -298,42 +288,8 @@ class Parser:
         self._close(token)
         return node
 
-    def _name(self, token: Token) -> Node:
-        word, span = token.word.lower(), token.span
-        if word in self.definitions:
-            self.used.add(word)
-            return self.definitions[word]
-        if word in _CONSTANTS:
-            return Node("number", span, value=_CONSTANTS[word])
-        if word == "f":
-            return Node("f", span, axis="Hz", open_axes=frozenset(["Hz"]))
-        if word == "length":
-            return Node("length", span, names=frozenset([word]))
-        if word == "resonance":
-            return branch(word, span, (named_quantity("zin"),), CALLS[word])
-        if _is_quantity(word):
-            return named_quantity(token.word, span)
-        if _spelled(word) in CALLS:
-            raise span.error(f"{word} needs a quantity, as in {word}(S21)")
-        if word in GROUPS:
-            raise span.error(f"{word} stands for several metrics: {', '.join(GROUPS[word])}")
-        known = [*METRICS, *_WORDS, *(each.name for each in self.definitions.values())]
-        hint = _near(token.word, known) or "twoport metrics --help lists them"
-        raise span.error(
-            f"unknown metric {quoted(token.word)}: it is neither an entry such as S21 nor a metric "
-            f"such as vswr. {hint}"
-        )
-
     def _call(self, token: Token) -> Node:
-        name = _spelled(token.word)
-        if not (function := CALLS.get(name)):
-            if metric_named(name)[0]:
-                raise token.span.error(
-                    f"{name} takes no entry; keep the path that is meant with --ports, or with "
-                    '--mixed-mode "D1,3 D2,4"'
-                )
-            hint = _near(token.word, [*CALLS]) or "twoport summary --help lists them"
-            raise token.span.error(f"unknown figure or function {quoted(token.word)}. {hint}")
+        name, function = function_named(token)
         bracket = self.tokens.read()
         arguments = [self._argument(function.takes_condition)]
         while self.tokens.take(","):
@@ -382,28 +338,16 @@ class Parser:
             return node
         written = self._range()
         if not written.figure:
-            return self._branch("@", start, (node,), self._band(written, node))
+            return self._branch("@", start, (node,), band_of(written, node))
         if node.axis != "Hz":
             raise written.span.error("only a value at each frequency can be taken at a figure")
         return self._branch("at-figure", start, (node, written.figure), AT_FIGURE)
 
-    def _range(self) -> _Range:
+    def _range(self) -> Range:
         start = self.tokens.read().span.start
         if figure := self._figure_as_point():
-            return _Range(self.tokens.since(start), None, None, True, figure)
-        self.tokens.take("+")
-        low, colon = self.tokens.take("number"), self.tokens.take(":")
-        high = self._upper_end() if colon else None
-        span, mark = self.tokens.since(start), self.tokens.position
-        if not (low or colon):
-            raise self.tokens.peek().span.error("expected a frequency such as 1GHz, or 1GHz:2GHz")
-        other = self.tokens.take("-", "..", "\N{EN DASH}") and self.tokens.take("number")
-        is_dashed = low and other and not colon and _hertz(other) > _hertz(low)
-        if is_dashed or (not other and self.tokens.peek().word == "to") or self.tokens.take(":"):
-            whole = self.tokens.since(start + 1)
-            raise whole.error("this is not a range; write one LOW:HIGH, like 1GHz:2GHz")
-        self.tokens.position = mark
-        return _Range(span, low, high, not colon)
+            return Range(self.tokens.since(start), None, None, True, figure)
+        return read_range(self.tokens, start)
 
     def _figure_as_point(self) -> Node | None:
         """As in zin@fmin(S11). A range is read more than once, so these must not nest."""
@@ -417,85 +361,7 @@ class Parser:
             raise token.span.error("a figure after @ gives one frequency, as in zin@fmin(S11)")
         return figure
 
-    def _upper_end(self) -> Token | None:
-        mark = self.tokens.position
-        self.tokens.take("+")
-        if not (high := self.tokens.take("number")):
-            self.tokens.position = mark
-        return high
-
-    def _band(self, written: _Range, node: Node) -> Band:
-        span = written.span
-        if written.figure:
-            raise span.error("bracket this with its quantity, as in (vswr@fmin(S11))<2")
-        if not node.open_axes:
-            cause = "this already has its frequencies" if node.names else ""
-            raise span.error(cause or "a number has no range; the range goes at the end")
-        if len(node.open_axes) > 1:
-            raise span.error("one range cannot be both of times and of frequencies")
-        if written.is_point and not node.axis:
-            raise span.error("a figure needs a range such as @1GHz:2GHz, not one frequency")
-        if "s" in node.open_axes:
-            low = _seconds(written.low) if written.low else 0.0
-            high = _seconds(written.high) if written.high else low if written.is_point else math.inf
-            if low > high:
-                raise span.error("the range runs backwards")
-            return Band(low, high, written.is_point)
-        try:
-            return parse_band(span.text[1:])
-        except UsageError as error:
-            raise span.error(str(error)) from None
-
-    def _is_known(self, word: str, is_call: bool) -> bool:
-        word = word.lower()
-        if is_call:
-            return _spelled(word) in CALLS
-        if word in self.definitions or word in _WORDS or word in GROUPS:
-            return True
-        return _is_quantity(word) or word in ("m", "in", "ft")
-
-    def _is_unit(self, word: str) -> bool:
-        """As in dB/in and dB/GHz."""
-        unit = (read_suffix(word) or (1, 0, ""))[2]
-        is_free = word.lower() not in self.definitions
-        return is_free and (unit in ("m", "in", "ft") or (unit == "Hz" and word[-1] in "zZ"))
-
-
-def _is_quantity(word: str) -> bool:
-    return bool(metric_named(word)[0] or set_of_entry(word, 2) or set_of_entry(word, 4))
-
-
-def _spelled(word: str) -> str:
-    return word.lower().replace("_", "-").replace("center", "centre")
-
-
-def _near(word: str, known: list[str]) -> str:
-    return str(unknown_name("", word[:60], known)).partition("'.")[2].partition("Choose")[0].strip()
-
 
 def _refuse_list(node: Node) -> None:
     if node.kind == "name" and (metric := metric_named(node.value)[0]) and metric.is_list:
         raise node.error(f"{metric.name} is a list, and has no value at each frequency")
-
-
-def _literal(token: Token) -> Literal:
-    if not math.isfinite(number := float(token.word)):
-        raise token.span.error("expected a number that is not as large")
-    if token.suffix == "j":
-        return Literal(number * 1j)
-    if not read_suffix(token.suffix):
-        at = token.span._replace(start=token.span.end - len(token.suffix))
-        raise at.error("expected a unit such as dB, deg, ohm, MHz or ns, or none; or * between")
-    return Literal(number, token.suffix)
-
-
-def _hertz(token: Token) -> float:
-    power = power_of(token.suffix, "Hz")
-    return math.nan if power is None else float(token.word) * 10.0**power
-
-
-def _seconds(token: Token) -> float:
-    literal = _literal(token)
-    if (seconds := literal.value_in("s")) is None or (literal.number and not literal.suffix):
-        raise token.span.error("the range of tdr() is in time, such as @1ns:2ns")
-    return seconds.real
