@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
-from ..analysis.language.quantities import needs_sweep
+from ..analysis.language.quantities import metric_named, needs_sweep
 from ..analysis.language.setup import Setup
 from ..analysis.language.syntax.parser import Definitions, parse_figures, parse_quantities
+from ..analysis.language.syntax.readings import warn_of_other_reading
 from ..analysis.language.syntax.tree import Node
 from ..analysis.metrics.tabulation import distinct, names_in, summarise, tabulate, warn_of_unused
 from ..analysis.metrics.terminated import Termination
 from ..analysis.usual import usual_figures, usual_quantities
+from ..core.entries import set_of_entry
 from ..core.network import Network
 from ..core.notation.prefixes import parse_length
 from ..core.notation.units import as_band, parse_frequency, parse_load
 from ..core.ports.shared_paths import sharing_paths
-from ..errors import UsageError, unknown_name
+from ..core.sets import parse_set
+from ..errors import UsageError, unknown_name, warn
 from ..operations.ports.mixed_mode import names_modes
+from ..operations.steps import Steps
 
 __all__ = [
     "figures_named",
@@ -32,6 +37,8 @@ __all__ = [
     "tabulate",
     "usual_figures",
     "usual_quantities",
+    "warn_of_idle_set",
+    "warn_of_idle_steps",
     "warn_of_unused",
 ]
 
@@ -92,7 +99,10 @@ def summary(
 
 def quantities_named(texts: Iterable[str]) -> list[Node]:
     definitions: Definitions = {}
-    return distinct(n for text in texts for n in parse_quantities(text, definitions, lists=True))
+    nodes = distinct(n for text in texts for n in parse_quantities(text, definitions, lists=True))
+    for node in nodes:
+        warn_of_other_reading(node)
+    return nodes
 
 
 def figures_named(texts: Sequence[str]) -> list[Node]:
@@ -113,12 +123,35 @@ def prepared(
 ) -> tuple[list[Network], Setup]:
     """The networks and the golden one with one layout, if a name needs their pairs."""
     warn_of_unused(names, setup)
+    warn_of_idle_steps(Steps(cutoff=setup.cutoff), names)
     if not names_modes(names):
         return networks, setup
     if setup.golden is None:
         return sharing_paths(networks), setup
     *networks, golden = sharing_paths([*networks, setup.golden])
     return networks, setup._replace(golden=golden)
+
+
+def warn_of_idle_steps(steps: Steps, names: Sequence[str]) -> None:
+    metrics = [metric for name in names if (metric := metric_named(name)[0])]
+    is_used = {
+        "cutoff": steps.has_length or any("cutoff" in metric.uses for metric in metrics),
+        "temperature": any(metric.name.startswith(("nf", "noise")) for metric in metrics),
+    }
+    for option in is_used if names else ():
+        if getattr(steps, option) is not None and not is_used[option]:
+            warn(f"nothing that was asked for depends on --{option}")
+
+
+def warn_of_idle_set(steps: Steps, names: Sequence[str]) -> None:
+    """An entry names its own set, so T11 is of t even after --to t-ab."""
+    wanted = steps.to
+    if wanted is None or steps.singular in ("skip", "nan"):  # they act on that set
+        return
+    wanted = parse_set(wanted)
+    symbols = {re.sub(r"([dcs]{2})?[0-9_]+$", "", name.lower()) for name in names}
+    if wanted.symbol.lower() not in symbols and wanted not in (set_of_entry(n, 2) for n in names):
+        warn("nothing that was asked for depends on --to. An entry names its set, as Z21 or Tab21")
 
 
 def as_list(texts: str | Sequence[str]) -> list[str]:

@@ -129,9 +129,10 @@ def pick_entries(network: Network, names: Sequence[str] | None) -> list[Entry]:
         key = name.strip().lower()
         found = by_name.get(key) or _by_index(network, key, entries)
         if found is None:
+            hint = "; --to picks the set" * (set_of_entry(key, network.ports) != network.set)
             raise UsageError(
                 f"the {network.ports}-port {network.set.title} matrix has no entry {quoted(name)}. "
-                f"It has {listing((entry.name for entry in entries), 9)}; --to picks the set"
+                f"It has {listing((entry.name for entry in entries), 9)}{hint}"
             )
         picked.append(found)
     return picked

@@ -159,7 +159,11 @@ def test_limits_of_expressions(limit, margin, unit, hertz):
         ("max(-S11/2)<3dB", "minus does not change"),
         ("S21*3dB<3dB", "their difference"),
         ("max(S21)/min(S21)<3", "their difference"),
-        ("abs(S21-S12)<0.5dB", "plain number"),
+        pytest.param(
+            "abs(S21-S12)<0.5dB",
+            "plain number",
+            marks=pytest.mark.filterwarnings("ignore:.*subtracts complex"),
+        ),
         ("insertion-loss<2*sqrt(f/1GHz)", "its unit"),
         ("power-sum(db(S21),S11)<0dB", "takes entries"),
         ("db(vswr)<1dB", "10dB"),
@@ -199,7 +203,7 @@ def test_a_mistake_is_refused(limit, hint):
 @pytest.mark.parametrize(
     ("limit", "doubt"),
     [
-        ("S21-golden(S12)<0.5dB", "difference in dB is S21/golden"),
+        ("S21-golden(S12)<0.5dB", r"difference in dB is db\(S21/golden"),
         ("phase(S21)/360deg/f<1ns", "unwrap"),
         ("fmax(-abs(f-2GHz)*vswr)-550<3GHz", "means 550 Hz"),
         ("smooth(S21,5)<0dB", "only one point"),

@@ -34,6 +34,9 @@ def db(x):
         ("min(S11/2)@0.9GHz:1GHz", db(0.05), r"db\(S11\)/2"),
         ("S21/2m@1GHz", 0.25, r"db\(S21\)/2m"),
         ("S21/length@1GHz", 0.25, r"db\(S21\)/length"),
+        ("max(S21/S11-S12/S22)", db(2.5), r"db\(\(S21/S11\)/\(S12/S22\)\)"),
+        ("max(S21+3)", db(3.5), "S21 is a complex value"),
+        ("min(1-S11^2)", db(0.99), r"S11\^2 is a complex value"),
     ],
 )
 def test_arithmetic_that_was_likely_meant_of_decibels_is_told(figure, expected, advice):
@@ -47,7 +50,13 @@ def test_arithmetic_that_was_likely_meant_of_decibels_is_told(figure, expected, 
         ("max(db(S21-S11))", db(0.4)),
         ("d=S21-S11,max(mag(d))", 0.4),
         ("db(2*S21)@1GHz", 0),
-        ("2*max(S21)", 2 * db(0.5)),
+        ("2*db(max(S21))", 2 * db(0.5)),
+        ("2*max(mag(S21))", 1),
+        ("max(S21)/2m", db(0.5) / 2),
+        ("-max(S11)/2", 10),
+        ("(max(S21)+min(S11))/2", db(0.05) / 2),
+        ("ripple(S21)/2", 0),
+        ("max(abs(S11*S22-S12*S21))", 0.23),
         ("max(S21/S11)", db(5)),
         ("max((S11-S12-S21+S22)/2)", db(0.35)),
         ("S21@1GHz-S11@1GHz", db(5)),
@@ -57,12 +66,62 @@ def test_arithmetic_that_says_what_it_means_is_quiet(figure, expected):
     assert value(figure) == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    ("figure", "expected"),
+    [
+        ("2*max(S21)", 2 * db(0.5)),
+        ("(S21@1GHz)/2", db(0.5) / 2),
+        ("max(S21)/sqrt(2)", db(0.5) / np.sqrt(2)),
+        ("x=S21@1GHz,50%*x", db(0.5) / 2),
+        ("1-max(S11)^2", -399),
+        ("min(mag(S21)/max(S21))", 0.5 / db(0.5)),
+        ("max(2*smooth(S21,50MHz))", 2 * db(0.5)),
+    ],
+)
+def test_arithmetic_that_may_be_meant_of_amplitudes_is_told(figure, expected):
+    with pytest.warns(TwoportWarning, match="calculates with the decibels"):
+        assert value(figure) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("limit", "advice"),
+    [
+        ("abs(S21-S11)<0.5", r"dB is db\(S21/S11\)"),  # they are 14 dB apart
+        ("S21-S11<0.5dB..1dB@0.9GHz:1GHz", r"dB is db\(S21/S11\)"),
+        ("S21-S11<5deg", r"phase is phase\(S21/S11\)"),
+        ("1-S11^2>0.9", "is a complex value"),
+        ("insertion-loss>-1dB", "passes any passive part"),
+        ("S21<1dB", "passes any passive part"),
+    ],
+)
+def test_a_limit_that_passes_by_another_reading_is_told(limit, advice):
+    with pytest.warns(TwoportWarning, match=advice):
+        assert all(check(FLAT, [limit]))
+
+
+@pytest.mark.parametrize("exponent", ["S21/20", "-S21/20"])
+def test_an_entry_is_no_exponent_in_decibels(exponent):
+    with pytest.raises(UsageError, match=r"mag\(S21\)"):
+        metrics(FLAT, f"10^({exponent})")
+
+
+def test_a_name_that_doubles_on_each_line_is_read_once():
+    lines = ["x0=S21", *(f"x{n + 1}=x{n}/x{n}" for n in range(40)), "x40<3"]
+    with pytest.warns(TwoportWarning, match="has no dB"):
+        assert check(FLAT, spec="\n".join(lines))[0].worst == 1
+
+
+def test_an_unused_cutoff_is_told_in_python_too():
+    with pytest.warns(TwoportWarning, match="depends on --cutoff"):
+        summary(FLAT, "max(S21)", cutoff=0.5e9)
+
+
 def test_quantities_and_limits_are_told_too():
     with pytest.warns(TwoportWarning, match="subtracts complex"):
         metrics(FLAT, "S21-S11")
     with pytest.warns(TwoportWarning, match="scales the amplitude"):
         check(FLAT, ["S11/2>-11dB"])
-    assert all(check(FLAT, ["2*S21<1.1", "S21-S12<-40dB"]))
+    assert all(check(FLAT, ["2*S21<1.1", "S21-S12<-40dB", "mag(S21-S11)<0.5", "S21<0.1dB"]))
 
 
 @pytest.mark.parametrize(
@@ -120,3 +179,10 @@ def test_an_option_without_effect_is_told(twoport, folder, line, option):
     write(FLAT, folder / "a.s2p")
     said = twoport(line).err
     assert option in said if option else not said
+
+
+def test_a_hole_in_the_golden_sweep_is_told():
+    kept = (F < 0.95e9) | (F > 1.05e9)
+    golden = Network(F[kept], FLAT.matrix[kept])
+    with pytest.warns(TwoportWarning, match="the golden unit skips 948 MHz to 1.052 GHz"):
+        assert all(check(FLAT, "S21/golden(S21)<0.1dB", golden=golden, interpolate=True))

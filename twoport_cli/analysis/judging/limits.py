@@ -34,7 +34,7 @@ DEFAULT_TOLERANCE = 0.01
 PASS, FAIL, INCOMPLETE, NO_VALUE, NOT_APPLICABLE = "pass", "FAIL", "incomplete", "no value", "n/a"
 
 _ROUNDING = 1e-12
-_CLEAR_DB = 3.0  # a smaller gain may be an allowance for the error of a measurement
+_CLEAR_DB = 0.5  # a smaller gain may be an allowance for the error of a measurement
 
 
 class Finding(NamedTuple):
@@ -229,7 +229,10 @@ def _warn_of_sign(limit: Limit, is_upper: bool, edge: float, worst: float) -> No
         else:
             is_slip = "loss" in name and edge < 0 < worst
         if is_slip:
-            warn(f"{quoted(limit.text)} passes any passive part; is {-edge:g} dB meant?")
+            warn(
+                f"{quoted(limit.text)} passes any passive part; is {-edge:g} dB meant? Check the "
+                "direction too: a loss is above 0 dB, and an entry of S below it"
+            )
 
 
 def _warn_of_ends(network: Network, limit: Limit, trace: Trace, bounds: list[Bound]) -> None:

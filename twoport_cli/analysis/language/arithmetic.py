@@ -106,7 +106,7 @@ def require_whole(*traces: Trace) -> None:
             each.real("re")
 
 
-def in_unit(node: Node, trace: Trace, unit: str, name: str) -> Trace:
+def in_unit(node: Node, trace: Trace, unit: str, name: str, own_name: str = "") -> Trace:
     """The trace in the `unit` that `name` has."""
     if trace.unit == unit:
         return trace
@@ -118,7 +118,8 @@ def in_unit(node: Node, trace: Trace, unit: str, name: str) -> Trace:
                 "; for a ratio in dB, write db(...)" * (other == "dB")
             )
         raise node.error(
-            f"{name} is {describe(unit)}, but {trace.name} is {describe(trace.unit)}{hint}"
+            f"{name} is {describe(unit)}, but {own_name or trace.name} is "
+            f"{describe(trace.unit)}{hint}"
         )
     return trace._replace(values=trace.values * scale, unit=unit)
 
@@ -156,7 +157,9 @@ def _beside(node: Node, operand: Operand, other_node: Node, other: Operand) -> O
         return operand if operand.suffix != "m" else Literal(operand.number / 1000)
     other = settled(other_node, other)
     if other.part == "db" and operand.number:
-        raise node.error(f"this needs its dB, as {other.name} counts in dB; or take mag(...)")
+        raise node.error(
+            f"this needs its dB, as {other.name} counts in dB; or put mag(...) around the entry"
+        )
     if (value := operand.value_in(other.unit)) is None:
         return operand
     if not operand.suffix and other.unit in ("Hz", "s", "H", "F"):
@@ -182,9 +185,9 @@ def _sum(node: Node, first: Trace, second: Trace) -> Trace:
         hint = f"; the difference in dB is {one.text}/{other.text}" * is_ratio
         raise NotApplicableError(f"{error}{hint}") from None
     if one.names:
-        second = in_unit(node, second, first.unit, first.name)
+        second = in_unit(node, second, first.unit, one.text, other.text)
     else:  # what was measured keeps its unit
-        first = in_unit(node, first, second.unit, second.name)
+        first = in_unit(node, first, second.unit, other.text, one.text)
     values = first.values + second.values if node.kind == "+" else first.values - second.values
     result = derived(node, values, first.unit, first, second)
     if (first.wraps and (second.wraps or not other.names)) or (second.wraps and not one.names):
@@ -198,8 +201,8 @@ def _product(node: Node, first: Trace, second: Trace) -> Trace:
         "dB" in units and (first.is_complex or second.is_complex)
     ):
         raise node.error(
-            "a ratio of values in dB is their difference, so write + or - here. To calculate with "
-            "the decibels themselves, write db(...) around each entry"
+            "a product or a ratio of values in dB is their sum or their difference, so write + or "
+            "- here. To calculate with the decibels themselves, write db(...) around each entry"
         )
     scale, unit = product(*units, 1 if node.kind == "*" else -1)
     if node.kind == "*":
@@ -221,6 +224,11 @@ def _power(node: Node, base: Trace, exponent: Trace) -> Trace:
         )
     unit = ""
     if exponent.is_complex:
+        if node.arguments[1].names and not node.arguments[0].names:  # as in 10^(S21/20)
+            raise node.arguments[1].error(
+                "this exponent is complex, not in dB. A magnitude is mag(S21); for a complex "
+                "power, use exp(...)"
+            )
         require_whole(base, exponent)
     if base.unit:
         if exponent.is_complex or node.arguments[1].names or not exponent.is_figure:

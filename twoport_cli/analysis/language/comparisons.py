@@ -15,7 +15,6 @@ from .evaluation import Evaluator, Place
 from .syntax.tree import Node
 from .trace import Trace
 
-_LIKE_A_TOLERANCE = -6.0  # dB
 _FOR_DECIBELS = ". Values in dB are such as db(S21), abs(db(S21/S31)) and 20dB*log10(...)"
 
 
@@ -66,7 +65,6 @@ def compare(evaluator: Evaluator, node: Node, place: Place, text: str) -> Compar
         each.suffix for each in literals
     ):
         raise UsageError(f"give both bounds of {quoted(text)} their unit")
-    _warn_of_vector_difference(subject, trace, bounds)
     return Compared(trace, bounds, not curves and not any(each.suffix for each in literals))
 
 
@@ -116,14 +114,3 @@ def _check_bare_numbers(
     # Any magnitude is above 0, and gains are seldom given as ratios.
     if trace.counts_in_db and numbers and not 0 < max(numbers) < 2:
         warn(f"{quoted(text)} has no dB, so it bounds mag({trace.name})")
-
-
-def _warn_of_vector_difference(subject: Node, trace: Trace, bounds: list[Bound]) -> None:
-    """Any good unit passes `S21-golden(S21)<0.5dB`, as the difference is far below 1."""
-    for quantity in subject.quantities if trace.part == "db" else ():
-        if quantity.kind != "-" or not trace.counts_in_db:
-            continue
-        is_near_0_db = max(np.max(each.level) for each in bounds) >= _LIKE_A_TOLERANCE
-        if is_near_0_db and all(each.names for each in quantity.arguments):
-            ratio = "/".join(each.text for each in quantity.arguments)
-            warn(f"{quantity.text} subtracts complex values; the difference in dB is {ratio}")

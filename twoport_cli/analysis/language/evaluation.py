@@ -89,6 +89,8 @@ class Evaluator:
         inner = node.arguments[0]
         trace = defined(taken(inner, one_column(self.trace(inner, point)), part))
         self.warn_of_estimates(node.text, trace)
+        if trace.axis == "Hz":
+            self.quantities.warn_of_holes(node.text, Band(point, point))
         return trace._replace(is_figure=True)
 
     def constant(self, node: Node, unit: str) -> float:
@@ -166,6 +168,8 @@ class Evaluator:
         both, beside = self, Evaluator(golden, self.setup, self._singular)
         if not np.array_equal(own.frequency_hz, beside.network.frequency_hz):
             pair = on_one_grid([self.uncut, golden], self.setup.interpolate, names)
+            shared = Band(*pair[0].frequency_hz[[0, -1]].tolist())
+            beside.quantities.warn_of_holes("the golden unit", shared)
             both, beside = (Evaluator(each, self.setup, self._singular) for each in pair)
         own, golden = both.network, beside.network
         references = zip(own.z0[0].tolist(), golden.z0[0].tolist(), strict=True)

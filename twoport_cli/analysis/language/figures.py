@@ -21,6 +21,7 @@ from .arithmetic import NOWHERE, one_number, require_whole, taken
 from .band_edges import BeyondSweepError, band_edges, first_resonance, holding_edges
 from .comparisons import compare
 from .evaluation import Evaluator, Place, defined, one_column, where
+from .grid import EVERYWHERE
 from .syntax.tree import Function, Node
 from .trace import Trace
 
@@ -63,6 +64,8 @@ def _mean(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     """Each point weighs as much as the step around it, so that a dense segment counts no more."""
     trace = _real(evaluator, node, place, part)
     x = trace.frequency_hz
+    if place == EVERYWHERE and trace.axis == "Hz":  # a range tells of its own holes
+        evaluator.quantities.warn_of_holes(node.text, Band(x.item(0), x.item(-1)))
     mean = float(np.average(trace.values[:, 0], weights=None if x[0] == x[-1] else np.gradient(x)))
     if math.isnan(mean):
         raise TwoportError("it is infinite at some points")

@@ -8,7 +8,7 @@ from ...analysis.judging.limits import DEFAULT_TOLERANCE, NO_VALUE, PASS
 from ...analysis.judging.properties import CHECKS
 from ...analysis.language.specs import Limit, Spec
 from ...api.judging import Examine, Examined, Plan
-from ...api.metrics import warn_of_unused
+from ...api.metrics import warn_of_idle_set, warn_of_unused
 from ...errors import quoted, warn
 from ...views.records.findings import check_document, check_records
 from ...views.tables.verdicts import check_sections
@@ -22,7 +22,6 @@ from ..options.judging import (
     requirement_options,
     setup_options,
     typed_options,
-    warn_of_idle_set,
 )
 from ..options.parameters import TOLERANCE, files_argument
 from ..options.reporting import Reporting, page_options
@@ -81,7 +80,7 @@ def check(
     plan = Plan(Spec(limits, spec.comments), tol, plots=chosen == "html", overlaid=len(files) > 1)
     inputs, setup = given_setup.read_around(inputs, files, plan.names)
     warn_of_unused(plan.names, setup)
-    warn_of_idle_set(inputs, plan.names)
+    warn_of_idle_set(inputs.steps, plan.names)
     plan = plan._replace(setup=setup)
     if chosen != "html" and title != _TITLE:
         warn("--title is not used: only an HTML page has a heading")

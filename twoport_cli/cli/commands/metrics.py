@@ -19,6 +19,7 @@ from ...api.metrics import (
     quantities_named,
     tabulate,
     usual_quantities,
+    warn_of_idle_set,
     warn_of_unused,
 )
 from ...core.notation.units import format_frequency, format_load
@@ -36,7 +37,6 @@ from ..options.judging import (
     peek,
     setup_options,
     uncut,
-    warn_of_idle_set,
 )
 from ..options.parameters import FILE, Parsed, command
 from ..options.reporting import Reporting, Section, report_options
@@ -120,7 +120,7 @@ def metrics(
     inputs, band = uncut(inputs, files) if looks_around(wanted) else (inputs, None)
     inputs, setup = given_setup.read(inputs, files, names)
     warn_of_unused(names, setup)
-    warn_of_idle_set(inputs, names)
+    warn_of_idle_set(inputs.steps, names)
     if unit and unit.lower() != "hz" and chosen == "json":
         warn("--unit is not used: JSON always holds hertz")
     work = partial(tabulate, wanted=wanted, band=band, setup=setup)

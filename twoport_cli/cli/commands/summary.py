@@ -9,7 +9,14 @@ import click
 
 from ...analysis.language.syntax.words import CALLS
 from ...analysis.metrics.catalogue import METRICS
-from ...api.metrics import figures_named, names_in, summarise, usual_figures, warn_of_unused
+from ...api.metrics import (
+    figures_named,
+    names_in,
+    summarise,
+    usual_figures,
+    warn_of_idle_set,
+    warn_of_unused,
+)
 from ...views.records.findings import summary_record
 from ...views.tables.verdicts import summary_columns
 from ..batch import each_result
@@ -20,7 +27,6 @@ from ..options.judging import (
     hint_at_option,
     peek,
     setup_options,
-    warn_of_idle_set,
 )
 from ..options.parameters import Parsed, command, files_argument
 from ..options.reporting import Reporting, report_options
@@ -95,7 +101,7 @@ def summary(
         figures = usual_figures(first, given_setup.bare(inputs))
     inputs, setup = given_setup.read_around(inputs, files, names := names_in(figures))
     warn_of_unused(names, setup)
-    warn_of_idle_set(inputs, names)
+    warn_of_idle_set(inputs.steps, names)
     work = partial(summarise, figures=figures, setup=setup)
     outcomes = each_result(work, files, inputs, is_judged=True)
     good = [(outcome.name, outcome.value) for outcome in outcomes if outcome.value]

@@ -12,17 +12,16 @@ from typing import Any, NamedTuple
 
 import click
 
-from ...analysis.language.quantities import metric_named, needs_sweep
+from ...analysis.language.quantities import needs_sweep
 from ...analysis.language.setup import Setup
 from ...analysis.language.specs import Spec, parse_spec, spec_text, with_limits
 from ...analysis.metrics.catalogue import METRICS
+from ...api.metrics import warn_of_idle_steps
 from ...core.dependence import judging
-from ...core.entries import set_of_entry
 from ...core.network import Network
 from ...core.notation.prefixes import parse_length
 from ...core.notation.units import Band, parse_load
-from ...core.sets import parse_set
-from ...errors import TwoportError, UsageError, quietly, warn
+from ...errors import TwoportError, UsageError, quietly
 from ...formats.text.decoding import why_unreadable
 from ...operations.steps import Steps
 from ..batch import with_one_layout
@@ -55,7 +54,7 @@ class SetupOptions(NamedTuple):
             inputs.steps,
             None,
         )
-        _warn_of_idle_steps(inputs.steps, names)
+        warn_of_idle_steps(inputs.steps, names)
         if self.golden:
             inputs = inputs._replace(
                 steps=steps.but(interpolate=steps.interpolate and bool(load_files(steps.terminate)))
@@ -142,28 +141,6 @@ setup_options = bundle(
         "--interpolate.",
     ),
 )
-
-
-def _warn_of_idle_steps(steps: Steps, names: Sequence[str]) -> None:
-    metrics = [metric for name in names if (metric := metric_named(name)[0])]
-    is_used = {
-        "cutoff": steps.has_length or any("cutoff" in metric.uses for metric in metrics),
-        "temperature": any(metric.name.startswith(("nf", "noise")) for metric in metrics),
-    }
-    for option in is_used if names else ():
-        if getattr(steps, option) is not None and not is_used[option]:
-            warn(f"nothing that was asked for depends on --{option}")
-
-
-def warn_of_idle_set(inputs: Inputs, names: Sequence[str]) -> None:
-    """An entry names its own set, so T11 is of t even after --to t-ab."""
-    wanted = inputs.steps.to
-    if wanted is None or inputs.steps.singular in ("skip", "nan"):  # they act on that set
-        return
-    wanted = parse_set(wanted)
-    symbols = {re.sub(r"([dcs]{2})?[0-9_]+$", "", name.lower()) for name in names}
-    if wanted.symbol.lower() not in symbols and wanted not in (set_of_entry(n, 2) for n in names):
-        warn("nothing that was asked for depends on --to. An entry names its set, as Z21 or Tab21")
 
 
 def _one_cutoff(inputs: Inputs) -> float | None:

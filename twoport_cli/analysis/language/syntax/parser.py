@@ -71,7 +71,6 @@ def parse_quantities(
             raise node.error(f"{quoted(node.text)} is one number, which summary gives")
         if not lists:
             _refuse_list(node)
-        warn_of_other_reading(node)
     return nodes
 
 

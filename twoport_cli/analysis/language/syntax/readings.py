@@ -1,47 +1,91 @@
-"""Arithmetic on entries of S that was probably meant of their decibels.
+"""Arithmetic on S that has two likely readings: of its decibels, or of its complex value.
 
 An entry is shown in dB but is a complex value, so `S21-S31` is no balance and `S11/2` is not half
-a loss. Inside db(), mag() or more arithmetic, the text says which is meant, and nothing is told.
+a loss. A figure such as `max(S11)` is in dB, so `max(S11)/2` is not half an amplitude. With db()
+or mag(), the text says which is meant, and nothing is told.
 """
 
 from __future__ import annotations
+
+from collections.abc import Iterator
 
 from ....core.entries import set_of_entry
 from ....core.sets import S
 from ....errors import warn
 from .tree import Node
 
-_KEEPING_DECIBELS = ("@", "at-figure", "smooth", "min", "max", "mean", "ripple", "fmin", "fmax")
+_LEVELS = ("@", "at-figure", "smooth", "min", "max", "mean")
+_SHOWING = (*_LEVELS, "ripple", "fmin", "fmax")
+_UNLIKE_A_TOLERANCE = -6.0  # dB; a bound below this is meant of a complex difference
 
 
-def warn_of_other_reading(node: Node, is_bounded: bool = False) -> None:
-    """is_bounded: a bound tells which difference is meant, and `compare` looks at that."""
-    if node.kind == "compare":
-        subject, *bounds = node.arguments
-        if not all(each.kind == "number" and not each.value.suffix for each in bounds):
-            warn_of_other_reading(subject, True)
-    elif node.kind in _KEEPING_DECIBELS:
-        warn_of_other_reading(node.arguments[0], is_bounded)
-    elif node.kind in ("*", "/") and node.axis:
+def warn_of_other_reading(node: Node, part: str = "db") -> None:
+    """part: what is shown of a complex value, such as "db", "mag", "phase" or "smith"."""
+    if node.kind != "compare":
+        _warn_of_entries(node, part)
+    for each in _nodes_in(node):
+        if each.kind == "compare":
+            _warn_of_entries(each.arguments[0], _part_bounded(each))
+        elif each.kind in ("*", "/", "^", "sqrt"):
+            _warn_of_level(each)
+
+
+def _nodes_in(node: Node) -> Iterator[Node]:
+    """Each once, though a defined name may be used many times."""
+    found, seen = [node], {node}
+    while found:
+        yield (node := found.pop())
+        found += (each for each in node.arguments if each not in seen)
+        seen.update(node.arguments)
+
+
+def _part_bounded(comparison: Node) -> str:
+    """As its bounds ask; "small" if they are far below 0 dB."""
+    bounds = [each for bound in comparison.arguments[1:] for each in _nodes_in(bound)]
+    numbers = [each.value.own() for each in bounds if each.kind == "number"]
+    if any(unit == "dB" and number.real < _UNLIKE_A_TOLERANCE for number, unit in numbers):
+        return "small"
+    if any(unit in ("deg", "rad") for _, unit in numbers):
+        return "phase"
+    return "db" if any(unit for _, unit in numbers) else "mag"
+
+
+def _warn_of_entries(node: Node, part: str) -> None:
+    """Of the last operation before a complex value is shown or judged."""
+    while node.kind in _SHOWING:
+        node = node.arguments[0]
+    if node.kind in ("*", "/") and part in ("db", "small"):
         _warn_of_scaling(node)
-    elif not is_bounded:
-        _warn_of_difference(node.arguments[0] if node.kind == "abs" else node)
+    elif part in ("db", "mag", "phase"):
+        _warn_of_difference(node.arguments[0] if node.kind == "abs" else node, part)
+        if node.kind in ("+", "-") and part != "phase":
+            _warn_of_offset(node)
 
 
-def _warn_of_difference(node: Node) -> None:
-    if node.kind == "-" and all(map(_is_entry, node.arguments)):
-        text, (one, other) = node.span.text, (each.text for each in node.arguments)
+def _warn_of_difference(node: Node, part: str) -> None:
+    if node.kind == "-" and all(map(_is_ratio, node.arguments)):
+        text, (one, other) = node.span.text, map(_term, node.arguments)
+        unit, meant, own = ("phase", "phase", "phase") if part == "phase" else ("dB", "db", "mag")
         warn(
-            f"{text} subtracts complex values; the difference in dB is db({one}/{other}). For "
-            f"the complex one, write db({text}) or mag({text})"
+            f"{text} subtracts complex values; the difference in {unit} is {meant}({one}/{other}). "
+            f"For the complex one, write {f'db({text}) or ' * (own == 'mag')}{own}({text})"
         )
+
+
+def _warn_of_offset(node: Node) -> None:
+    for entry, other in (node.arguments, node.arguments[::-1]):
+        if _is_ratio(entry) and other.kind == "number" and _is_bare(other):
+            warn(
+                f"in {node.span.text}, {entry.text} is a complex value. Write db(...) or mag(...) "
+                "around it, or around the whole if the complex sum is meant"
+            )
 
 
 def _warn_of_scaling(node: Node) -> None:
     first, second = node.arguments
-    if _is_entry(first) and _is_scale(second):
+    if _is_ratio(first) and _is_scale(second):
         entry, meant = first, f"db({first.text}){node.kind}{second.text}"
-    elif _is_scale(first) and _is_entry(second) and node.kind == "*":
+    elif _is_scale(first) and _is_ratio(second) and node.kind == "*":
         entry, meant = second, f"{first.text}*db({second.text})"
     else:
         return
@@ -52,14 +96,62 @@ def _warn_of_scaling(node: Node) -> None:
     )
 
 
-def _is_entry(node: Node) -> bool:
-    if node.kind == "golden":
-        return _is_entry(node.arguments[0])
-    return node.kind == "name" and set_of_entry(node.value, 2) == S
+def _warn_of_level(node: Node) -> None:
+    """A unit says that decibels are meant, as in max(S21)/6in, and so does a minus sign."""
+    levels = [each for each in node.arguments if _is_level(each)]
+    others = [each for each in node.arguments if each not in levels]
+    if len(levels) == 1 and not any(_is_ratio(each) or _says_decibels(each) for each in others):
+        level = levels[0].text
+        warn(
+            f"{node.span.text} calculates with the decibels of {level}; if that is meant, write "
+            f"db({level}). For the amplitude, put mag(...) around the entry, as in max(mag(S21))"
+        )
+
+
+def _says_decibels(node: Node) -> bool:
+    if node.kind == "number" and node.value.number.real < 0:
+        return True
+    return any(
+        each.kind in ("f", "length") or (each.kind == "number" and each.value.own()[1])
+        for each in _nodes_in(node)
+    )
+
+
+def _is_level(node: Node) -> bool:
+    """A value of S that is already in dB, though the text does not say so."""
+    kinds = set()
+    while node.kind in (*_LEVELS, "golden"):
+        kinds.add(node.kind)
+        node = node.arguments[0]
+    return bool(kinds - {"golden"}) and (node.kind == "power-sum" or _is_ratio(node))
+
+
+def _is_ratio(node: Node) -> bool:
+    """An entry of S, a ratio or a power. Whoever multiplies entries means their complex values."""
+    powers = set()
+    for each in _nodes_in(node):
+        if each.kind == "^" and each.arguments[1].kind == "number":
+            powers.add(each.arguments[1])
+        elif each.kind == "name":
+            if set_of_entry(each.value, 2) != S:
+                return False
+        elif each.kind not in ("/", "golden") and each not in powers:
+            return False
+    return True
+
+
+def _term(node: Node) -> str:
+    return f"({node.text})" if node.kind == "/" and not node.name else node.text
+
+
+def _is_bare(number: Node) -> bool:
+    return not (number.value.suffix or number.value.number.imag)
 
 
 def _is_scale(node: Node) -> bool:
     """A length, or a positive number. One with another unit makes another quantity."""
+    if node.kind == "sqrt":
+        return _is_scale(node.arguments[0])
     if node.kind != "number":
         return node.kind == "length"
     number, unit = node.value.own()
