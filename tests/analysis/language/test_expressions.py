@@ -159,11 +159,7 @@ def test_limits_of_expressions(limit, margin, unit, hertz):
         ("max(-S11/2)<3dB", "minus does not change"),
         ("S21*3dB<3dB", "their difference"),
         ("max(S21)/min(S21)<3", "their difference"),
-        pytest.param(
-            "abs(S21-S12)<0.5dB",
-            "plain number",
-            marks=pytest.mark.filterwarnings("ignore:.*subtracts complex"),
-        ),
+        ("mag(S21-S12)<0.5dB", "plain number"),
         ("insertion-loss<2*sqrt(f/1GHz)", "its unit"),
         ("power-sum(db(S21),S11)<0dB", "takes entries"),
         ("db(vswr)<1dB", "10dB"),

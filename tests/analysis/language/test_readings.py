@@ -99,6 +99,11 @@ def test_a_limit_that_passes_by_another_reading_is_told(limit, advice):
         assert all(check(FLAT, [limit]))
 
 
+def test_the_size_of_a_complex_difference_takes_no_bound_in_decibels():
+    with pytest.warns(TwoportWarning, match="subtracts"), pytest.raises(UsageError, match="plain"):
+        check(FLAT, "abs(S21-S12)<0.5dB")
+
+
 @pytest.mark.parametrize("exponent", ["S21/20", "-S21/20"])
 def test_an_entry_is_no_exponent_in_decibels(exponent):
     with pytest.raises(UsageError, match=r"mag\(S21\)"):
