@@ -78,10 +78,10 @@ class Derivation:
                     yield Form(
                         {}, list(map(factored_form, ratios)), [f"in factors, as it {reason}"]
                     )
-        for branched in (False, True):
+        for tableau in (False, True):
             try:
                 with quietly():  # the first system has told what there is to tell
-                    system = self._exact_system(branched=True) if branched else self._system
+                    system = self._exact_system(tableau=True) if tableau else self._system
                 steps, entries = stepwise(system, self._values)
             except TooLargeError:
                 return

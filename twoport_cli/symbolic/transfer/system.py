@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 import operator
-from collections import defaultdict
 from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any, NamedTuple
 
-from ...circuits.solving.nodal import Equations, Term
+from ...circuits.solving.nodal import Equations, Term, nodal_equations
 from ...circuits.solving.probes import Probe, Row
 from ...circuits.values import ARITHMETIC, LAPLACE, SMOOTH, Value, recompute
 from ...errors import SingularError, warn
@@ -42,19 +41,22 @@ class ExactSystem:
     """The closed equations as rows of polynomials. The probe's weights are SymPy's."""
 
     def __init__(
-        self, equations: Equations, probe: Probe, symbolic: Collection[str], branched: bool = False
+        self, equations: Equations, probe: Probe, symbolic: Collection[str], tableau: bool = False
     ) -> None:
-        """With `branched`, the current of each capacitor between two nodes is an unknown too."""
+        """With `tableau`, each capacitor's current is an unknown too.
+
+        Stamped into two nodes, a large capacitor's s C cancels in a minor and takes digits along.
+        """
         if equations.unknowns > MAX_UNKNOWNS:
             raise TooLargeError(
                 f"exact results take at most {MAX_UNKNOWNS} nodes and branches; use 'circuit sweep'"
             )
+        if tableau:
+            equations = nodal_equations(equations.circuit, equations.ports, tableau=True)
         self.probe, terms = probe, _Terms(equations, symbolic)
         self.symbols, self.definition = terms.symbols, terms.definition
         by_row: list[list[Any]] = [[] for _ in range(equations.unknowns - len(probe.inputs))]
-        stamped = _with_capacitor_branches(equations, len(by_row)) if branched else equations.terms
-        by_row += [[] for _ in range(len(by_row), max((t.row + 1 for t in stamped), default=0))]
-        for term in stamped:
+        for term in equations.terms:
             by_row[term.row].append((term.column, term.sign, terms.expression(term)))
         ports = [_port_parts(equations, row) for row in probe.inputs + probe.outputs]
         every = (expression for parts in by_row + ports for *_, expression in parts)
@@ -107,24 +109,6 @@ def _of_bounded_size(minor: Any) -> Any:
     if len(minor) > 2 * MAX_TERMS:
         raise TooLargeError
     return minor
-
-
-def _with_capacitor_branches(equations: Equations, rows: int) -> list[Term]:
-    """Stamped into two nodes, a large capacitor's s C cancels in a minor and takes digits along."""
-    stamps = defaultdict(list)
-    for term in equations.terms:
-        if term.order and len(term.factors) == 1:
-            stamps[term.factors].append(term)
-    floating = {key: own for key, own in stamps.items() if len(own) == 4}
-    terms = [term for term in equations.terms if not (term.order and term.factors in floating)]
-    for n, own in enumerate(floating.values()):
-        first, row, current = own[0], rows + n, equations.unknowns + n
-        terms += [term._replace(row=row) for term in own if term.row == first.row]
-        terms += [
-            Term(t.row, current, t.sign * first.sign) for t in own if t.column == first.column
-        ]
-        terms.append(Term(row, current, -1))
-    return terms
 
 
 def _port_parts(equations: Equations, row: Row) -> list[tuple[int, int, Any]]:
