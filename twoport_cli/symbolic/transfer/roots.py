@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import decimal
 import math
+from decimal import Decimal
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
@@ -21,6 +22,7 @@ MAX_DEGREE = 100
 DIGITS = 60
 _SAME = 1e-25
 _MOST_ITERATIONS = 400
+Pair = tuple[Decimal, Decimal]  # the real and the imaginary part
 
 
 def poles_and_zeros(ratio: Ratio) -> tuple[Complex, Complex]:
@@ -85,20 +87,45 @@ def rounded(roots: list[Any]) -> Complex:
 
 @lru_cache(16)
 def _polished(coefficients: tuple[Any, ...]) -> list[Any]:
-    degree, seeds = len(coefficients) - 1, _estimated(coefficients)
-    with mpmath.workdps(3 * DIGITS + 3 * degree):
-        # The iteration stops at an absolute error, so the smallest root is the unit.
-        unit = mpmath.mpf(min(map(abs, seeds)))
-        scaled = [mpmath.mpf(c.p) / c.q / unit**n for n, c in enumerate(coefficients)]
-        start = [z / unit * (1 + 1e-18 * mpmath.expj(n)) for n, z in enumerate(seeds, 1)]
+    """The iteration of `_estimated`, carried on to `DIGITS` digits. It takes about three rounds.
+
+    In decimals, since mpmath's `polyroots` takes several times as long.
+    """
+    seeds = _estimated(coefficients)
+    with decimal.localcontext(decimal.Context(prec=3 * DIGITS + 3 * len(seeds), traps=[])):
+        decimals = [Decimal(c.p) / c.q for c in coefficients]
+        # Roots that are closer than a double can tell must start apart.
+        nudges = (1e-18 * z * cmath.exp(1j * n) for n, z in enumerate(seeds, 1))
+        roots = [
+            (Decimal(z.real) + Decimal(nudge.real), Decimal(z.imag) + Decimal(nudge.imag))
+            for z, nudge in zip(seeds, nudges, strict=True)
+        ]
+        moving = set(range(len(roots)))
+        for _ in range(_MOST_ITERATIONS):
+            for n in sorted(moving):
+                (x, y), (dx, dy) = roots[n], _step(decimals, roots[n], roots[:n] + roots[n + 1 :])
+                roots[n] = x - dx, y - dy
+                if (abs(dx) + abs(dy)).scaleb(DIGITS) <= abs(x) + abs(y):
+                    moving.remove(n)
+    if moving:
+        raise _no_convergence()
     with mpmath.workdps(DIGITS):
-        try:
-            found = mpmath.polyroots(
-                scaled, _MOST_ITERATIONS, extraprec=400 + 10 * degree, roots_init=start
-            )
-        except mpmath.libmp.NoConvergence:
-            raise _no_convergence() from None
-        return [root * unit for root in found]
+        return [mpmath.mpc(str(x), str(y)) for x, y in roots]
+
+
+def _step(coefficients: list[Decimal], z: Pair, others: list[Pair]) -> Pair:
+    """1 / (p'/p - sum 1 / (z - others)), or 0 at a root. The sum needs few digits."""
+    real, imag = _slope_over_value(coefficients, z)
+    if not real.is_finite():
+        return Decimal(0), Decimal(0)
+    with decimal.localcontext(prec=20):
+        pulls = [_inverse(z[0] - x, z[1] - y) for x, y in others]
+    return _inverse(real - sum(x for x, _ in pulls), imag - sum(y for _, y in pulls))
+
+
+def _inverse(x: Decimal, y: Decimal) -> Pair:
+    size = x * x + y * y
+    return x / size, -y / size
 
 
 @lru_cache(16)
@@ -110,12 +137,14 @@ def _estimated(coefficients: tuple[Any, ...]) -> list[complex]:
     roots = np.array(_on_circles(coefficients), complex)
     context = decimal.Context(prec=DIGITS + 3 * len(roots), traps=[])
     with decimal.localcontext(context), np.errstate(all="ignore"):
-        decimals = [decimal.Decimal(c.p) / c.q for c in coefficients]
+        decimals = [Decimal(c.p) / c.q for c in coefficients]
         moving = set(range(len(roots)))
         for _ in range(_MOST_ITERATIONS):
             for n in sorted(moving):
                 apart = roots[n] - roots
-                step = 1 / (_slope_over_value(decimals, roots[n]) - (1 / apart[apart != 0]).sum())
+                x, y = (Decimal(repr(float(part))) for part in (roots[n].real, roots[n].imag))
+                ratio = complex(*map(float, _slope_over_value(decimals, (x, y))))
+                step = 1 / (ratio - (1 / apart[apart != 0]).sum())
                 roots[n] -= step if np.isfinite(step) else 0
                 if not abs(step) > 1e-15 * abs(roots[n]):
                     moving.remove(n)
@@ -124,14 +153,14 @@ def _estimated(coefficients: tuple[Any, ...]) -> list[complex]:
     return list(roots.tolist())
 
 
-def _slope_over_value(coefficients: list[decimal.Decimal], z: complex) -> complex:
-    x, y = (decimal.Decimal(repr(float(part))) for part in (z.real, z.imag))
-    a = b = c = d = decimal.Decimal(0)  # p = a + jb and p' = c + jd
+def _slope_over_value(coefficients: list[Decimal], z: Pair) -> Pair:
+    x, y = z
+    a = b = c = d = Decimal(0)  # p = a + jb and p' = c + jd
     for coefficient in coefficients:
         c, d = c * x - d * y + a, c * y + d * x + b
         a, b = a * x - b * y + coefficient, a * y + b * x
     size = a * a + b * b
-    return complex(float((c * a + d * b) / size), float((d * a - c * b) / size))
+    return (c * a + d * b) / size, (d * a - c * b) / size
 
 
 def _on_circles(coefficients: tuple[Any, ...]) -> list[complex]:
