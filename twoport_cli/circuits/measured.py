@@ -9,7 +9,7 @@ import numpy as np
 from ..core.arrays import Real
 from ..core.dependence import hand_on
 from ..core.engine.singular import require_complete
-from ..core.engine.solves import Tracked, stack
+from ..core.engine.solves import Tracked
 from ..core.engine.variables import port_rows
 from ..core.network import Network
 from ..core.notation.units import parse_impedances
@@ -108,4 +108,4 @@ def port_states(network: Network) -> Tracked:
     Every linear network has these, whether or not it has a Z or a Y.
     """
     ports = range(network.ports)
-    return stack(*(port_rows(network, ports, p, q) for p, q in np.eye(2)))
+    return port_rows(network, [*ports, *ports], *np.eye(2).repeat(len(ports), axis=1))
