@@ -10,6 +10,7 @@ import click
 from ...api.circuit import matching
 from ...core.notation.units import parse_frequency, parse_impedance
 from ...errors import UsageError
+from ...formats.touchstone.header import NETLIST_SUFFIXES
 from ...views.matching import matching_document, matching_records, matching_section
 from ..options.parameters import (
     FILE,
@@ -26,7 +27,6 @@ from ..options.reporting import Reporting
 from ..options.steps import Inputs, input_options
 from ..terminal import messages
 
-_NETLISTS = (".cir", ".sp", ".spi", ".spice", ".net", ".ckt")
 _FORMATS = ("table", "csv", "json", "markdown", "spice")
 _OHMS = Parsed("Z", parse_impedance)
 
@@ -101,7 +101,7 @@ def match(
     """
     reporting.protect(inputs.paths([file]))
     is_spice = reporting.format == "spice"
-    wants_netlist = is_spice or reporting.path.lower().endswith(_NETLISTS)
+    wants_netlist = is_spice or reporting.path.lower().endswith(NETLIST_SUFFIXES)
     if wants_netlist and file == "-":
         raise UsageError("a netlist names its data by their file, so save standard input first")
     network, number = inputs.for_each(1)[0].load(file), solution or 1

@@ -11,7 +11,7 @@ from ..text.parsing import is_number, plain_typography
 from ..text.source import Cursor, Source
 from .option_line import is_option_line
 
-NETLIST_SUFFIXES = (".cir", ".lib", ".mod", ".net", ".sp", ".spice", ".sub")
+NETLIST_SUFFIXES = (".cir", ".ckt", ".lib", ".mod", ".net", ".sp", ".spi", ".spice", ".sub")
 _KNOWN = {
     "version",
     "number of ports",
