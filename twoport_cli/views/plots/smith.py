@@ -13,7 +13,7 @@ from ...analysis.metrics.circles import Circle, vswr_circle
 from ...core.notation.prefixes import format_value
 from ...core.notation.units import format_complex
 from ...errors import UsageError, printable
-from ..tables.grid import Column
+from ..tables.grid import Column, columns_from
 from .legends import Shown
 from .markers import place_text
 from .masks import masks_on
@@ -113,7 +113,8 @@ def _stability_table(circles: Sequence[tuple[str, Placed]]) -> list[Column]:
         for label, placed in circles
         if placed.level.kind == "stability"
     ]
-    return _table(("circle", "plane", "centre", "radius", "stable"), rows, words=(0, 1, 4))
+    headers = ("circle", "plane", "centre", "radius", "stable")
+    return columns_from(headers, rows, numeric=("centre", "radius"))
 
 
 def _geometry(circle: Circle) -> tuple[str, str]:
@@ -138,7 +139,7 @@ def _marker_table(shown: Sequence[Shown], request: Request) -> list[Column]:
             place = f"{n + 1}: {place_text(hertz, marker)}"
             rows.append((place, each.title, *_reading(each.line, n, hertz)))
     headers = ("marker", "trace", "reflection", "Z (ohm)", "VSWR", "series L or C", "value")
-    return _table(headers, rows, words=(0, 1))
+    return columns_from(headers, rows, numeric=headers[2:])
 
 
 def _reading(line: Line, n: int, hertz: float) -> tuple[str, ...]:
@@ -167,13 +168,6 @@ def _polar(value: complex) -> str:
 def _cartesian(value: complex) -> str:
     real, imaginary = (x * (abs(x) > _ROUNDING * abs(value)) for x in (value.real, value.imag))
     return format_complex(complex(real, imaginary), 4)
-
-
-def _table(
-    headers: Sequence[str], rows: Sequence[Sequence[str]], words: Sequence[int]
-) -> list[Column]:
-    columns = enumerate(zip(headers, zip(*rows, strict=True), strict=bool(rows)))
-    return [Column(header, cells, n not in words) for n, (header, cells) in columns if any(cells)]
 
 
 def _frequency_ticks(line: Line, room: float, others: list[Mark]) -> Iterator[Mark]:

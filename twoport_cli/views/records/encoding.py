@@ -40,7 +40,7 @@ def swept_csv(
 ) -> Iterator[bytes]:
     columns = list(real_columns(swept))
     names = [_column(name, part) for name, part, _, _ in columns]
-    yield _csv_line([f"frequency_{(unit or 'Hz').lower()}", *names]) + b"\n"
+    yield csv_line([f"frequency_{(unit or 'Hz').lower()}", *names]) + b"\n"
     frequency = from_hertz(frequency_hz, FREQUENCY_UNITS[unit or "Hz"])
     yield from csv_rows(frequency, [values for *_, values in columns], digits)
 
@@ -54,9 +54,9 @@ def stacked_csv(
         for *_, swept in tables
     ]
     names = list(dict.fromkeys(name for columns in each for name in columns))
-    yield _csv_line(["file", f"frequency_{(unit or 'Hz').lower()}", *names]) + b"\n"
+    yield csv_line(["file", f"frequency_{(unit or 'Hz').lower()}", *names]) + b"\n"
     for (file, frequency_hz, _), columns in zip(tables, each, strict=True):
-        axis, start = from_hertz(frequency_hz, FREQUENCY_UNITS[unit or "Hz"]), _csv_line([file, ""])
+        axis, start = from_hertz(frequency_hz, FREQUENCY_UNITS[unit or "Hz"]), csv_line([file, ""])
         for rows in csv_rows(axis, [columns.get(name, axis * np.nan) for name in names], digits):
             yield b"".join(start + row for row in bytes(rows).splitlines(keepends=True))
 
@@ -65,7 +65,7 @@ def _column(name: str, part: str) -> str:
     return f"{name}_{part}" if part else name
 
 
-def _csv_line(texts: Sequence[str]) -> bytes:
+def csv_line(texts: Sequence[str]) -> bytes:
     return csv_text([dict(enumerate(texts))]).split("\n")[1].encode()
 
 

@@ -10,13 +10,13 @@ import numpy as np
 from ...analysis.time_domain.responses import IN_OHMS
 from ...core.arrays import Real
 from ..time_responses import Named, named_traces
-from .encoding import csv_rows, csv_text, json_values
+from .encoding import csv_line, csv_rows, json_values
 
 
 def time_csv(responses: Named, digits: int | None) -> Iterator[bytes]:
     columns = _columns(responses)
     time_s = next(iter(responses.values())).time_s
-    yield csv_text([dict.fromkeys(["time_s", *columns])]).partition("\n")[0].encode() + b"\n"
+    yield csv_line(["time_s", *columns]) + b"\n"
     yield from csv_rows(time_s, list(columns.values()), digits)
 
 

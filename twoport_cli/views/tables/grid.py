@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -50,6 +50,14 @@ class Column(NamedTuple):
 
 # Facts above a table; either may be empty.
 Section = tuple[Sequence[tuple[str, str]], Sequence[Column]]
+
+
+def columns_from(
+    headers: Sequence[str], rows: Sequence[Sequence[str]], numeric: Container[str]
+) -> list[Column]:
+    """Those columns of the rows that hold any text. `numeric` has the headers of numbers."""
+    columns = zip(headers, zip(*rows, strict=True), strict=bool(rows))
+    return [Column(header, cells, header in numeric) for header, cells in columns if any(cells)]
 
 
 def number_column(header: str, values: Real, digits: int | None = None) -> Column:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ...analysis.judging.limits import FAIL, INCOMPLETE, NO_VALUE, PASS, Finding
 from ...analysis.judging.lots import ERROR, Lot, spread
-from .grid import Column
-from .verdicts import alike, filled, margin_of, place_of, title_of, words
+from .grid import Column, columns_from
+from .verdicts import alike, margin_of, place_of, title_of, words
 
 _DIGITS = 4
 
@@ -66,8 +66,7 @@ def finding_columns(lot: Lot, rejects_only: bool) -> list[Column]:
     )
     rows.sort(key=lambda row: row[1] == PASS)
     headers = ("unit", "verdict", "name", "limit", "measured", "margin", "at")
-    columns = zip(headers, zip(*rows, strict=True), strict=bool(rows))
-    return filled([Column(name, cells, name in ("measured", "margin")) for name, cells in columns])
+    return columns_from(headers, rows, numeric=("measured", "margin"))
 
 
 def _rule(text: str, finding: Finding) -> str:
@@ -108,7 +107,6 @@ def statistics_columns(lot: Lot) -> list[Column]:
                 limit.comment,
             )
         )
-    headers = ("name", "limit", "failed", "not judged", "of", "min", "mean", "max", "std dev")
-    columns = zip((*headers, "Cpk", "comment"), zip(*rows, strict=True), strict=True)
-    prose = ("name", "limit", "of", "comment")
-    return filled([Column(header, cells, header not in prose) for header, cells in columns])
+    counts, figures = ("failed", "not judged"), ("min", "mean", "max", "std dev", "Cpk")
+    headers = ("name", "limit", *counts, "of", *figures, "comment")
+    return columns_from(headers, rows, numeric=counts + figures)

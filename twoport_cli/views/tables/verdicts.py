@@ -13,7 +13,7 @@ from ...analysis.metrics.tabulation import Value
 from ...core.notation.prefixes import format_value, prefix_for
 from ...core.notation.units import format_frequency
 from ...errors import listing
-from .grid import DIGITS, Column, Section
+from .grid import DIGITS, Column, Section, columns_from
 
 _AS_FACT = {PASS: "yes", FAIL: "no"}
 
@@ -40,8 +40,9 @@ def unit_sections(lot: Lot) -> list[Section]:
         words("at", [place_of(finding) for finding in found]),
         words("requirement", [finding.requirement for finding in found]),
     ]
+    filled = [column for column in columns if any(column.cells)]
     facts = [("File", unit.name), *tolerance_fact(lot)]
-    return [(facts, filled(columns)), ([("Verdict", unit.verdict)], [])]
+    return [(facts, filled), ([("Verdict", unit.verdict)], [])]
 
 
 def lot_sections(lot: Lot) -> list[Section]:
@@ -85,8 +86,7 @@ def unit_columns(lot: Lot) -> list[Column]:
         also = listing(others, 2)
         rows.append((unit.name, unit.verdict, margin, limit, place_of(finding), also))
     headers = ("file", "verdict", "margin", "tightest limit", "at", "also fails")
-    columns = zip(headers, zip(*rows, strict=True), strict=True)
-    return filled([Column(header, cells, header == "margin") for header, cells in columns])
+    return columns_from(headers, rows, numeric=("margin",))
 
 
 def limit_columns(lot: Lot) -> list[Column]:
@@ -110,8 +110,7 @@ def limit_columns(lot: Lot) -> list[Column]:
             )
         )
     headers = ("name", "limit", "failed", INCOMPLETE, NO_VALUE, "worst", "in", "Cpk")
-    columns = enumerate(zip(headers, zip(*rows, strict=True), strict=True))
-    return filled([Column(header, cells, n not in (0, 1, 6)) for n, (header, cells) in columns])
+    return columns_from(headers, rows, numeric=("failed", INCOMPLETE, NO_VALUE, "worst", "Cpk"))
 
 
 def survey_sections(lot: Lot) -> list[Section]:
@@ -192,10 +191,6 @@ def alike(
 
 def words(header: str, cells: Sequence[str]) -> Column:
     return Column(header, cells, numeric=False)
-
-
-def filled(columns: Sequence[Column]) -> list[Column]:
-    return [column for column in columns if any(column.cells)]
 
 
 def _worst(finding: Finding) -> str:
