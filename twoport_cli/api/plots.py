@@ -56,23 +56,19 @@ def plot(
     show: also open a window, and return when it is closed.
     source, load, length, cutoff, golden, interpolate: as for `metrics`.
     """
-    if kind and kind not in KINDS:
-        raise unknown_name("kind", kind, KINDS)
-    units = {name.lower(): name for name in FREQUENCY_UNITS}
-    if unit and unit.lower() not in units:
-        raise unknown_name("unit", unit, FREQUENCY_UNITS)
     named = {"": networks} if isinstance(networks, Network) else by_name(networks)
     parsed = with_limits([] if spec is None else [as_spec(spec)], as_list(limits))
-    request = Request(
+    request = plot_request(
         drawn_quantities(as_list(quantities), parsed),
-        kind,
-        tuple(limit for limit in parsed.limits if limit.comparison),
+        parsed,
+        kind=kind,
+        markers=markers,
+        circles=circles,
         unwrap=unwrap,
         log=log,
         y_ranges=tuple(map(parse_ends, as_list(ylim))),
-        unit=units[unit.lower()] if unit else None,
+        unit=unit,
     )
-    request = annotated(request, markers, circles, parsed)
     every, given = prepared(list(named.values()), names_of(request), as_setup(source, load, setup))
     request = request._replace(setup=given)
     panels = overlay(request, list(named), every[0], lambda work: map(work, every))
@@ -98,19 +94,40 @@ def parse_ends(text: str) -> tuple[str, str]:
     return low, high
 
 
-def annotated(
-    request: Request, markers: object, circles: str | Sequence[str], spec: Spec
+def plot_request(
+    quantities: tuple[Node, ...],
+    spec: Spec,
+    *,
+    kind: str | None,
+    markers: object,
+    circles: str | Sequence[str],
+    unwrap: bool,
+    log: bool | None,
+    y_ranges: tuple[tuple[str, str], ...],
+    unit: str | None,
 ) -> Request:
-    """The request with its markers and circles. Circles imply a Smith chart."""
+    """Unless `kind` says otherwise, `unwrap` implies the phase, and circles a Smith chart."""
+    if kind and kind not in KINDS:
+        raise unknown_name("kind", kind, KINDS)
+    units = {name.lower(): name for name in FREQUENCY_UNITS}
+    if unit and unit.lower() not in units:
+        raise unknown_name("unit", unit, FREQUENCY_UNITS)
+    kind = kind or ("phase" if unwrap else None)
+    levels = parse_circles(filter(None, as_list(circles)))
+    if levels and kind not in (None, "smith"):
+        raise UsageError(f"circles are drawn on a Smith chart, and not with --kind {kind}")
     is_list = isinstance(markers, Iterable) and not isinstance(markers, str)
     listed = list(cast(Iterable[object], markers)) if is_list else [markers]
-    levels = parse_circles(filter(None, as_list(circles)))
-    if levels and request.kind not in (None, "smith"):
-        raise UsageError(f"circles are drawn on a Smith chart, and not with --kind {request.kind}")
-    return request._replace(
-        markers=parse_markers(listed, _definitions(spec)),
+    return Request(
+        quantities,
+        "smith" if levels else kind,
+        tuple(limit for limit in spec.limits if limit.comparison),
+        parse_markers(listed, _definitions(spec)),
+        unwrap,
+        log,
+        y_ranges,
+        units[unit.lower()] if unit else None,
         circles=levels,
-        kind="smith" if levels else request.kind,
     )
 
 

@@ -14,8 +14,9 @@ from support.paths import SAMPLES
 
 import twoport_cli as tp
 from twoport_cli.analysis.language.specs import with_limits
-from twoport_cli.api.plots import annotated, drawn_quantities, overlay
+from twoport_cli.api.plots import drawn_quantities, overlay
 from twoport_cli.views.plots.drawing.picture import composed
+from twoport_cli.views.plots.markers import parse_markers
 from twoport_cli.views.plots.panels import extent, y_ticks
 from twoport_cli.views.plots.traces import Request
 
@@ -26,7 +27,7 @@ HERTZ = np.linspace(1e9, 3e9, 201)
 def panels(networks, quantities="", limits=(), markers=(), **more):
     networks, spec = networks if isinstance(networks, list) else [networks], with_limits([], limits)
     request = Request(drawn_quantities(quantities.split(), spec), limits=spec.limits, **more)
-    request, names = annotated(request, markers, (), spec), "abc"[: len(networks)]
+    request, names = request._replace(markers=parse_markers(markers, {})), "abc"[: len(networks)]
     return overlay(request, names, networks[0], lambda work: map(work, networks))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from functools import partial
 
@@ -11,10 +10,17 @@ import click
 from ...analysis.metrics.catalogue import METRICS
 from ...analysis.metrics.circle_levels import CIRCLES
 from ...api.metrics import warn_of_unused
-from ...api.plots import annotated, drawn_quantities, entries_named, names_of, overlay, parse_ends
+from ...api.plots import (
+    drawn_quantities,
+    entries_named,
+    names_of,
+    overlay,
+    parse_ends,
+    plot_request,
+)
 from ...core.network import Network
 from ...errors import warn
-from ...views.plots.traces import KINDS, Request, Traces
+from ...views.plots.traces import KINDS, Traces
 from ..batch import on_network, run_each
 from ..exit_codes import FAILED
 from ..options.drawing import draw, drawing_options
@@ -27,7 +33,7 @@ from ..options.judging import (
     setup_options,
 )
 from ..options.parameters import NAMES, Parsed, command, files_argument, one_of
-from ..options.reading import display_name
+from ..options.reading import display_name, short_names
 from ..options.steps import Inputs, input_options
 from ..options.writing import unit_option
 from ..terminal import messages
@@ -127,22 +133,21 @@ def plot(
     spec = requirements.read()
     with about_option("--metrics"):
         computed = drawn_quantities(metrics, spec)
-    request = Request(
+    request = plot_request(
         entries_named(entries or ()) + computed,
-        kind or ("phase" if unwrap else None),
-        tuple(limit for limit in spec.limits if limit.comparison),
-        (),
-        unwrap,
-        log,
-        ylim,
-        unit,
-        singular=inputs.steps.singular,
+        spec,
+        kind=kind,
+        markers=marker,
+        circles=circles,
+        unwrap=unwrap,
+        log=log,
+        y_ranges=ylim,
+        unit=unit,
     )
-    request = annotated(request, marker, circles, spec)
-
     inputs, setup = given_setup.read_around(inputs, files, names_of(request))
     warn_of_unused(names_of(request), setup)
-    request, each = request._replace(setup=setup), inputs.for_each(len(files))
+    request = request._replace(setup=setup, singular=inputs.steps.singular)
+    each = inputs.for_each(len(files))
     first = each[0].load(files[0])
 
     def batch(work: Callable[[Network], Traces]) -> list[Traces]:
@@ -155,8 +160,7 @@ def plot(
             raise click.exceptions.Exit(FAILED)
         return traces
 
-    short = [os.path.basename(display_name(path)) for path in files]
-    names = short if len(set(short)) == len(short) else [display_name(path) for path in files]
+    names = short_names(files)
     panels = overlay(request, names, first, batch)
     if requirements.limits and not any(panel.masks for panel in panels):
         warn("no limit has a line on this plot; only the curves that fail one are marked")

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-
 import click
 
 from ...analysis.time_domain.responses import (
@@ -29,12 +27,11 @@ from ..options.parameters import (
     one_of,
     output_option,
 )
-from ..options.reading import display_name
+from ..options.reading import display_name, short_names
 from ..options.reporting import Reporting
 from ..options.steps import Inputs, input_options
 from ..options.writing import digits_option
 from ..terminal import messages
-from ..terminal.streams import PICTURE_FORMATS
 
 _FORMATS = ("csv", "json", "table", "markdown")
 _TIME = Parsed("TIME", parse_duration)
@@ -113,10 +110,9 @@ def time(
     time of the slowest. Past the first change of impedance, a profile includes multiple
     reflections, unless it is peeled.
     """
-    extension = os.path.splitext(reporting.path)[1].lower()[1:]
-    if extension in PICTURE_FORMATS and reporting.format:
+    if reporting.is_picture and reporting.format:
         raise UsageError(f"-f {reporting.format} writes numbers, but -o names a picture")
-    draws = extension in PICTURE_FORMATS or not (reporting.path or reporting.format)
+    draws = reporting.is_picture or not (reporting.path or reporting.format)
     chosen = None if draws else reporting.chosen_format
     for option, given in () if draws else (("--ylim", ylim), ("--title", title)):
         if given:
@@ -124,12 +120,7 @@ def time(
     if draws and digits:
         warn("--digits is not used: it is for numbers, as with -f csv")
     reporting.protect(inputs.paths(files))
-    paths = [display_name(path) for path in files]
-    names = [os.path.basename(path) for path in paths]
-    if len(set(names)) < len(names):
-        names = (
-            paths if len(set(paths)) == len(paths) else [f"{p}#{n}" for n, p in enumerate(paths, 1)]
-        )
+    paths, names = [display_name(path) for path in files], short_names(files)
     inputs = with_one_layout(inputs, files, entries or ())
     found = overlaid_responses(
         [each.load(path) for path, each in zip(files, inputs.for_each(len(files)), strict=True)],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -138,6 +139,15 @@ reading_options = bundle(
 
 def display_name(path: str) -> str:
     return "standard input" if path == "-" else printable(path)
+
+
+def short_names(paths: Sequence[str]) -> list[str]:
+    """For a legend: without their folders if that tells them apart, and numbered if need be."""
+    whole = [display_name(path) for path in paths]
+    for names in ([os.path.basename(name) for name in whole], whole):
+        if len(set(names)) == len(names):
+            return names
+    return [f"{name}#{n}" for n, name in enumerate(whole, 1)]
 
 
 def open_input(path: str) -> tuple[str | IO[bytes], str]:

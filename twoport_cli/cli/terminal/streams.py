@@ -30,6 +30,10 @@ class Destination(Frozen):
         return "" if self.output in (None, "-") else str(self.output)
 
     @property
+    def is_picture(self) -> bool:
+        return _extension(self.path) in PICTURE_FORMATS
+
+    @property
     def is_terminal(self) -> bool:
         return not self.path and sys.stdout.isatty()
 
@@ -113,7 +117,10 @@ def _understands_escapes() -> bool:
 
 
 def picture_format(path: str) -> str:
-    extension = os.path.splitext(path)[1].lower()[1:]
-    if extension not in PICTURE_FORMATS:
+    if (extension := _extension(path)) not in PICTURE_FORMATS:
         raise UsageError(f"{quoted(path)} names no picture format; end it in .png, .svg or .pdf")
     return extension
+
+
+def _extension(path: str) -> str:
+    return os.path.splitext(path)[1].lower()[1:]

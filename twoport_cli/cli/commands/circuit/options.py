@@ -30,7 +30,7 @@ from ...options.reading import (
 from ...options.reporting import Reporting
 from ...options.steps import wave_option
 from ...terminal import messages
-from ...terminal.streams import PICTURE_FORMATS, Destination
+from ...terminal.streams import Destination
 
 
 class NetlistInput(NamedTuple):
@@ -73,8 +73,7 @@ class Grid(NamedTuple):
 def wants_plot(asked: bool, reporting: Reporting) -> bool:
     if asked and reporting.format:
         raise UsageError("give --plot or --format, not both")
-    is_picture = reporting.path.lower().rpartition(".")[2] in PICTURE_FORMATS
-    return asked or (is_picture and not reporting.format)
+    return asked or (reporting.is_picture and not reporting.format)
 
 
 def symbol_or(parse: Callable[[str], complex]) -> Callable[[str], Ohms]:
