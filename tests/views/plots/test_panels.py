@@ -159,3 +159,26 @@ def test_freq_does_not_lose_the_turns_of_a_phase(twoport):
     tp.write(tp.convert(line(np.linspace(1e7, 3e9, 300), 3e-9), "s"), "line.s2p")
     for options, value in (("-m phase-delay", "3 ns"), ("-k dispersion --length 1m", "37.7 rad/m")):
         assert value in twoport(f"plot line.s2p {options} --freq 2GHz:2.01GHz --marker 2GHz").out
+
+
+@pytest.mark.parametrize("kind", ["db", "nyquist"])
+def test_in_the_terminal_s21_lies_over_an_equal_s12(twoport, kind):
+    *plot, legend = twoport(f"plot filter.s2p --kind {kind}").out.splitlines()
+    words = legend.split()
+    counts = {
+        name: "".join(plot[2:-3]).count(mark[0])
+        for mark, name in zip(words[::2], words[1::2], strict=True)
+    }
+    assert counts["S21"] > 20
+    assert counts["S11"] > 20
+    assert counts["S12"] == 0
+
+
+def test_measure_has_its_name_from_the_other_commands(twoport):
+    named = ("-m", "--measure", "--metrics")
+    (drawn,) = {twoport(f"plot filter.s2p {name} vswr").out for name in named}
+    assert "vswr" in drawn
+
+
+def test_unwrap_implies_the_phase_in_python_too():
+    assert tp.plot(FILTER, "S21", unwrap=True) == tp.plot(FILTER, "S21", unwrap=True, kind="phase")

@@ -59,7 +59,9 @@ from ..terminal.streams import Destination, picture_format
 )
 @click.option(
     "-m",
+    "--measure",
     "--metrics",
+    "measures",
     type=Parsed("QUANTITY,...", str, METRICS),
     multiple=True,
     help='Such as vswr,attenuation_2 or "S21/S31". Unlike ones get their own panels. Repeatable.',
@@ -105,7 +107,7 @@ from ..terminal.streams import Destination, picture_format
 def plot(
     files: tuple[str, ...],
     entries: tuple[str, ...] | None,
-    metrics: tuple[str, ...],
+    measures: tuple[str, ...],
     kind: str | None,
     unwrap: bool,
     log: bool | None,
@@ -131,8 +133,8 @@ def plot(
         picture_format(destination.path)
     destination.protect(inputs.paths([*files, *requirements.spec_files, *given_setup.paths]))
     spec = requirements.read()
-    with about_option("--metrics"):
-        computed = drawn_quantities(metrics, spec)
+    with about_option("--measure"):
+        computed = drawn_quantities(measures, spec)
     request = plot_request(
         entries_named(entries or ()) + computed,
         spec,

@@ -51,7 +51,7 @@ def dispersion_panel(shown: Sequence[Shown], request: Request) -> Panel:
             raise UsageError(f"--kind dispersion shows only {', '.join(_SIDEWAYS)}")
         x, marked = (_SIDEWAYS[metric.name] * t.values[:, 0] for t in (trace, each.line.marked))
         x = np.where(x < -deepest, np.nan, x) if metric.name in _DECAYS else x
-        curves.append(Curve(each.label, x, trace.frequency_hz / axis.hertz, each.red))
+        curves.append(each.curve(x, trace.frequency_hz / axis.hertz))
         marks += [
             Mark("marker", marked[n], hertz / axis.hertz, str(n + 1))
             for n, hertz in enumerate(each.line.marked.frequency_hz)

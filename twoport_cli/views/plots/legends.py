@@ -10,9 +10,10 @@ import numpy as np
 
 from ...analysis.judging.limits import Finding
 from ...analysis.language.specs import Limit
-from ...core.arrays import Real
+from ...core.arrays import Array, Real
 from ...errors import counted, listing, printable
 from .markers import Reading
+from .panels import Curve
 from .traces import Line
 
 _MOST_COLOURS = 10
@@ -29,6 +30,9 @@ class Shown(NamedTuple):
     label: str = ""  # in the legend
     title: str = ""  # in the table of markers
     red: bool = False
+
+    def curve(self, x: Array, y: Array) -> Curve:
+        return Curve(self.label, x, y, self.red, behind=self.line.quantity.behind)
 
 
 def labelled(

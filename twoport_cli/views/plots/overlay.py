@@ -14,7 +14,7 @@ from .dispersion import as_mode, dispersion_panel
 from .legends import Shown, labelled, readings_of
 from .markers import Reading, marker_table
 from .masks import failure_marks, failures, masks_on
-from .panels import Curve, FrequencyAxis, Mark, Panel, TimeAxis, frequency_axis
+from .panels import FrequencyAxis, Mark, Panel, TimeAxis, frequency_axis
 from .scales import scale_for, sharing_an_axis, without_rounding
 from .smith import complex_plane_panels
 from .traces import Line, NamedTraces, Request
@@ -133,7 +133,7 @@ def _panel(
     ends = [abs(end) for end in (low, high) if end] or [np.abs(finite).max(initial=0)]
     scale, prefixed = (1.0, unit) if log_y else prefix_for(max(ends), unit)
     curves = [
-        Curve(each.label, each.line.trace.frequency_hz, y / scale, each.red)
+        each.curve(each.line.trace.frequency_hz, y / scale)
         for each, y in zip(group, values, strict=True)
     ]
     marks = _marks(group, marked)

@@ -28,6 +28,7 @@ class Curve(NamedTuple):
     dotted: bool = False  # points without a line
     filled: bool = False  # down to zero, as the bars of a histogram
     circle: str = ""  # its kind, if it is a circle on a Smith chart and no measured line
+    behind: bool = False  # where curves hide each other, as S12 would hide S21, this one gives way
 
 
 class Mask(NamedTuple):

@@ -58,7 +58,7 @@ def _chart(shown: Sequence[Shown], request: Request) -> Panel:
     for each in shown:
         unit, values = each.line.trace.unit, each.line.trace.values[:, 0]
         label = each.label + (f" ({unit})" if unit and not shared else "")
-        curves.append(Curve(label, values.real, values.imag, each.red))
+        curves.append(each.curve(values.real, values.imag)._replace(label=label))
         at_markers = enumerate(each.line.marked.values[:, 0], 1)
         marks += [Mark("marker", z.real, z.imag, str(n)) for n, z in at_markers if np.isfinite(z)]
     ratios = [each._replace(part="mag") for each in shown if each.line.trace.counts_in_db]

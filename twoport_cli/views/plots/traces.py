@@ -40,6 +40,7 @@ class Quantity(NamedTuple):
     node: Node
     part: str = ""
     name: str = ""
+    behind: bool = False  # as in `Curve`
 
     def label(self, column: str) -> str:
         return f"{self.part}({column})" if self.part else column
@@ -105,7 +106,9 @@ def traces_of(network: Network, request: Request) -> Traces:
         network = convert(network, request.to, singular=request.singular)
         phases = network.known.phase_only if not request.kind else ()
         wanted = tuple(
-            Quantity(named_quantity(e.name), "phase" * ((e.row, e.column) in phases))
+            Quantity(
+                named_quantity(e.name), "phase" * ((e.row, e.column) in phases), behind=e.column > 0
+            )
             for e in _default_entries(network, request)
         )
     evaluator = Evaluator(network, request.setup, request.singular)

@@ -116,7 +116,7 @@ def _draw(
         x, y, character = _mask_line(mask, across, up)
         canvas.draw(x, y, Pen(0, character))
     # The first of the legend is drawn last, so that it lies on top; failures lie above all.
-    for curve in sorted(panel.curves, key=lambda curve: not curve.failed)[::-1]:
+    for curve in sorted(panel.curves, key=lambda curve: (not curve.failed, curve.behind))[::-1]:
         x, y = thinned(curve, 2 * canvas.columns, panel.shape == "log")
         canvas.draw(across(x), up(y), pens[curve.label], joined=not curve.dotted)
     for mark in sorted(panel.marks, key=lambda mark: mark.kind != "marker"):
