@@ -18,7 +18,7 @@ from ..errors import UsageError, quoted, unknown_name, warn
 from ..views.plots.markers import parse_markers
 from ..views.plots.overlay import panels_of
 from ..views.plots.panels import Panel
-from ..views.plots.traces import KINDS, Request, Traces, traces_of
+from ..views.plots.traces import KINDS, PARTS, Request, Traces, traces_of
 from .metrics import Ohms, SetupKeywords, as_list, as_setup, names_in, prepared
 
 _FORMATS = ("png", "svg", "pdf")
@@ -98,13 +98,13 @@ def plot_request(
     quantities: tuple[Node, ...],
     spec: Spec,
     *,
-    kind: str | None,
-    markers: object,
-    circles: str | Sequence[str],
-    unwrap: bool,
-    log: bool | None,
-    y_ranges: tuple[tuple[str, str], ...],
-    unit: str | None,
+    kind: str | None = None,
+    markers: object = (),
+    circles: str | Sequence[str] = (),
+    unwrap: bool = False,
+    log: bool | None = None,
+    y_ranges: tuple[tuple[str, str], ...] = (),
+    unit: str | None = None,
 ) -> Request:
     """Unless `kind` says otherwise, `unwrap` implies the phase, and circles a Smith chart."""
     if kind and kind not in KINDS:
@@ -143,10 +143,14 @@ def overlay(
 ) -> list[Panel]:
     """The panels of named networks, in the set of the first. `batch` runs a function on each."""
     request = request._replace(to=first.set, overlaid=len(names) > 1)
-    traces = batch(partial(traces_of, request=request))
+    traces = list(batch(partial(traces_of, request=request)))
     panels = panels_of(list(zip(names, traces, strict=True)), request)
     if request.unwrap and not any(panel.y_label.endswith("(degrees)") for panel in panels):
         warn("--unwrap is not used: no panel shows a phase in degrees")
+    lines = [line for each in traces for line in each.lines]
+    is_idle = not any(line.trace.is_complex and not line.quantity.part for line in lines)
+    if request.kind in PARTS and is_idle and not request.unwrap:
+        warn("--kind is not used: it chooses a part of a complex quantity, and these are real")
     if not any("Frequency (" in panel.x_label + panel.y_label for panel in panels):
         scale = "" if request.log is None else "--log" if request.log else "--linear"
         for option in filter(None, (scale, request.unit and "--unit")):

@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 
 from ..analysis.metrics.loaded import LOADED_FUNCTIONS
 from ..core.arrays import Real
+from ..core.engine.basis import wave_matters
 from ..core.engine.variables import check_references
 from ..core.network import references
 from ..core.notation.units import Sweep, parse_sweep
 from ..core.ports.sides import SidesChoice, parse_sides, sides_by_number
 from ..core.sets import ParameterSet, Sides
-from ..core.waves import parse_wave
+from ..core.waves import WAVES, parse_wave
 from ..errors import UsageError, counted, note, printable, quoted, warn
 from ..operations.sweep.frequencies import sweep_frequencies
 from .circuit import Port
@@ -140,6 +141,23 @@ class Wiring:
         references([50 if isinstance(z, str) else z for z in given], 1, len(self.ports))
         return given * (len(self.ports) // len(given))
 
+    def warn_of_unused(self, target: ParameterSet, transfer: Transfer, name: str) -> None:
+        """For a result that holds only numbers of this set, and no sides or references."""
+        if self.sides and not target.is_sided:
+            warn(f"--sides is not used: {name} counts the ports in their order")
+        if target.uses_waves:
+            self.warn_of_unused_wave(target, transfer)
+        else:
+            transfer.warn_of_references(name)
+
+    def warn_of_unused_wave(self, target: ParameterSet, transfer: Transfer) -> None:
+        z0 = self.references(transfer.z0)
+        if transfer.wave is None or any(isinstance(z, str) for z in z0):
+            return
+        ohms = np.array([z0], complex)
+        if not any(wave_matters(wave, ohms, target) for wave in WAVES):
+            warn("--wave changes no number: all definitions agree at these references. See --z0")
+
     def set_probe(self, target: ParameterSet, transfer: Transfer, arithmetic: Arithmetic) -> Probe:
         transfer.refuse_terminations()
         z0, wave = self.references(transfer.z0), parse_wave(transfer.wave or "power")
@@ -152,10 +170,7 @@ class Wiring:
         name = (transfer.name or ("zin" if len(self.ports) == 1 else "av")).lower()
         if name not in LOADED_FUNCTIONS:
             target = entry_set(name, len(self.ports))
-            if self.sides and not target.is_sided:
-                warn(f"--sides is not used: {name.upper()} counts the ports in their order")
-            if not target.uses_waves:
-                transfer.warn_of_references(name.upper())
+            self.warn_of_unused(target, transfer, name.upper())
             return entry_probe(self.set_probe(target, transfer, arithmetic), name)
         transfer.warn_of_references(name)
         source, load = (

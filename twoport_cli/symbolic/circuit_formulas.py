@@ -17,7 +17,7 @@ from ..circuits.wiring import NUMERIC, Arithmetic, Ohms, Ports, Transfer, Wiring
 from ..core.arrays import Complex
 from ..core.ports.sides import SidesChoice
 from ..core.sets import ParameterSet, parse_set
-from ..errors import UsageError, listing, quoted, warn
+from ..errors import UsageError, listing, quietly, quoted, warn
 from .algebra import LIBRARY, exact, impedance_symbol
 from .transfer.derivatives import root_shifts
 from .transfer.forms import Derivation, Probes
@@ -96,12 +96,15 @@ def circuit_formula(
         return wiring.transfer_probe(asked, arithmetic)
 
     probe = probe_in(Arithmetic(ohms, LIBRARY))
-    probes = Probes(
-        probe,
-        probe_in(Arithmetic(lambda given: _resistance(_default_ohms(given)), LIBRARY)),
-        probe_in(Arithmetic(lambda given: NUMERIC.ohms(_default_ohms(given)), NUMERIC.library)),
-        own_symbols.keys(),
-    )
+    if target:
+        wiring.warn_of_unused(target, asked, target.title)
+    with quietly():  # the first probe has told what there is to tell
+        probes = Probes(
+            probe,
+            probe_in(Arithmetic(lambda given: _resistance(_default_ohms(given)), LIBRARY)),
+            probe_in(Arithmetic(lambda given: NUMERIC.ohms(_default_ohms(given)), NUMERIC.library)),
+            own_symbols.keys(),
+        )
     defaults |= own_symbols
     form = Derivation(equations, probes, defaults, varied).checked_form()
     notes = [wiring.circuit.title, probe.description, f"ports: {'; '.join(map(str, wiring.ports))}"]

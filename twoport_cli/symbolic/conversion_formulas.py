@@ -8,7 +8,7 @@ from numbers import Integral
 from ..analysis.metrics.loaded import LOADED_FUNCTIONS
 from ..core.sets import ParameterSet, parse_set
 from ..core.waves import parse_wave
-from ..errors import UsageError, quoted, unknown_name
+from ..errors import UsageError, quoted, unknown_name, warn
 from ..operations.connecting.combine import CONNECTIONS
 from .conversions.connections import MAX_NETWORKS, derive_formulas
 from .conversions.rules import derive
@@ -52,6 +52,9 @@ def conversion_formula(
         isinstance(networks, Integral) and 2 <= networks <= MAX_NETWORKS
     ):
         raise UsageError(f"--networks takes a whole number from 2 to {MAX_NETWORKS}")
+    if not (given.uses_waves or (not name and parse_set(target).uses_waves)):
+        for option in ["--z0"] * bool(references) + ["--wave"] * (wave != "power"):
+            warn(f"{option} is not used: this formula has no waves, and so no reference")
     if not (name or connect):
         one = IDENTITY if modes else None
         rule = derive(given, parse_set(target), references or ("Z01", "Z02"), wave, one, flip)

@@ -41,7 +41,7 @@ class Description(NamedTuple):
 
 
 def description_of(
-    network: Network, document: dict[str, Any], absent: Mapping[str, int]
+    network: Network, document: dict[str, Any], absent: Mapping[str, int | None]
 ) -> Description:
     """From what `info` gives, and the number of points at which each set has no matrix."""
     sides, likely, existing = document["sides"], document["likely_sides"], document["sets"]

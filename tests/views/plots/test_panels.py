@@ -14,9 +14,8 @@ from support.paths import SAMPLES
 
 import twoport_cli as tp
 from twoport_cli.analysis.language.specs import with_limits
-from twoport_cli.api.plots import drawn_quantities, overlay
+from twoport_cli.api.plots import drawn_quantities, overlay, plot_request
 from twoport_cli.views.plots.drawing.picture import composed
-from twoport_cli.views.plots.markers import parse_markers
 from twoport_cli.views.plots.panels import extent, y_ticks
 from twoport_cli.views.plots.traces import Request
 
@@ -27,7 +26,8 @@ HERTZ = np.linspace(1e9, 3e9, 201)
 def panels(networks, quantities="", limits=(), markers=(), **more):
     networks, spec = networks if isinstance(networks, list) else [networks], with_limits([], limits)
     request = Request(drawn_quantities(quantities.split(), spec), limits=spec.limits, **more)
-    request, names = request._replace(markers=parse_markers(markers, {})), "abc"[: len(networks)]
+    marked = plot_request((), spec, markers=markers).markers
+    request, names = request._replace(markers=marked), "abc"[: len(networks)]
     return overlay(request, names, networks[0], lambda work: map(work, networks))
 
 
@@ -178,6 +178,8 @@ def test_measure_has_its_name_from_the_other_commands(twoport):
     named = ("-m", "--measure", "--metrics")
     (drawn,) = {twoport(f"plot filter.s2p {name} vswr").out for name in named}
     assert "vswr" in drawn
+    mixed = twoport("plot filter.s2p -m vswr --metrics S21 --measure group-delay").out
+    assert mixed == twoport("plot filter.s2p -m vswr,S21,group-delay").out
 
 
 def test_unwrap_implies_the_phase_in_python_too():

@@ -12,8 +12,7 @@ import twoport_cli as tp
 from twoport_cli.analysis.language.setup import Setup
 from twoport_cli.analysis.language.specs import Spec
 from twoport_cli.analysis.metrics.circles import stability_circle
-from twoport_cli.api.plots import annotated, drawn_quantities, overlay
-from twoport_cli.views.plots.traces import Request
+from twoport_cli.api.plots import drawn_quantities, overlay, plot_request
 
 HERTZ = np.linspace(1e9, 3e9, 81)
 NOISE = 1.0, 0.3 + 0.2j, 12.0  # the least figure in dB, its source against 50 ohm, and Rn
@@ -38,8 +37,9 @@ def fet(tmp_path_factory):
 
 def charts(network, circles=(), markers=(), quantities=(), **more):
     spec = Spec(())
-    request = Request(drawn_quantities(quantities, spec), "smith", **more)
-    request = annotated(request, markers, circles, spec)
+    drawn = drawn_quantities(quantities, spec)
+    request = plot_request(drawn, spec, kind="smith", markers=markers, circles=circles)
+    request = request._replace(**more)
     return overlay(request, ["a"], network, lambda work: [work(network)])
 
 

@@ -14,7 +14,7 @@ from ...core.known import TRUE_ZEROS
 from ...core.network import Network
 from ...core.ports.grouping import settle_sides
 from ...core.ports.sides import SidesChoice
-from ...core.sets import SETS, ParameterSet, parse_set
+from ...core.sets import SETS, ParameterSet, S, parse_set
 from ...errors import NotApplicableError, TwoportError, note
 from ...operations.noise.sources import with_active_parts
 from ..solving.nodal import Equations
@@ -53,6 +53,8 @@ def sweep_circuit(
     target, waves = parse_set(to), Transfer(z0=z0, wave=wave)
     frequency_hz, equations = wiring.frequencies(frequencies), wiring.equations()
     matrix, loss = respond(equations, wiring.set_probe(target, waves, NUMERIC), frequency_hz)
+    # A network in Z keeps its waves, for when it is turned into S.
+    wiring.warn_of_unused_wave(target if target.uses_waves else S, waves)
 
     def exists(candidate: ParameterSet) -> bool:
         try:

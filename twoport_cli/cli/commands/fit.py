@@ -84,6 +84,7 @@ def fit(
     source = "" if file == "-" else os.path.basename(file)
     stem = os.path.splitext((os.path.basename(destination.path) or source).removesuffix(".gz"))[0]
     name = name or fitting.subcircuit_name(stem)
+    inputs.warn_of_set("the model is always fitted to S")
     network = inputs.for_each(1)[0].load(file)
     with messages.about(display_name(file)):
         result = fitting.fit(network, tol, poles, passive=passive, name=name, source=source)

@@ -104,6 +104,7 @@ def match(
     wants_netlist = is_spice or reporting.path.lower().endswith(NETLIST_SUFFIXES)
     if wants_netlist and file == "-":
         raise UsageError("a netlist names its data by their file, so save standard input first")
+    inputs.warn_of_set("the match is the same in every set")
     network, number = inputs.for_each(1)[0].load(file), solution or 1
     with messages.about(display_name(file)):
         found = matching.match(

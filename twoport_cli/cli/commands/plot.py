@@ -31,6 +31,7 @@ from ..options.judging import (
     hint_at_option,
     requirement_options,
     setup_options,
+    warn_of_idle_set,
 )
 from ..options.parameters import NAMES, Parsed, command, files_argument, one_of
 from ..options.reading import display_name, short_names
@@ -60,12 +61,12 @@ from ..terminal.streams import Destination, picture_format
 @click.option(
     "-m",
     "--measure",
-    "--metrics",
     "measures",
     type=Parsed("QUANTITY,...", str, METRICS),
     multiple=True,
     help='Such as vswr,attenuation_2 or "S21/S31". Unlike ones get their own panels. Repeatable.',
 )
+@click.option("--metrics", "measures", multiple=True, hidden=True)  # its name in 1.1
 @click.option(
     "-k",
     "--kind",
@@ -148,6 +149,8 @@ def plot(
     )
     inputs, setup = given_setup.read_around(inputs, files, names_of(request))
     warn_of_unused(names_of(request), setup)
+    if request.quantities or request.limits:  # else --to chooses the entries
+        warn_of_idle_set(inputs, names_of(request))
     request = request._replace(setup=setup, singular=inputs.steps.singular)
     each = inputs.for_each(len(files))
     first = each[0].load(files[0])

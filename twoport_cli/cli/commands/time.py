@@ -119,6 +119,7 @@ def time(
             warn(f"{option} is not used: it is for a drawing")
     if draws and digits:
         warn("--digits is not used: it is for numbers, as with -f csv")
+    inputs.warn_of_set("the responses are always those of S")
     reporting.protect(inputs.paths(files))
     paths, names = [display_name(path) for path in files], short_names(files)
     inputs = with_one_layout(inputs, files, entries or ())

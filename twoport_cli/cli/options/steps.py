@@ -115,6 +115,11 @@ class Inputs(NamedTuple):
         each = self.reading.for_each(count)
         return [Inputs(own, self.steps.but(terminate=loads, sides=own.sides)) for own in each]
 
+    def warn_of_set(self, reason: str) -> None:
+        """For a command that needs no set. With skip or nan, --singular still acts on that one."""
+        if self.steps.to and self.steps.singular not in ("skip", "nan"):
+            warn(f"--to is not used: {reason}")
+
     def load(self, path: str) -> Network:
         network = load_ungrouped(path, self.reading)
         with messages.about(display_name(path)):

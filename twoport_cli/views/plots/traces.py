@@ -28,7 +28,8 @@ from ...core.sets import ParameterSet
 from ...errors import TwoportError, UsageError, quietly, shorten, warn
 from .markers import Marker, marker_frequencies
 
-KINDS = ("db", "mag", "phase", "real", "imag", "bode", "smith", "nyquist", "dispersion")
+PARTS = ("db", "mag", "phase", "real", "imag")
+KINDS = (*PARTS, "bode", "smith", "nyquist", "dispersion")
 
 _MOST_ENTRIES = 6
 _PART_DRAWN = {"": "db", "db": "db", "mag": "mag", "phase": "phase"}
