@@ -42,6 +42,7 @@ class Reading(ReadOptions):
     noise_margin: bool = True  # --freq keeps the noise points just outside it, to interpolate from
     shared_paths: SharedPaths | None = None  # what the files of the call show together
     piped: bytes | None = None  # standard input, where it is read twice
+    kept: tuple[str, Network] | None = None  # the first file and its network, if read already
 
     def rereading(self, paths: Sequence[str]) -> Reading:
         """The options with which these files can be read more than once."""
@@ -56,8 +57,12 @@ class Reading(ReadOptions):
             warn("--in-columns is given more than once; only the last counts")
             columns = columns[-1:]
         pairs = list(zip(sides, _for_each("--in-columns", columns, count), strict=True))
-        made = {pair: replace(self, sides=pair[0], in_columns=pair[1]) for pair in set(pairs)}
-        return [made[pair] for pair in pairs]
+        made = {
+            pair: replace(self, sides=pair[0], in_columns=pair[1], kept=None) for pair in set(pairs)
+        }
+        each = [made[pair] for pair in pairs]
+        # Only the first carries it, or it would be sent to every worker.
+        return [replace(each[0], kept=self.kept), *each[1:]] if self.kept else each
 
 
 def _for_each(option: str, given: Sequence[T], count: int) -> Sequence[T | None]:
@@ -166,7 +171,8 @@ def load_ungrouped(path: str, reading: Reading) -> Network:
         source, name = open_input(path)
         if path == "-" and reading.piped is not None:
             source = io.BytesIO(reading.piped)
-        network = read_network(source, name, reading)
+        kept = reading.kept
+        network = kept[1] if kept and kept[0] == path else read_network(source, name, reading)
         if reading.shared_paths:
             from ...core.ports.shared_paths import with_shared_paths
 
