@@ -10,6 +10,7 @@ from typing import Unpack, cast
 
 from ..analysis.language.specs import Spec, as_spec, with_limits
 from ..analysis.language.syntax.parser import Definitions, parse_quantities
+from ..analysis.language.syntax.readings import warn_of_other_reading
 from ..analysis.language.syntax.tree import Node, named_quantity
 from ..analysis.metrics.circle_levels import parse_circles
 from ..core.network import Network
@@ -116,11 +117,14 @@ def plot_request(
     levels = parse_circles(filter(None, as_list(circles)))
     if levels and kind not in (None, "smith"):
         raise UsageError(f"circles are drawn on a Smith chart, and not with --kind {kind}")
+    kind = "smith" if levels else kind
+    for node in quantities:
+        warn_of_other_reading(node, "db" if kind in (None, "bode") else kind)
     is_list = isinstance(markers, Iterable) and not isinstance(markers, str)
     listed = list(cast(Iterable[object], markers)) if is_list else [markers]
     return Request(
         quantities,
-        "smith" if levels else kind,
+        kind,
         tuple(limit for limit in spec.limits if limit.comparison),
         parse_markers(listed, _definitions(spec)),
         unwrap,

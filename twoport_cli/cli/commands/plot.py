@@ -9,7 +9,7 @@ import click
 
 from ...analysis.metrics.catalogue import METRICS
 from ...analysis.metrics.circle_levels import CIRCLES
-from ...api.metrics import warn_of_unused
+from ...api.metrics import warn_of_idle_set, warn_of_unused
 from ...api.plots import (
     drawn_quantities,
     entries_named,
@@ -31,7 +31,6 @@ from ..options.judging import (
     hint_at_option,
     requirement_options,
     setup_options,
-    warn_of_idle_set,
 )
 from ..options.parameters import NAMES, Parsed, command, files_argument, one_of
 from ..options.reading import display_name, short_names
@@ -150,7 +149,7 @@ def plot(
     inputs, setup = given_setup.read_around(inputs, files, names_of(request))
     warn_of_unused(names_of(request), setup)
     if request.quantities or request.limits:  # else --to chooses the entries
-        warn_of_idle_set(inputs, names_of(request))
+        warn_of_idle_set(inputs.steps, names_of(request))
     request = request._replace(setup=setup, singular=inputs.steps.singular)
     each = inputs.for_each(len(files))
     first = each[0].load(files[0])

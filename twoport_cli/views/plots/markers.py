@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...analysis.language.evaluation import Evaluator
-from ...analysis.language.quantities import is_in_sweep
+from ...analysis.language.grid import is_in_sweep
 from ...analysis.language.syntax.parser import Definitions, parse_figures
 from ...analysis.language.syntax.tree import Node
 from ...core.arrays import Real

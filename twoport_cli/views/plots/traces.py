@@ -13,10 +13,12 @@ from ...analysis.language.band_edges import BeyondSweepError
 from ...analysis.language.comparisons import compare
 from ...analysis.language.evaluation import Evaluator
 from ...analysis.language.functions import FUNCTIONS
-from ...analysis.language.quantities import EVERYWHERE, Trace, is_in_sweep, metric_named
+from ...analysis.language.grid import EVERYWHERE, is_in_sweep
+from ...analysis.language.quantities import metric_named
 from ...analysis.language.setup import BARE, Setup
 from ...analysis.language.specs import Limit
 from ...analysis.language.syntax.tree import Node, branch, named_quantity
+from ...analysis.language.trace import Trace
 from ...analysis.metrics.circle_levels import Level, Placed, circles_of
 from ...analysis.metrics.loaded import LOADED_FUNCTIONS
 from ...core.arrays import Array, Complex, Real
