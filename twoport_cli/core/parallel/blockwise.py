@@ -28,6 +28,7 @@ def over_blocks(
     The blocks, and so the results, are the same however many work on them. `work` must not warn.
     """
     if points * (size := _TEXT_SIZE * entries_per_point) <= arrays.BLOCK_ENTRIES:
+        progress.report(stage, 0, points)
         return map(work, [slice(0, points)])
     return _in_turn(stage, work, points, size, _TEXTS_PER_WORKER)
 
