@@ -8,7 +8,7 @@ from ..sets import Sides
 from .layout import Layout
 from .pairs import modal_sides, parts_a_pair
 from .sides import SidesChoice, facing, format_sides, parse_sides, sides_by_number
-from .through_paths import find_paths, sides_by_crosstalk, starts_short, through_sides
+from .through_paths import find_paths, through_sides
 
 
 def settle_sides(network: Network, choice: SidesChoice | None = None) -> Layout:
@@ -87,15 +87,9 @@ def _auto(network: Network) -> Sides:
     sides = paths.sides
     if paths.doubt:
         warn(f"the sides are taken to be {format_sides(sides)}, but {paths.doubt}")
-    elif (other := sides_by_crosstalk(network, sides)) and starts_short(network, sides):
-        warn(
-            f"the sides are taken to be {format_sides(sides)}, but the crosstalk suggests that one "
-            f"line is numbered from its other end. If so, give --sides {format_sides(other)}"
-        )
     elif network.ports > 2:
-        doubt = f"; by the crosstalk they may be {format_sides(other)}" if other else ""
         note(
             f"the through paths give the sides {format_sides(sides)}, with the lower-numbered end "
-            f"of each on side 1{doubt}"
+            "of each on side 1"
         )
     return sides

@@ -39,6 +39,8 @@ def with_shared_paths(network: Network, shared: SharedPaths) -> Network:
     if not (shared and _is_open(network) and (shown := shared.get(_kind(network)))):
         return network
     common, paths = shown[0], find_paths(network)
+    if paths and paths.has_turned_line:
+        return network
     own = paths.sides if paths and not paths.doubt else None
     if len(shown) == 1 and not paths and coupled_ports(network) == common:
         # Crosstalk couples within its pairs, and never mainly along the paths of its channel.

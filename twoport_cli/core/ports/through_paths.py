@@ -7,29 +7,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, compact
-from ..engine.basis import Target, change_basis
+from ..arrays import Array
 from ..network import Network
-from ..sets import S, Sides
+from ..sets import Sides
+from .coupling import LOWEST_POINTS, PLAIN, ends_by_crosstalk, power_between, scattering
 from .sides import format_sides
 
-_LOWEST_POINTS, _SPREAD_POINTS = 8, 64
-_PLAIN, _CLEAR = 4.0, 2.0  # the power of a path over that of its rival
+_CLEAR = PLAIN / 2
 # Powers of both directions together: -3 dB, -6 dB and -10 dB each way.
 _MOST, _STRONG, _SHARED = 1.0, 0.49, 0.2
-_LASTING = 0.3  # -8 dB, over a whole sweep
+_LASTING = 0.3  # -8 dB, over an octave or more
 _NEARLY_ALL = 0.8
-_NEAR_END = 16.0
 _CYCLES, _RIPPLE = 2, 0.15  # of a delayed wave; the ripple is in nepers and radians, rms
 _WEAK, _TWO_READINGS = "weak", "two readings"
 _NO_PATHS: Sides = ((), ())
 
 
 class Paths(NamedTuple):
-    """Sides with the two ends of each path opposite each other, the lower-numbered on side 1."""
+    """Sides with the two ends of each path opposite each other, the lower-numbered on side 1.
+
+    ends: the same paths, with the ends on one side that lie together by the crosstalk.
+    """
 
     sides: Sides
     kind_of_doubt: str = ""
+    ends: Sides | None = None
+
+    @property
+    def has_turned_line(self) -> bool:
+        return bool(self.ends and set(self.ends[0]) not in map(set, self.sides))
 
     @property
     def doubt(self) -> str:
@@ -40,9 +46,14 @@ class Paths(NamedTuple):
                 "the data can be read two ways, as a coil may lie along each line or across each "
                 f"pair. Give --sides {sides} or --sides {format_sides(_crosswise(self.sides))}"
             )
-        return bool(self.kind_of_doubt) * (
-            "the paths are weak, and may be only coupling within the pairs. Give --sides "
-            f"{sides} if they are through paths"
+        if self.kind_of_doubt:
+            return (
+                "the paths are weak, and may be only coupling within the pairs. Give --sides "
+                f"{sides} if they are through paths"
+            )
+        return self.has_turned_line * (
+            "by the crosstalk a line may be numbered from its other end. If so, give --sides "
+            f"{format_sides(self.ends or self.sides)}; if not, --sides {sides}"
         )
 
 
@@ -59,15 +70,15 @@ def find_paths(network: Network) -> Paths | None:
         doubt = network.paths_doubt
         if doubt == _TWO_READINGS and not _may_be_pairs(network):
             doubt = _WEAK
-        return Paths(_sides(groups, partner), doubt)
-    is_wide = network.frequency_hz[-1] > 2 * network.frequency_hz[0]
+        return Paths(_sides(groups, partner), doubt, network.through_paths)
     if _is_unsized(network):
         return None
-    power = _power(network, groups)
+    power, is_wide = power_between(network), network.frequency_hz[-1] > 2 * network.frequency_hz[0]
     if (found := _partners(power, is_wide) or _delayed_partners(network, power)) is None:
         return None
     sides = _sides(groups, found[0])
-    return Paths(sides, _TWO_READINGS if _reads_crosswise(network, sides) else _WEAK * found[1])
+    doubt = _TWO_READINGS if _reads_crosswise(network, sides) else _WEAK * found[1]
+    return Paths(sides, doubt, None if doubt else ends_by_crosstalk(network, sides, power))
 
 
 def through_sides(network: Network) -> Sides | None:
@@ -80,8 +91,8 @@ def noting_paths(network: Network) -> Network:
     """The network with its through paths, or their lack, noted for work on part of its sweep."""
     if network.ports <= 2 or network.through_paths:
         return network
-    sides, doubt = find_paths(network) or Paths(_NO_PATHS)
-    return replace(network, through_paths=sides, paths_doubt=doubt)
+    sides, doubt, ends = find_paths(network) or Paths(_NO_PATHS)
+    return replace(network, through_paths=ends or sides, paths_doubt=doubt)
 
 
 def wires_cross(paths: Sides) -> bool:
@@ -94,7 +105,7 @@ def may_be_crosstalk(network: Network) -> bool:
 
     A hybrid, a multiplexer or a balanced filter feeds several.
     """
-    power = _power(network, network.layout.groups)
+    power = power_between(network)
     fed = np.sort(power * (1 - np.eye(power.shape[1])), axis=2)
     reflects = np.diagonal(power, axis1=1, axis2=2).mean(axis=0).min() > _MOST
     return not (reflects or fed.max() > _MOST or fed[:, :, -2].max() > _SHARED)
@@ -102,13 +113,10 @@ def may_be_crosstalk(network: Network) -> bool:
 
 def coupled_ports(network: Network) -> Sides | None:
     """As the sides of paths, the ports that feed mainly each other, however weakly."""
-    groups = network.layout.groups
     if _is_unsized(network):
         return None
-    power = _power(network, groups).mean(axis=0) * (1 - np.eye(len(groups)))
-    partner, ranked = power.argmax(axis=1), np.sort(power, axis=1)
-    mutual = (partner[partner] == np.arange(len(groups))) & (ranked[:, -1] > _PLAIN * ranked[:, -2])
-    return _sides(groups, partner) if mutual.all() else None
+    partner, _, lead = _strongest(power_between(network).mean(axis=0, keepdims=True))
+    return _sides(network.layout.groups, partner[0]) if lead[0] > PLAIN else None
 
 
 def _is_unsized(network: Network) -> bool:
@@ -142,7 +150,7 @@ def _reads_crosswise(network: Network, sides: Sides) -> bool:
     """
     if not _may_be_pairs(network) or network.known.incomplete:
         return False
-    s = _scattering(network)
+    s = scattering(network)
     (a, b), (c, d) = (np.reshape(side, (-1, 2)).T - 1 for side in sides)
     with np.errstate(all="ignore"):
         own = np.abs(s[:, c, a] - s[:, c, b] - s[:, d, a] + s[:, d, b]) / 2
@@ -151,37 +159,6 @@ def _reads_crosswise(network: Network, sides: Sides) -> bool:
         # Beside a lumped path a share of the power will do, if it is the larger one.
         least = np.where((lag < np.pi / 2) & (other > own), np.sqrt(_SHARED / 2), _NEARLY_ALL)
         return bool(((lag < 2 * np.pi) & (np.minimum(other, 2 * np.abs(s[:, b, a])) > least)).any())
-
-
-def sides_by_crosstalk(network: Network, sides: Sides) -> Sides | None:
-    """Other sides for two lines, if it is their far ends that couple at the lowest frequency.
-
-    Through paths do not tell which ends lie together, but near-end crosstalk is the stronger kind.
-    """
-    if network.ports != 4 or network.layout.modes or not (network.frequency_hz > 0).any():
-        return None
-    (a, b), (c, d) = np.array(sides) - 1
-    first = int(np.searchsorted(network.frequency_hz, 0, "right"))
-    power = _power(network.take(slice(first, first + 1)), network.layout.groups)[0]
-    far, near = power[a, d] + power[b, c], power[a, b] + power[c, d]
-    # What rivals the paths is no crosstalk: with the sides of a lot, it may be crossed wires.
-    if _NEAR_END * near + 1e-20 < far < (power[a, c] + power[b, d]) / _PLAIN:
-        return (sides[0][0], sides[1][1]), (sides[1][0], sides[0][1])
-    return None
-
-
-def starts_short(network: Network, sides: Sides) -> bool:
-    """Whether the first path is under a quarter wave long at the lowest frequency above DC.
-
-    Only on longer lines can far-end crosstalk outgrow the near-end kind.
-    """
-    lowest = np.flatnonzero(network.frequency_hz > 0)[:2]
-    if len(lowest) < 2 or network.known.incomplete:
-        return False
-    path = _scattering(network.take(lowest))[:, sides[1][0] - 1, sides[0][0] - 1]
-    low, high = network.frequency_hz[lowest]
-    turn = abs(np.angle(path[1] * path[0].conj()))
-    return bool(path[0].real > 0 and turn * low < np.pi / 2 * (high - low))
 
 
 def _remembered(network: Network, groups: list[list[int]]) -> Array | None:
@@ -194,76 +171,45 @@ def _remembered(network: Network, groups: list[list[int]]) -> Array | None:
     return partner if (partner[partner] == np.arange(len(groups))).all() else None
 
 
-def _scattering(network: Network) -> Array:
-    if network.set == S:
-        return network.matrix
-    z0 = np.abs(compact(network.z0)).astype(complex)
-    return change_basis(network, Target(S, None, z0, "power")).matrix
+def _strongest(power: Array) -> tuple[Array, Array, Array]:
+    """Of (K, G, G) powers: the other group that each feeds most, and that power, both (K, G).
 
-
-def _power(network: Network, groups: list[list[int]]) -> Array:
-    """(K, G, G) power |S_ij|^2 + |S_ji|^2 between the groups, at K sampled points."""
-    points = network.points
-    step = -(-points // _SPREAD_POINTS)
-    lowest = [point for point in range(min(_LOWEST_POINTS, points)) if point % step]
-    sample = network.take(np.array(sorted([*lowest, *range(0, points, step)])))
-    matrix = _scattering(sample)
-    below = sample.z0.real < 0.1 * np.abs(sample.z0)
-    never = below.all(axis=0)
-    # The waves of a mode below cut-off say nothing of power.
-    propagates = ~below[:, ~never].any(axis=1)
-    member = np.zeros((len(groups), network.ports))
-    for n, group in enumerate(groups):
-        member[n, np.array(group) - 1] = 1
+    Last comes (K,) the least ratio of such a power to its rival; 0 unless the groups pair off.
+    """
+    ends = np.arange(power.shape[1])
     with np.errstate(all="ignore"):
-        power = np.nan_to_num(np.abs(matrix[propagates] if propagates.any() else matrix) ** 2)
-        if 0 < never.sum() < network.ports:  # such a mode is known by its reference at both ends
-            z0 = sample.z0[0]
-            alike = np.isclose(z0[:, None], z0, rtol=0.01) & never
-            power[:, never], power[:, :, never] = 0, 0
-            power += alike * (1 - np.eye(network.ports)) * power.max()
-        power = member @ power @ member.T
-        return np.asarray(power + power.transpose(0, 2, 1))
+        power = power * (1 - np.eye(len(ends)))
+        partner, ranked = power.argmax(axis=2), np.sort(power, axis=2)
+        lead = np.nan_to_num(ranked[:, :, -1] / ranked[:, :, -2]).min(axis=1)
+    mutual = (np.take_along_axis(partner, partner, 1) == ends).all(axis=1)
+    return partner, ranked[:, :, -1], np.where(mutual, lead, 0)
 
 
 def _partners(power: Array, is_wide: bool) -> tuple[Array, bool] | None:
     """The other end of each group's path, (G,), and whether the paths are weak.
 
     A path joins two groups that send each other far more than they send any other. Coupling can
-    do that too, but it grows with frequency and stays weak. So a path counts if it is at its full
-    strength as soon as the ports take power in, or where it first carries half the power, or
-    if it is strong over the whole of a sweep that `is_wide`.
+    do that too, but it grows with frequency and stays weak. So paths are sure where they are first
+    strong, and likely if they are at their full strength as soon as the ports take power in.
     """
-    ends = np.arange(power.shape[1])
-    with np.errstate(all="ignore"):
-        reflected, power = power[:, ends, ends], power * (1 - np.eye(len(ends)))
-        partner, ranked = power.argmax(axis=2), np.sort(power, axis=2)
-        best, rival = ranked[:, :, -1], ranked[:, :, -2]
-        mutual = (np.take_along_axis(partner, partner, 1) == ends).all(axis=1)
-        clear, plain = (mutual & (best > by * rival).all(axis=1) for by in (_CLEAR, _PLAIN))
-        echo = reflected.mean(axis=1)
-        first = int((echo <= max(_STRONG, _CLEAR * echo.min())).argmax())
-        level, along = best[first], power[:, ends, partner[first]]
-        share = (level / along.max(axis=0)).min() * clear[first]
-        above_echo = (level > _CLEAR * reflected[first]).all()
-        falls = (level > _CLEAR * along.mean(axis=0)).all()
-    sure = plain & (best.min(axis=1) >= _MOST)
-    sure[first] |= share >= 1 / _PLAIN and above_echo and level.max() >= _STRONG
+    partner, best, lead = _strongest(power)
+    reflected = np.diagonal(power, axis1=1, axis2=2)
+    echo = reflected.mean(axis=1)
+    first = int((echo <= max(_STRONG, _CLEAR * echo.min())).argmax())
+    level, along = best[first], power[:, np.arange(power.shape[1]), partner[first]]
+    above_echo = lead[first] > _CLEAR and (level > _CLEAR * reflected[first]).all()
+    sure = (lead > PLAIN) & (best.min(axis=1) >= _MOST)
+    sure[first] |= above_echo and level.max() >= _STRONG
     if sure.any():
         return partner[sure.argmax()], False
-    # A badly matched line ripples, and may be strong only on average.
-    mean = power.mean(axis=0)
-    usual, top = mean.argmax(axis=1), np.sort(mean, axis=1)
-    rivals = np.maximum(top[:, -2], reflected.mean(axis=0))
-    lasts = (top[:, -1] > np.maximum(_LASTING, _CLEAR * rivals)).all()
-    if is_wide and lasts and (usual[usual] == ends).all():
-        return usual, False
-    # A filter takes power in before its peak; an attenuator or a lossy line starts at it.
-    holds = share >= (1 / _PLAIN if first else _NEARLY_ALL)
-    if holds and (above_echo or falls or level.min() >= _STRONG):
-        return partner[first], True
-    peaks = plain & (best.min(axis=1) >= _STRONG) & (echo[0] > _MOST)  # of lossy filters
-    return (partner[peaks.argmax()], True) if peaks.any() else None
+    usual, mean, usual_lead = _strongest(power.mean(axis=0, keepdims=True))
+    is_strong = (mean > np.maximum(_LASTING, _CLEAR * reflected.mean(axis=0))).all()
+    if is_wide and is_strong and usual_lead[0] > _CLEAR:  # a badly matched line ripples
+        return usual[0], False
+    likely = (lead > PLAIN) & (best.min(axis=1) >= _STRONG) & (echo[0] > _MOST)  # lossy filters
+    falls = lead[first] > _CLEAR and (level > _CLEAR * along.mean(axis=0)).all()
+    likely[first] |= (above_echo or falls) and (level >= _NEARLY_ALL * along.max(axis=0)).all()
+    return (partner[likely.argmax()], True) if likely.any() else None
 
 
 def _delayed_partners(network: Network, power: Array) -> tuple[Array, bool] | None:
@@ -273,11 +219,9 @@ def _delayed_partners(network: Network, power: Array) -> tuple[Array, bool] | No
     """
     if network.layout.modes or network.known.incomplete:
         return None
-    ends = np.arange(network.ports)
-    partner = (power * (1 - np.eye(len(ends)))).argmax(axis=2)
-    mutual = ((np.take_along_axis(partner, partner, 1) == ends) & (partner != ends)).all(axis=1)
-    s = _scattering(network) if mutual.any() else network.matrix
-    for each in dict.fromkeys(map(tuple, partner[mutual])):
+    partner, _, lead = _strongest(power)
+    s = scattering(network) if lead.any() else network.matrix
+    for each in dict.fromkeys(map(tuple, partner[lead > 0])):
         if wires_cross(_sides(network.layout.groups, np.array(each))):
             continue  # far-end coupling is such a wave too
         if all(_is_delayed_wave(network.frequency_hz, s[:, b, a]) for a, b in enumerate(each)):
@@ -290,7 +234,7 @@ def _is_delayed_wave(frequency_hz: Array, path: Array) -> bool:
     with np.errstate(all="ignore"):
         exponent = np.log(np.abs(path)) + 1j * np.unwrap(np.angle(path))
     turned = np.abs(exponent.imag - exponent.imag[0]) > 2 * np.pi * _CYCLES
-    count = max(int(turned.argmax()) + 1, _LOWEST_POINTS)
+    count = max(int(turned.argmax()) + 1, LOWEST_POINTS)
     x, y = frequency_hz[:count], exponent[:count]
     if not (turned.any() and np.isfinite(y).all() and x[-1] > x[0]):
         return False

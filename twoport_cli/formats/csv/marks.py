@@ -13,7 +13,7 @@ from ...core.noise import UNKNOWN_NOISE
 from ...core.ports.layout import Layout
 from ...core.ports.pairs import Mode, format_modes, parse_modes
 from ...core.ports.sides import format_sides, parse_ports
-from ...core.ports.through_paths import through_sides
+from ...core.ports.through_paths import find_paths
 from ...core.sets import S, Sides
 from ...core.waves import WAVES
 
@@ -59,7 +59,8 @@ def _hidden_sides(network: Network, lists_references: bool) -> Sides | None:
         unexpected = sides == ((2,), (1,)) or bool(layout.modes)
         uneven = 2 * len(sides[0]) != network.ports and lists_references
         return sides if uneven or (unexpected and not lists_references) else None
-    known = (bare.default_sides, None if bare.stated_sides else through_sides(network))
+    paths = None if bare.stated_sides else find_paths(network)
+    known = (bare.default_sides, paths.sides if paths and not paths.kind_of_doubt else None)
     return None if sides in known else sides
 
 

@@ -14,6 +14,7 @@ from ...core.dependence import follows_known
 from ...core.engine.conversion import convert, with_sides
 from ...core.network import Network
 from ...core.notation.units import format_complex
+from ...core.ports.coupling import closer_ports
 from ...core.ports.grouping import choose_sides
 from ...core.ports.pairs import (
     Mode,
@@ -26,13 +27,7 @@ from ...core.ports.pairs import (
     physical_sides,
 )
 from ...core.ports.sides import facing, format_sides, sides_by_number
-from ...core.ports.through_paths import (
-    find_paths,
-    may_be_crosstalk,
-    sides_by_crosstalk,
-    through_sides,
-    wires_cross,
-)
+from ...core.ports.through_paths import find_paths, may_be_crosstalk, through_sides, wires_cross
 from ...core.sets import S, Sides
 from ...errors import TwoportError, UsageError, listing, note, warn
 from .rearranging import terminate
@@ -128,14 +123,19 @@ def _sides_to_pair(network: Network) -> Sides | None:
                 f"{usual}, whichever lists each pair together, or add the through channel's file"
             )
         return None
-    if wires_cross(paths.sides) and not paths.doubt:
+    if paths.doubt:
+        return choose_sides(network, "auto")  # which tells of the doubt
+    if wires_cross(paths.sides):
         warn(
             f"the sides are taken to be {format_sides(paths.sides)}, but that is neither usual "
             f"port order. If the wires are crossed, give {usual}, whichever lists each pair "
             "together"
         )
-    elif paths.doubt or sides_by_crosstalk(network, paths.sides):
-        return choose_sides(network, "auto")  # which tells of the doubt
+    elif closer := closer_ports(network, paths.sides):
+        warn(
+            f"neighbouring ports of {format_sides(paths.sides)} are paired, but ports {closer[0]} "
+            f"and {closer[1]} couple far more. Give --sides with each pair listed together"
+        )
     return paths.sides
 
 
