@@ -46,6 +46,12 @@ def power_between(network: Network) -> Array:
         return np.asarray(power + power.transpose(0, 2, 1))
 
 
+def exponent(wave: Array) -> Array:
+    """(F,) log of a wave, with its phase unwrapped."""
+    with np.errstate(all="ignore"):
+        return np.asarray(np.log(np.abs(wave)) + 1j * np.unwrap(np.angle(wave)))
+
+
 def ends_by_crosstalk(network: Network, paths: Sides, power: Array) -> Sides:
     """The paths, each turned so that it runs the same way as the earlier one that is nearest."""
     if network.layout.modes or network.known.incomplete:
@@ -101,10 +107,10 @@ def _run_opposite(frequency_hz: Array, s: Array, line: Array, other: Array, is_p
     apart = np.abs(np.subtract(*couplings)) - _SLIGHT * np.abs(through)
     if apart.max() <= PLAIN * noise.mean():
         return False
-    far, near = (np.unwrap(np.angle((through + x) * (through - x).conj())) for x in couplings)
-    if hertz[0] == hertz[-1]:
-        return bool(near[0] < max(far[0], 0))  # only near-end coupling leads
-    is_long = np.ptp(np.unwrap(np.angle(through))) > np.pi
+    far, near = (exponent((through + x + 1e-12) / (through - x + 1e-12)) for x in couplings)
+    if hertz[0] == hertz[-1]:  # only near-end coupling leads
+        return bool(near[0].imag < max(far[0].imag, 0) or abs(far[0]) > PLAIN * abs(near[0]))
+    is_long = np.ptp(exponent(through).imag) > np.pi
     far_lead, far_swing = _as_delay(hertz, far, is_long)
     near_lead, near_swing = _as_delay(hertz, near, True)
     if not is_pair:  # a closer line can turn the sign of far-end coupling
@@ -114,14 +120,15 @@ def _run_opposite(frequency_hz: Array, s: Array, line: Array, other: Array, is_p
     return bool(far_lead - near_lead + PLAIN * excess > _SLIGHT)
 
 
-def _as_delay(hertz: Array, phase: Array, may_have_turned: bool) -> tuple[float, float]:
-    """Fits phase = b f. Gives its rise over the sweep, and the rms of the rest, in radians.
+def _as_delay(hertz: Array, log_ratio: Array, may_have_turned: bool) -> tuple[float, float]:
+    """Fits log_ratio = b f. Gives the rise of its phase over the sweep, and the rms of the rest.
 
-    The common mode is the slower one, so b is negative for far-end coupling. On a short line it is
-    positive for the near-end kind. Below the sweep, the phase may have fallen by half turns.
+    The common mode is the slower one, so the phase falls for far-end coupling. On a short line it
+    rises for the near-end kind. Below the sweep, it may have fallen by half turns.
     """
-    x = hertz - hertz.mean()
+    x, phase = hertz - hertz.mean(), log_ratio.imag
     at_dc = phase.mean() - hertz.mean() * (x @ phase) / (x @ x)
-    phase = phase - may_have_turned * np.pi * max(np.round(at_dc / np.pi), 0)
-    slope = (hertz @ phase) / (hertz @ hertz)
-    return slope * (hertz[-1] - hertz[0]), np.sqrt(np.mean((phase - slope * hertz) ** 2))
+    log_ratio = log_ratio - 1j * may_have_turned * np.pi * max(np.round(at_dc / np.pi), 0)
+    slope = (hertz @ log_ratio) / (hertz @ hertz)
+    rest = np.abs(log_ratio - slope * hertz)
+    return slope.imag * (hertz[-1] - hertz[0]), np.sqrt(np.mean(rest**2))

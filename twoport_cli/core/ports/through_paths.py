@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..network import Network
 from ..sets import Sides
-from .coupling import LOWEST_POINTS, PLAIN, ends_by_crosstalk, power_between, scattering
+from .coupling import LOWEST_POINTS, PLAIN, ends_by_crosstalk, exponent, power_between, scattering
 from .sides import format_sides
 
 _CLEAR = PLAIN / 2
@@ -231,11 +231,10 @@ def _delayed_partners(network: Network, power: Array) -> tuple[Array, bool] | No
 
 def _is_delayed_wave(frequency_hz: Array, path: Array) -> bool:
     """Whether log S is a straight line over frequency for its first few cycles."""
-    with np.errstate(all="ignore"):
-        exponent = np.log(np.abs(path)) + 1j * np.unwrap(np.angle(path))
-    turned = np.abs(exponent.imag - exponent.imag[0]) > 2 * np.pi * _CYCLES
+    log = exponent(path)
+    turned = np.abs(log.imag - log.imag[0]) > 2 * np.pi * _CYCLES
     count = max(int(turned.argmax()) + 1, LOWEST_POINTS)
-    x, y = frequency_hz[:count], exponent[:count]
+    x, y = frequency_hz[:count], log[:count]
     if not (turned.any() and np.isfinite(y).all() and x[-1] > x[0]):
         return False
     x, y = x - x.mean(), y - y.mean()
