@@ -18,6 +18,7 @@ from support.oracle import assert_close
 from support.paths import SHARED, needs_shared
 
 from twoport_cli import Network, TwoportError, TwoportWarning, UsageError, convert, read
+from twoport_cli.core.known import Known
 from twoport_cli.operations.deembedding.parts import extract_part, likely_fixture
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -31,8 +32,19 @@ def one_path(network):
 
 @pytest.mark.parametrize(("fixture", "s21", "ohms"), [("series", 0.2, 400), ("shunt", 0.2, 6.25)])
 def test_textbook_formulas_from_s21_alone(fixture, s21, ohms):
-    part = extract_part(constant([[0, 0], [s21, 0]]), fixture)
+    zeros = constant([[0, 0], [s21, 0]])
+    part = extract_part(zeros.knowing(Known(absent=zeros.known.placeholders)), fixture)
     assert_allclose(convert(part, "z").matrix, ohms)
+    with pytest.warns(TwoportWarning, match="S11 is zero throughout"):  # it may be an ideal pad
+        assert_allclose(convert(extract_part(zeros, fixture), "z").matrix, ohms)
+
+
+@pytest.mark.parametrize("fixture", MOUNTS)
+def test_the_magnitude_of_s11_tests_a_part_but_fits_either_fixture(fixture):
+    known = Known(absent=frozenset({(0, 1), (1, 1)}), magnitude_only=frozenset({(0, 0)}))
+    extract_part(constant([[0.9, 0], [0.1, 0]]).knowing(known), fixture)
+    with pytest.warns(TwoportWarning, match="S11 is up to 0.85"):
+        extract_part(constant([[0.05, 0], [0.1, 0]]).knowing(known), fixture)
 
 
 @pytest.mark.parametrize("fixture", MOUNTS)
@@ -99,6 +111,7 @@ def test_a_measured_antenna_as_the_part(fixture):
     ohms = 50 * (1 + antenna.matrix) / (1 - antenna.matrix)
     s21 = 100 / (100 + ohms) if fixture == "series" else ohms / (25 + ohms)
     measured = Network(antenna.frequency_hz, s21 * [[0, 0], [1, 0]])
+    measured = measured.knowing(Known(absent=measured.known.placeholders))
     assert_close(extract_part(measured, fixture).matrix, antenna.matrix)
 
 

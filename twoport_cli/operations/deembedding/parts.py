@@ -177,6 +177,11 @@ def _doubt(network: Network, sides: Sides, fixture: str) -> str:
             ". Unless it is active, S21 holds a delay of the fixture (see --delay) or is lost in "
             "noise"
         )
+    if (sides[0][0] - 1,) * 2 in network.known.placeholders:
+        return (
+            f"S11 is zero throughout, which that of a lone {fixture} part is not. The result holds "
+            "only if that is a placeholder; a matched network such as a pad is no lone part"
+        )
     if (own > _ERROR).mean() > _OFTEN:
         return (
             f"S11 is up to {np.nanmax(own):.2g} away from that of a lone {fixture} part with this "
