@@ -275,3 +275,26 @@ def test_a_part_is_thermal_once_an_amplifier_is_removed_from_it(twoport):
     twoport("deembed both.s2p --right gain.s2p -o left.s2p")
     left, part = (twoport(f"summary {n}.s2p -m nf@2GHz -f csv") for n in ("left", "spiral-pi"))
     assert figures(left) == pytest.approx(figures(part))
+
+
+def test_a_decimal_comma_in_a_reference_is_told(twoport):
+    assert "write 50.5" in twoport("convert cable.s2p --z0 50,5").err
+    assert (
+        not twoport("convert cable.s2p --z0 50,5.0").err + twoport("info cable.s2p --z0 50,75").err
+    )
+
+
+def test_the_undriven_ports_of_a_four_port_are_not_judged(twoport):
+    pair = tp.read("pair-good.s4p")
+    tp.write(tp.Network(pair.frequency_hz, (pair.matrix + 1e-3) * [1, 1, 0, 0] + 1e-10), "half.s4p")
+    assert "placeholders" in twoport("check half.s4p --limit S33<-10dB", code=1).err
+    assert "has not measured" in twoport("convert half.s4p --to z").err
+    assert not twoport("summary half.s4p -m max(S31)").err
+
+
+def test_a_single_trace_warns_of_its_reference_only_where_that_is_needed(twoport):
+    Path("traces.csv").write_text("Freq(Hz),S11(REAL),S11(IMAG),S21(DB)\n1e9,0.2,0,-3\n")
+    assert not twoport("summary traces.csv -m max(S21),max(vswr)").err
+    result = twoport("summary traces.csv -m max(re(zin)) -f csv")
+    assert figures(result) == pytest.approx([75])
+    assert "--in-z0" in result.err

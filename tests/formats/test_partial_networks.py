@@ -159,7 +159,7 @@ def test_an_edge_in_a_hole_of_the_sweep_is_told():
 
 def test_a_lone_reflection_keeps_its_name():
     lone = tp.read(io.BytesIO(b"Freq(Hz),S22(DB)\n1,0\n"))
-    assert written(lone, "csv") == b"frequency_hz,S22_mag\n1.0,1.0\n"
+    assert written(lone, "csv") == b"frequency_hz,S22_mag,z0_unknown_1\n1.0,1.0,1.0\n"
     assert reread(lone, "csv").labels == ("port 2",)
 
 

@@ -17,7 +17,15 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from ..errors import NotApplicableError, SingularError, TwoportError, in_words, quietly, warn
+from ..errors import (
+    NotApplicableError,
+    SingularError,
+    TwoportError,
+    in_words,
+    listing,
+    quietly,
+    warn,
+)
 from .arrays import Array, compact
 from .known import EVERYTHING, Cells, Known, cells_of, claims_zeros, holding
 from .network import Network
@@ -103,22 +111,28 @@ def hand_on(
     if used & known.incomplete:
         raise NotApplicableError(lacking(network, used & known.incomplete))
     if used & known.placeholders:
-        zeros = in_words(f"S{row + 1}{column + 1}" for row, column in sorted(known.placeholders))
+        names = [
+            f"S{row + 1}{'_' * (network.ports > 9)}{col + 1}"
+            for row, col in sorted(known.placeholders)
+        ]
+        zeros = in_words(names) if len(names) < 5 else listing(names, 4)
+        cause = "as an analyser without a reverse path saves them"
+        if network.ports > 2:
+            cause = "as an analyser saves what it has not measured"
         if _judging.get():
             raise NotApplicableError(
-                f"this result needs the placeholders {zeros}, which are zero throughout, as an "
-                "analyser without a reverse path saves them. If they are true zeros, pass the "
-                "file through twoport merge --fill-zero"
+                f"this result needs the placeholders {zeros}, which are zero throughout, {cause}. "
+                "If they are true zeros, pass the file through twoport merge --fill-zero"
             )
         warn(
-            f"{zeros} are zero throughout, as an analyser without a reverse path "
-            "saves them. If they are placeholders, this result is wrong: it uses them"
+            f"{zeros} are zero throughout, {cause}. If they are placeholders, this result is "
+            "wrong: it uses them"
         )
     if references and known.unknown_references:
         ohms = network.z0[0, known.unknown_references[0] - 1].real
         warn(
-            "this result depends on the reference impedance, which is unknown: the data are not "
-            f"renormalised, and {ohms:g} ohm is only a placeholder. State the true one with --in-z0"
+            "this result depends on the reference impedance, which is unknown: the file does not "
+            f"state it, and {ohms:g} ohm is only a placeholder. State the true one with --in-z0"
         )
 
 

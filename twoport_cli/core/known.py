@@ -25,8 +25,8 @@ class Known(Frozen):
     absent: entries that are not there. The matrix holds 0 for them.
     magnitude_only: entries without a phase. The matrix holds their magnitude.
     phase_only: entries without a magnitude. The matrix holds their phase, at magnitude 1.
-    placeholders: the column of S that a one-path analyser fills with 0 or -200 dB. It is only
-        suspected, from the values, since a unilateral amplifier has it too.
+    placeholders: the columns of S that an analyser did not drive, and fills with 0 or -200 dB. They
+        are only suspected, from the values, since a unilateral amplifier has one too.
     unknown_references: the ports, from 1, whose z0 only holds the place of the true one.
     estimated_hz: the open ranges (low, high) whose points are estimates. Unlike flags, ranges
         hold for any choice of points, and for those interpolated from an estimate.
@@ -122,8 +122,17 @@ def holding(has_magnitude: Array, has_phase: Array) -> Known:
 
 
 def _undriven(s: Complex) -> Cells:
-    """The entries of a two-port that are empty throughout, if just one column is."""
-    if s.shape[1] != 2 or min(abs(s.item(0)), abs(s.item(3))) > _PLACEHOLDER:
+    """The entries that are empty throughout, if some columns are, but not all."""
+    if min(map(abs, s[0].diagonal().tolist())) > _PLACEHOLDER:
+        return frozenset()
+    if s.shape[1] > 2 and (np.abs(s[-1]) > _PLACEHOLDER).any(axis=0).all():
         return frozenset()
     empty = np.asarray(~(np.abs(s) > _PLACEHOLDER).any(axis=0))
-    return cells_of(empty) if empty.all(axis=0).sum() == 1 else frozenset()
+    undriven = empty.all(axis=0)
+    if not undriven.any() or undriven.all():
+        return frozenset()
+    # In a measurement nothing is zero between the driven ports, and one number fills the rest.
+    fillers = np.abs(s[:, empty])
+    is_one_number = np.allclose(fillers, fillers[0, 0], atol=0)
+    is_measured = is_one_number and not empty[np.ix_(~undriven, ~undriven)].any()
+    return cells_of(empty) if len(empty) == 2 or is_measured else frozenset()

@@ -67,7 +67,9 @@ class Network:
             raise UsageError("known must be the account of a network, as in known=network.known")
         if self.known.unknown_references:
             z0 = z0.view()  # its own, so that equal references from elsewhere count as stated
-        suspects_zeros = ports == 2 and parameter_set == S
+        # A mode, unlike an analyser's port, may well send nothing anywhere.
+        is_plain = ports > 2 and not (self.mixed_mode or any(self.labels))
+        suspects_zeros = (ports == 2 or is_plain) and parameter_set == S
         suspects_zeros &= not any(map(claims_zeros, self.comments))
         normalised = {
             "frequency_hz": _read_only(frequency),

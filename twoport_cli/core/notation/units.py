@@ -114,6 +114,11 @@ def parse_impedance(text: str) -> complex:
 
 
 def parse_impedances(text: str) -> tuple[complex, ...]:
+    if text[-2:-1] == "," and text[:-2].isdecimal() and text[-1] in "123456789":
+        warn(
+            f"{text} is read as two impedances, one for each port. For one, write "
+            f"{text.replace(',', '.')}; for two, {text}.0"
+        )
     return tuple(map(parse_impedance, text.split(",")))
 
 

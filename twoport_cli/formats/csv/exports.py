@@ -12,6 +12,7 @@ from ...core.arrays import Array, Complex, Real
 from ...core.network import Network
 from ...errors import UsageError, listing, quoted
 from ..lacking import with_estimates
+from ..reading.assembly import with_unknown_references
 from ..reading.choices import Choice
 from ..reading.datasets import Dataset, as_network, reference_symbols
 from ..reading.traces import Trace, choose_matrix, unit_exponent
@@ -56,8 +57,11 @@ def exported_networks(source: Source, table: Table, columns: Columns) -> list[Ch
             places = [_place(trace, repeats[trace], repeat) for trace in wanted]
             return complex_columns(source, numbers, places, lambda point: int(lines[point]))
 
-        is_stated = columns.references or source.options.in_z0 or symbols
-        if matrix.set_name == "s" and not is_stated:
+        is_unstated = not (columns.references or source.options.in_z0 or symbols)
+        is_partial = len(entries) < len(matrix.entries()) or any(e in halves for e in entries)
+        unknown = range(1, len(matrix.ports) + 1) if matrix.set_name == "s" and is_unstated else ()
+        # Single traces are mostly used as they are, so only a result that needs a reference warns.
+        if unknown and (source.options.strict or not is_partial):
             message = "the export states no reference; 50 ohm is assumed (see --in-z0)"
             source.repair("reference", message)
         dataset = Dataset(
@@ -72,7 +76,9 @@ def exported_networks(source: Source, table: Table, columns: Columns) -> list[Ch
         fields: dict[str, object] = {"wave": columns.wave} if columns.references else {}
         if all(port.isdecimal() and 0 < int(port) <= len(table.labels) for port in matrix.ports):
             fields["labels"] = tuple(table.labels[int(port) - 1] for port in matrix.ports)
-        return with_marked_estimates(as_network(source, dataset, **fields), numbers, columns)
+        network = as_network(source, dataset, **fields)
+        network = with_unknown_references(source, network, unknown if is_partial else ())
+        return with_marked_estimates(network, numbers, columns)
 
     lists = [found for entry in entries for found in repeats[entry].values()]
     repeated = [found for found in lists if found[1:]]

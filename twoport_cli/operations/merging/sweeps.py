@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Complex, Real, compact
+from ...core.dependence import hand_on
 from ...core.engine.basis import Target, is_unchanged
 from ...core.engine.solves import Tracked, along_sweep, divide, stack
 from ...core.engine.variables import Variables, rows_of
@@ -58,6 +59,8 @@ def block_of(sweep: PartialSweep, sweeps: Sequence[PartialSweep], bench: Bench) 
     """The part of R that the sweep measured; a one-path sweep may need its reverse too."""
     network, ports = sweep.network, list(sweep.ports)
     columns, ones = driven_columns(sweep, sweeps), np.ones((1, len(ports)))
+    if len(ports) > 2:
+        hand_on(network, network.known.placeholders)
     target = Target(S, None, bench.z0[:, ports], bench.wave)
     if is_unchanged(network, target) and not bench.idle[:, ports].any():
         loss = np.where(network.missing(), np.inf, 1)
@@ -80,6 +83,8 @@ def block_of(sweep: PartialSweep, sweeps: Sequence[PartialSweep], bench: Bench) 
 def driven_columns(sweep: PartialSweep, sweeps: Sequence[PartialSweep]) -> list[int]:
     """The driven ports, from 0. Beside a reverse sweep, copies of S11 and S21 are placeholders."""
     network = sweep.network
+    if network.ports > 2:
+        return [*range(network.ports)]
     is_turned = any(other.ports == sweep.ports[::-1] for other in sweeps)
     may_be_copied = network.ports == 2 and network.set == S and is_turned
     if may_be_copied and (network.matrix[:, :, 1] == network.matrix[:, ::-1, 0]).all():
