@@ -58,7 +58,7 @@ def ends_by_crosstalk(network: Network, paths: Sides, power: Array) -> Sides:
         return paths
     s, lines, between = scattering(network), np.transpose(paths) - 1, _between_lines(power, paths)
     for n in range(1, len(lines)):
-        nearest = between[n, :n].argmax()
+        nearest = int(between[n, :n].argmax())
         is_pair = between[n, nearest] == between[[n, nearest]].max()
         if _run_opposite(network.frequency_hz, s, lines[nearest], lines[n], is_pair):
             lines[n] = lines[n, ::-1]
@@ -108,6 +108,8 @@ def _run_opposite(frequency_hz: Array, s: Array, line: Array, other: Array, is_p
     if apart.max() <= PLAIN * noise.mean():
         return False
     far, near = (exponent((through + x + 1e-12) / (through - x + 1e-12)) for x in couplings)
+    if 2 * len(hertz) < LOWEST_POINTS and (through.imag > _SLIGHT).any():
+        return True  # so few points tell only on a line under half a wave long
     if hertz[0] == hertz[-1]:  # only near-end coupling leads
         return bool(near[0].imag < max(far[0].imag, 0) or abs(far[0]) > PLAIN * abs(near[0]))
     is_long = np.ptp(exponent(through).imag) > np.pi
