@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..errors import UsageError, listing, quoted
+from ..errors import UsageError, listing, quoted, warn
 from .arrays import Array, compact
 from .known import Cells
 from .network import Network
@@ -134,8 +134,18 @@ def pick_entries(network: Network, names: Sequence[str] | None) -> list[Entry]:
                 f"the {network.ports}-port {network.set.title} matrix has no entry {quoted(name)}. "
                 f"It has {listing((entry.name for entry in entries), 9)}{hint}"
             )
+        _warn_if_renumbered(network, key, found)
         picked.append(found)
     return picked
+
+
+def _warn_if_renumbered(network: Network, key: str, entry: Entry) -> None:
+    """Ports close ranks, so that S11 may be what the file calls S22."""
+    if network.labels and (numbers := file_ports(network)) != [*range(1, network.ports + 1)]:
+        pair = index_pair(numbers[entry.row] - 1, numbers[entry.column] - 1, max(numbers))
+        if key[1:].replace("_", "") != pair.replace("_", ""):
+            own = network.set.symbol + pair
+            warn(f"{entry.name} is what the file calls {own}, as its ports are renumbered from 1")
 
 
 def set_of_entry(name: str, ports: int) -> ParameterSet | None:

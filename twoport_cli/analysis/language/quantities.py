@@ -228,7 +228,7 @@ class Quantities:
 
 def _entry(network: Network, name: str) -> Trace:
     key = name, network.set.name, network.ports, network.wave, network.layout
-    if key not in _KNOWN_ENTRIES:
+    if key not in _KNOWN_ENTRIES or network.labels:  # renumbered ports are told for each file
         kinds = {variable.kind for variable in network.set.outputs + network.set.inputs}
         if len(_KNOWN_ENTRIES) > _MOST_KNOWN:
             _KNOWN_ENTRIES.clear()
