@@ -5,6 +5,8 @@ import pytest
 from support.networks import two_by_two
 
 from twoport_cli import Network, TwoportWarning, UsageError, check, metrics, summary, write
+from twoport_cli.cli.options import reading
+from twoport_cli.errors import warn
 
 pytestmark = pytest.mark.filterwarnings("error")
 F = np.linspace(0.8e9, 1.2e9, 201)
@@ -191,3 +193,22 @@ def test_a_hole_in_the_golden_sweep_is_told():
     golden = Network(F[kept], FLAT.matrix[kept])
     with pytest.warns(TwoportWarning, match="the golden unit skips 948 MHz to 1.052 GHz"):
         assert all(check(FLAT, "S21/golden(S21)<0.1dB", golden=golden, interpolate=True))
+
+
+@pytest.mark.parametrize("command", ["metrics", "summary"])
+def test_the_usual_values_read_a_file_once_and_keep_its_warnings(
+    twoport, folder, monkeypatch, command
+):
+    (folder / "a.csv").write_text("freq_hz,S21_db\n1e9,-1\n2e9,-2\n3e9,-9\n")
+    calls, read = [], reading.read_network
+
+    def counted(*arguments):
+        calls.append(arguments)
+        warn("the reader has a doubt")
+        return read(*arguments)
+
+    monkeypatch.setattr(reading, "read_network", counted)
+    result = twoport(f"{command} a.csv --freq :2GHz -f csv")
+    assert len(calls) == 1
+    assert result.err.count("a.csv: the reader has a doubt") == 1
+    assert result.code == 0

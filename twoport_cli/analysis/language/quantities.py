@@ -44,8 +44,6 @@ from .marker_values import NODES, smooth_value
 from .setup import BARE, Setup
 from .trace import Trace, column_names
 
-__all__ = ["EVERYWHERE", "Quantities", "Trace", "is_in_sweep", "metric_named", "needs_sweep"]
-
 _INTERPOLATION_NEIGHBOURS = 100  # enough to tell an aliased delay, and cheap on a huge sweep
 _set_of_entry = lru_cache(maxsize=256)(set_of_entry)
 # Finding an entry by its name takes longer than judging it, and a lot asks for the same few.

@@ -27,7 +27,7 @@ from ...operations.steps import Steps
 from ..batch import with_one_layout
 from ..terminal import messages
 from .parameters import FILE, Command, Parsed, bundle
-from .reading import display_name
+from .reading import display_name, load_ungrouped
 from .steps import Inputs, load_files
 
 _LOADS = Parsed(
@@ -103,8 +103,14 @@ def _sees_sweep(steps: Steps) -> bool:
 
 
 def peek(inputs: Inputs, files: Sequence[str]) -> tuple[Inputs, Network]:
-    """The first network that can be read, in silence, and inputs that can read it again."""
+    """The first network that can be read, and inputs that need not read the first file again.
+
+    That file's reader is heard here. The steps are silent, as they will run once more.
+    """
     inputs = inputs._replace(reading=inputs.reading.rereading(files))
+    with suppress(TwoportError):
+        whole = inputs.with_reading(freq=None, shared_paths=None).reading.for_each(len(files))[0]
+        inputs = inputs.with_reading(kept=(files[0], load_ungrouped(files[0], whole)))
     with quietly():
         each = inputs.for_each(len(files))
         for own, path in zip(each, files, strict=True):
