@@ -184,7 +184,7 @@ def test_the_loss_and_phase_of_a_real_line():
     line = deembed(read(LINES / "MSL200.s2p"), right=read(LINES / "MSL100.s2p"))
     for name, known in (("alpha", 0.316), ("beta", 38.23)):
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "beta.* has no value at 1 MHz")
+            warnings.filterwarnings("ignore", ".*(has no value|than 30%) at 1 MHz")
             both = metric(line, name, length=0.1) + metric(line, f"{name}-rev", length=0.1)
         assert np.interp(1e9, line.frequency_hz, both / 2) == pytest.approx(known, rel=0.005)
 
@@ -203,7 +203,8 @@ def test_real_rexolite():
 @needs_shared
 def test_the_stop_band_of_a_real_filter_does_not_pass():
     network = read(SHARED / "corpus" / "measured" / "LFCN-2352+_Plus25degC.s2p")
-    passes = metric(network, "pass-band")
+    with pytest.warns(TwoportWarning, match=r"passing and stopping at .*\(2 of 2,006 points"):
+        passes = metric(network, "pass-band")
     assert not passes[np.abs(network.matrix[:, 1, 0]) < 0.1].any()
     assert passes[(network.frequency_hz > 1e8) & (network.frequency_hz < 9e9)].all()
 
@@ -259,3 +260,17 @@ def test_noise_in_data_that_were_made_reciprocal_gives_no_wrong_permittivity():
         found = metric(network, "permittivity", length=0.003)
     assert np.isfinite(found[f > 4e9]).all()
     assert_allclose(found[np.isfinite(found)], 3.7, rtol=0.06)
+
+
+@pytest.mark.parametrize(
+    ("eps", "mu", "length", "gap"),
+    [(12 - 0.5j, 2 - 0.7j, 0.002, 0.3), (6.5, 1.4 - 0.5j, 0.0008, 1), (2.05, 1, 0.01, 0.1)],
+)
+def test_a_sample_off_its_planes_is_told_whatever_its_permeability(eps, mu, length, gap):
+    f = np.linspace(8.2e9, 12.4e9, 141)
+    network = Network(f, sample(f, eps, mu, length, 6.557e9))
+    network = convert(network, delay={1: f"-{gap}mm", 2: f"-{gap}mm"}, cutoff=6.557e9)
+    with pytest.warns(TwoportWarning) as said:
+        metric(network, "permittivity", length=length, cutoff=6.557e9)
+    told = f"{gap} mm further in" if mu != 1 else "on its faces"
+    assert any(told in str(each.message) for each in said)

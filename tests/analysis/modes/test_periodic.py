@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import mpmath
 import numpy as np
 import pytest
@@ -51,7 +53,9 @@ def test_columns_follow_lines_through_crossings_and_half_waves(delays, nepers, n
     cells = [scattering(cable(f, delay, 30 + 4e10 * delay, nepers)) for delay in delays]
     network = side_by_side(f, cells, noise=noise)
     expected = np.abs(np.angle(np.exp(2j * np.pi * f[:, None] * sorted(delays))))
-    np.testing.assert_allclose(metric(network, "phase-constant"), expected, atol=1e-6 + 30 * noise)
+    with pytest.warns(TwoportWarning, match="3% at 12.5 MHz") if noise else nullcontext():
+        found = metric(network, "phase-constant")
+    np.testing.assert_allclose(found, expected, atol=1e-6 + 30 * noise)
     assert metric(network, "pass-band").all()
 
 

@@ -211,6 +211,20 @@ def test_crlh_cells_in_a_row_are_right_or_told(cells, band):
         right_or_told(matched(f, gamma), gamma.imag)
 
 
+@pytest.mark.parametrize("cells", [2, 5, 8])
+@pytest.mark.parametrize("band", [(0.8, 6), (2, 3)])
+def test_an_exact_row_of_crlh_cells_is_counted(cells, band):
+    f = np.linspace(*band, 401) * 1e9
+    gamma = 2 * cells * np.arcsinh((0.8j * (f / 3e9 - 3e9 / f) + 0.005) / 2)
+    assert_allclose(metric(matched(f, gamma), "beta"), gamma.imag, atol=1e-9)
+
+
+def test_one_wide_step_is_told():
+    f = np.array([1e7, 3.5e9])
+    with pytest.warns(TwoportWarning, match="cannot be followed"):
+        metric(matched(f, 2j * np.pi * f * 0.33e-9), "beta")
+
+
 @pytest.mark.parametrize("width", [1.03, 1.1])
 def test_a_narrow_noisy_left_handed_sweep_is_right_or_told(width):
     f = np.linspace(2e9, 2e9 * width, 101)
@@ -254,5 +268,5 @@ def test_beta_has_no_value_where_the_transmission_is_below_the_noise():
     assert np.isnan(found[0])
     assert np.isfinite(found[5:]).all()
     for name in ("alpha", "attenuation", "phase-constant"):
-        with pytest.warns(TwoportWarning, match="decays into the noise of the data at 50 MHz"):
+        with pytest.warns(TwoportWarning, match=f"could move {name} by .* at 50 MHz"):
             metric(network, name)

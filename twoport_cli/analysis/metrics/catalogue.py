@@ -201,7 +201,7 @@ def evaluate(
 
     No value at any frequency is an error if the metric is `required`, and else a warning.
     """
-    values, network = values_of(terminated, metric), terminated.network
+    values, network = values_of(terminated, metric, points), terminated.network
     if metric.is_list:
         return values
     if network.known.incomplete and np.isnan(values).all(axis=0).any():
@@ -210,12 +210,14 @@ def evaluate(
     return values[points]
 
 
-def values_of(terminated: Terminated, metric: Metric) -> Any:
+def values_of(terminated: Terminated, metric: Metric, points: slice = slice(None)) -> Any:
     """As `evaluate`, but silent on where there is no value, for those who keep only a part."""
 
     @follows_known(ALIKE if metric.repeats else UNLIKE)
     def compute(network: Network) -> Any:
-        return metric.function(terminated.around(network))
+        own = terminated.around(network)
+        own.asked = points
+        return metric.function(own)
 
     try:
         with np.errstate(all="ignore"):

@@ -68,6 +68,7 @@ class Terminated:
         self.network, self._ends = network, (source, load)
         self.is_at_references = all(ohms is None for ohms in (*(source or ()), *(load or ())))
         self.has_load = load is not None
+        self.asked = slice(None)  # the points whose values are wanted, and so worth a warning
         self._results: dict[object, Any] = {}
         self.has_sides = network.layout.default_sides is not None
         if self.has_sides:

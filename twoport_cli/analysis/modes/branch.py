@@ -8,19 +8,17 @@ from ...core.arrays import Array, Complex, Real, first_of_each
 from ...core.notation.units import format_frequency
 from ...core.phase import phase_turns, wrapped
 from ...errors import warn
+from .noise import EXACT, ROUNDING
 
 _TURN = 2 * np.pi
-_NEAR_HALF_TURN = np.radians(150)
+_SLACK = 0.1  # radians; so close, beta is at the edge of a zone, and a tangent meets 0
 _FALLING = -0.3  # radians; more than noise takes from a passing mode
 _LEAD = 1.5  # radians by which the phase of a lossless line may exceed f d(beta)/df
 _FEWEST, _MOST = 5, 200  # points in a fit
-_CLEARLY = 3.0  # times the misfit of the best count
-_SIGMAS = 4.0  # standard errors that noise does not reach
-_THROUGH_ZERO = 0.1  # radians; a tangent seldom comes this close to 0 at 0 Hz by chance
+_MOST_CELLS = 16  # in a row; more are like a line
+_CLEARLY = 3.0  # times the misfit of a rival, or the noise
 _DISPERSION = 3e-3  # of beta, over an octave: how far a line may leave its shape
-_EXACT = 1e-8  # radians, the misfit of a simulation's own model
-# Past these, in radians and nepers, the dispersion of a dielectric can hide a turn.
-_LONGEST, _LOSSIEST = 150.0, 2.0
+_LONGEST = 150.0  # radians; past this, the dispersion of a dielectric can hide a turn
 
 
 def unfolded(
@@ -43,7 +41,11 @@ def unfolded(
         passes_later = np.logical_or.accumulate(travels[::-1])[::-1]
         unsure |= (passes_later & (np.exp(-own[usable].real) < _CLEARLY * noise))[1:]
         count, is_sure = _whole_turns(hertz, own[usable].real + 1j * beta, travels, cutoff)
-        near = np.interp(frequency, hertz, beta + _TURN * count)
+        beta = beta + _TURN * count
+        # A step that falls far short of the delay so far has lost a turn.
+        ahead = beta[:-1] * hertz[1:] / np.where(hertz > 0, hertz, np.inf)[:-1]
+        unsure |= is_sure & travels[:-1] & travels[1:] & (ahead > beta[1:].clip(0) + np.pi)
+        near = np.interp(frequency, hertz, beta)
         result.imag[:, mode] += _TURN * np.rint((near - own.imag) / _TURN)
         uncounted += [] if is_sure else [mode]
         lost += [(hertz[:-1][unsure][0], mode)] if unsure.any() else []
@@ -73,7 +75,7 @@ def _continued(hertz: Real, gamma: Complex, passes: Array) -> tuple[Real, Array]
     turns, unsure = steps.radians[:, 0], (steps.lost | steps.near_half)[:, 0]
     # At a transmission zero beta drops by pi, as it does with any loss.
     rise = np.diff(gamma.real, prepend=-np.inf, append=-np.inf)
-    null = (np.abs(turns) > _NEAR_HALF_TURN) & (rise[:-2] > 0) & (rise[2:] < 0)
+    null = steps.near_half[:, 0] & (rise[:-2] > 0) & (rise[2:] < 0)
     null &= ~passes[1:] & ~passes[:-1]
     turns = np.where(null, wrapped(turns + np.pi) - np.pi, turns)
     # The beta of a passing mode rises, in a backward wave too. A steady fall is an alias.
@@ -88,40 +90,50 @@ def _whole_turns(
 ) -> tuple[int, bool]:
     """The turns to add to a continued beta, and whether the sweep rules the other counts out.
 
-    They are counted over the lowest octave in which the mode passes, unless the sweep starts at
-    0 Hz, or far below a resonance that turns beta inside a stop band.
+    They are counted over the lowest octave of the first pass band, unless the sweep starts at
+    0 Hz or far below a cut-off, where beta is 0.
     """
-    alpha, beta, passing = gamma.real, gamma.imag, np.flatnonzero(passes)
-    if not passing.size:  # at pi, the stop band lies below a backward wave or above a forward one
-        lean = 0.1 if alpha[-1] < alpha[0] else -0.1
+    alpha, beta = gamma.real, gamma.imag
+
+    def first_zone(point: int, lean: float = _SLACK) -> int:
+        return -round(float(beta[point] + lean * (len(hertz) > 1)) / _TURN)
+
+    if not passes.any():  # at pi, the stop band lies below a backward wave or above a forward one
         is_sure = hertz[-1] >= 2 * hertz[0] or abs(beta[0]) < min(alpha[0], np.pi / 2)
-        return -round((beta[0] + lean) / _TURN), bool(is_sure and len(hertz) > 1)
-    start = passing[0]
-    first_zone = -round((beta[start] + 0.05 * (len(hertz) > 1)) / _TURN)
-    if hertz[0] == 0 and start == 0:
-        return first_zone, True
-    is_stopped = start and hertz[start] >= 2 * hertz[0]  # a stop band reaches down toward 0 Hz
-    if is_stopped and abs(beta[0] + _TURN * first_zone) > 1.5 * np.pi:
-        return -round((beta[0] + 0.1) / _TURN), bool(abs(wrapped(beta[0])) < np.pi / 2)
-    is_cut_off = is_stopped and (np.diff(alpha[: start + 1]) < 0).all()
+        lean = _SLACK if alpha[-1] < alpha[0] else -_SLACK
+        return first_zone(0, lean), bool(is_sure and len(hertz) > 1)
+    if hertz[0] == 0 and passes[0]:
+        return first_zone(0), True
+    band = _first_band(passes)
+    start = band[0]
+    is_cut_off = start and hertz[start] >= 2 * hertz[0] and abs(wrapped(beta[0])) < 1
     # Toward 0 Hz the alpha of a guide levels off. That of a left-handed cell grows as -2 ln f.
-    if is_cut_off and hertz[1] * np.exp(alpha[1] - alpha[0]) >= hertz[0]:
-        return first_zone, True
-    if len(passing) == 1:
-        return first_zone, False
-    octave = passing[: max(int(np.searchsorted(hertz[passing], 2 * hertz[start])), _FEWEST)]
-    # No smooth curve spans a stop band, so the band below one may say more than the octave.
-    gaps = np.flatnonzero(np.diff(octave)[_FEWEST:] > 1)
-    band = octave[: _FEWEST + gaps[0] + 1] if gaps.size else octave
-    fewest, most = _possible_counts(hertz[band] / hertz[band].mean(), gamma[band])
-    if is_cut_off or fewest >= first_zone >= most:  # a forward wave leaves its cut-off at 0
-        return first_zone, fewest >= first_zone
-    octave = octave[:: -(-len(octave) // _MOST)]
-    return _by_shape(hertz[octave] / hertz[octave].mean(), gamma[octave], first_zone, cutoff)
+    later = min(int(np.searchsorted(hertz, np.sqrt(2) * hertz[0])), max(start - 1, 1))
+    if is_cut_off and hertz[later] * np.exp(alpha[later] - alpha[0]) >= hertz[0]:
+        return first_zone(0), True
+    if len(band) == 1:
+        return first_zone(start), False
+    # No smooth curve spans a stop band, but the bands beyond a narrow one still bound the count.
+    for points in (start + np.flatnonzero(passes[start:]), band):
+        points = points[: max(int(np.searchsorted(hertz[points], 2 * hertz[start])), _FEWEST)]
+        points = points[:: -(-len(points) // _MOST)]
+        x = hertz[points] / hertz[points].mean()
+        counts = _possible_counts(x, gamma[points])
+        if (counts == first_zone(start)).all():
+            return first_zone(start), True
+    return _by_shape(x, gamma[points], counts, cutoff)
 
 
-def _possible_counts(x: Real, gamma: Complex) -> tuple[int, int]:
-    """The fewest and most turns that a passing mode of any shape may need, at frequencies x.
+def _first_band(passes: Array) -> Array:
+    """The first run of passing points that is long enough for a fit, or else all of them."""
+    points = np.flatnonzero(passes)
+    edges = np.flatnonzero(np.diff(points, prepend=-2, append=-2) != 1)
+    long = np.flatnonzero(np.diff(edges) >= _FEWEST)
+    return points[edges[long[0]] : edges[long[0] + 1]] if long.size else points
+
+
+def _possible_counts(x: Real, gamma: Complex) -> Array:
+    """The turns that a passing mode of any shape may need, at relative frequencies x.
 
     Without loss, |beta| is at most f beta'. A backward wave must also bend: its beta is at least
     f beta' + f^2 beta'', which is a f - b / f for the a and b of its slope and curvature.
@@ -131,84 +143,70 @@ def _possible_counts(x: Real, gamma: Complex) -> tuple[int, int]:
     reach = slope + _LEAD + gamma.real.mean()
     least = -reach - phase
     if len(x) >= _FEWEST:
-        terms = np.stack([x, 1 / x, np.ones_like(x)], axis=1)
-        solver = np.linalg.pinv(terms)
-        error = _roughness(x, beta) * np.linalg.norm(solver[2])
-        bent = -solver[2] @ beta - _SIGMAS * error - _LEAD
-        least = max(least, min(bent, -phase - 0.05))
-    return int(np.ceil(least / _TURN)), int((reach - phase) // _TURN)
+        offset = np.linalg.pinv(x[:, None] ** np.array([0, 1, -1]))[0]
+        bent = -offset @ beta - _CLEARLY * _roughness(x, beta) * np.linalg.norm(offset) - _LEAD
+        least = max(least, min(bent, -phase - _SLACK))
+    most = int((reach - phase) // _TURN)
+    return np.arange(max(int(np.ceil(least / _TURN)), most - _MOST), most + 1)
 
 
-def _by_shape(x: Real, gamma: Complex, first_zone: int, cutoff: float | None) -> tuple[int, bool]:
-    """The likeliest count for a passing mode at relative frequencies x, and whether it is sure.
+def _by_shape(x: Real, gamma: Complex, counts: Array, cutoff: float | None) -> tuple[int, bool]:
+    """The likeliest of the counts at relative frequencies x, and whether it is sure.
 
-    Of several possible counts, one is sure only if it gives a known shape as well as any smooth
-    curve would, and the others do not. The best of several poor fits proves nothing.
+    A count scores by the known shape that fits it best, where a shape with a term more must fit
+    clearly better. The best count is sure if it fits as well as any smooth curve would, and no
+    other comes close. The best of several poor fits proves nothing.
     """
-    fewest, most = _possible_counts(x, gamma)
-    if fewest >= first_zone >= most:
-        return first_zone, True
-    beta = gamma.imag
-    slope, phase = np.polyfit(x - 1, beta, 1)
-    forward = int(np.ceil(-(beta[0] + 0.05) / _TURN))
-    counts = np.arange(max(forward, most - _MOST), max(forward, most) + 1)
-    misfits = _guide_misfit(x, gamma.real, beta + _TURN * counts[:, None], cutoff)
-    offsets = np.abs(phase + _TURN * counts - slope)  # of the tangent at 0 Hz; 0 for a line
-    best, straight = misfits.argmin(), offsets.argmin()
-    is_line = not cutoff and offsets[straight] < 1 and misfits[straight] < _CLEARLY * misfits[best]
-    best = straight if is_line else best
-    count, own, others = int(counts[best]), misfits[best], np.delete(misfits, best)
-    is_modest = phase + _TURN * count < _LONGEST and gamma.real.mean() < _LOSSIEST
+    whole = gamma + 1j * _TURN * counts[:, None]
+    beta, smooth = whole.imag, _roughness(x, gamma.imag)
+    slope, phase = np.polyfit(x - 1, gamma.imag, 1)
+    squares = (whole**2).real - (cutoff or 0) ** 2
+    guide = _misfit(x, squares, 2 * whole, (2, 0) if cutoff is None else (2,))
+    line = np.clip(smooth, guide - _DISPERSION * slope * np.ptp(x) ** 2, guide)
+    offset = np.abs(phase + _TURN * counts - slope) * (not cutoff)  # of the tangent at 0 Hz
+    row = _row_misfit(x, whole) if len(x) >= _FEWEST else np.full(len(counts), np.inf)
+    tie = np.sqrt(1 + _CLEARLY**2 / len(x))  # noise alone can favour one fit by this factor
+    backward = np.minimum(_misfit(x, beta, np.ones_like(beta), (1, -1)), tie * row)
+    is_forward = beta[:, 0] > -_SLACK
+    is_line = is_forward & (offset < 1)
+    # A narrow sweep shows little else, so its tangent must come the closer to 0.
+    shapes = [
+        np.where(is_line & (offset < min(_SLACK, np.ptp(x) / 2)), line, np.inf),
+        np.where(is_line, line, np.where(is_forward, guide, backward)),
+        row,
+    ]
+    misfits = np.stack(shapes, axis=1) + ROUNDING
+    scores = misfits * _CLEARLY ** np.arange(len(shapes))
+    best, shape = divmod(int(scores.argmin()), len(shapes))
+    own, is_alone = misfits[best, shape], (scores.min(axis=1) < 2 * scores.min()).sum() == 1
     if len(x) < _FEWEST:  # too few for a shape, but enough for a straight line through 0 Hz
-        is_clear = len(x) > 2 and x[-1] >= 2 * x[0] and (others > _CLEARLY**2 * own).all()
-        return count, bool(is_clear and is_modest)
-    fewer, backward = _backward_fit(x, beta, fewest)
-    lumped = _lumped_misfit(x, gamma)
-    if fewer < count and _CLEARLY * backward < min(own, lumped):
-        return fewer, backward < _EXACT
-    # It has a term more, so against a likely line or guide it must win by far.
-    if lumped * (_CLEARLY**3 if cutoff or is_line else 1) < own:
-        return first_zone, bool(lumped < _EXACT and _CLEARLY**3 * lumped < own)
-    if own < _EXACT:
-        return count, bool((others > _CLEARLY * own).all())
-    smooth = _roughness(x, beta)
-    rivals = np.append(others, lumped) if count != first_zone else others
-    tie = np.sqrt(1 + _SIGMAS**2 / len(x))  # noise alone can favour one fit by this factor
-    if is_line or cutoff:  # the phase and its slope agree, which is evidence too
-        fits = own < _CLEARLY * smooth + _DISPERSION * slope * np.ptp(x) ** 2
-        margin = 1 / tie if cutoff or offsets[best] < _THROUGH_ZERO else tie
-    else:
-        fits, margin = own < tie * smooth, tie
-    fits &= fewer >= count or backward > margin * own
-    return count, bool(fits and is_modest and (rivals > _CLEARLY * own).all())
+        fits = len(x) > 2 and x[-1] >= 2 * x[0] and is_line[best]
+    else:  # a line with slight echoes can mimic any shape, but not exactly
+        fits = own < tie * smooth + EXACT and (is_forward[best] or not is_line.any() or own < EXACT)
+    return int(counts[best]), bool(is_alone and fits and beta[best].mean() < _LONGEST)
 
 
 def _roughness(x: Real, beta: Real) -> float:
-    """In radians rms: the misfit of a cubic, which stands for any smooth curve."""
-    terms = np.vander((x - 1) / np.ptp(x), 4)
-    return float(np.std(beta - terms @ np.linalg.lstsq(terms, beta, rcond=None)[0]))
+    """In radians rms: the misfit of a polynomial, which stands for any smooth curve."""
+    powers = tuple(range(np.clip(len(x) // 3, 4, 6)))
+    return float(_misfit((x - 1) / np.ptp(x), beta[None], np.ones((1, len(x))), powers)[0])
 
 
-def _guide_misfit(x: Real, alpha: Real, beta: Real, cutoff: float | None) -> Real:
-    """In radians rms, (K,): that of Re g^2 = (kc l)^2 - a f^2 for each row of beta (K, F)."""
-    known = (cutoff or 0) ** 2 - alpha**2
-    terms = np.stack([x**2, np.ones_like(x)][: 2 if cutoff is None else 1], axis=1)
-    fitted = (beta**2 + known) @ np.linalg.pinv(terms).T @ terms.T - known
-    return np.asarray(np.sqrt(np.mean((np.sqrt(fitted.clip(0)) - beta) ** 2, axis=1)) + 1e-12)
+def _misfit(x: Real, curves: Real, slopes: Array, powers: tuple[int, ...]) -> Real:
+    """In radians rms, (K,): that of curves (K, F) to powers of x; slopes are d curve / dg."""
+    terms = np.linalg.qr(x[:, None] ** np.array(powers))[0]
+    misses = curves - curves @ terms @ terms.T
+    return np.asarray(np.linalg.norm(misses, axis=1) / np.linalg.norm(slopes, axis=1))
 
 
-def _backward_fit(x: Real, beta: Real, fewest: int) -> tuple[int, float]:
-    """The turns to add, and the misfit in radians rms, for beta = a f - b / f: a CRLH line."""
-    terms = np.stack([x, 1 / x, np.ones_like(x)], axis=1)
-    count = max(-round(np.linalg.lstsq(terms, beta, rcond=None)[0][2] / _TURN), fewest)
-    terms, beta = terms[:, :2], beta + _TURN * count
-    miss = beta - terms @ np.linalg.lstsq(terms, beta, rcond=None)[0]
-    return count, float(np.sqrt(np.mean(miss**2)) + 1e-12) if beta[0] < 0 else np.inf
-
-
-def _lumped_misfit(x: Real, gamma: Complex) -> float:
-    """In radians rms: that of cosh g = a f^2 + b + c / f^2, as in a tee or pi of RLC arms."""
-    cosh = np.cosh(gamma)
-    terms = np.stack([x**2, np.ones_like(x), x**-2], axis=1)
-    miss = cosh.real - terms @ np.linalg.lstsq(terms, cosh.real, rcond=None)[0]
-    return float(np.sqrt(np.mean(miss**2) / np.mean(np.abs(np.sinh(gamma)) ** 2)))
+def _row_misfit(x: Real, gamma: Complex) -> Real:
+    """That of g (K, F) to a row of N tees or pis of RLC arms: cosh(g / N) = b - a f^2 - c / f^2."""
+    best, powers = np.full(len(gamma), np.inf), (2, 0, -2)
+    for cells in range(1, _MOST_CELLS + 1):
+        within = np.flatnonzero(np.abs(gamma.imag).max(axis=1) < (cells + 0.1) * np.pi)
+        own = gamma[within] / cells
+        curves = np.cosh(own).real
+        a, _, c = np.linalg.pinv(x[:, None] ** np.array(powers)) @ curves.T
+        misfit = np.where(a + c < 0, _misfit(x, curves, np.sinh(own) / cells, powers), np.inf)
+        best[within] = np.fmin(best[within], misfit)
+    return best

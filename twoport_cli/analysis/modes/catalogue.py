@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from ..metrics.metric import Metric
-from . import lines, periodic, propagation
+from . import lines, materials, periodic, propagation
 
 _BLOCKED = "the cell transmits nothing"
 _NO_PHASE = (
@@ -27,13 +27,13 @@ _beta = partial(_chained, why_undefined=_NO_PHASE, per_length=True, uses=_BOTH)
 _impedance = partial(_chained, why_undefined=_HALF_WAVES)
 
 MODE_METRICS = (
-    Metric(
-        "image-in",
-        "ohm",
-        "Image impedance of side 1, sqrt(Zopen Zshort).",
-        partial(periodic.image, side=1),
+    *(
+        Metric(name, "ohm", definition, partial(periodic.image, side=side), reach="sweep")
+        for side, name, definition in (
+            (1, "image-in", "Image impedance of side 1, sqrt(Zopen Zshort)."),
+            (2, "image-out", "Image impedance of side 2."),
+        )
     ),
-    Metric("image-out", "ohm", "Image impedance of side 2.", partial(periodic.image, side=2)),
     _chained(
         "attenuation",
         "Np",
@@ -123,8 +123,10 @@ MODE_METRICS = (
         "permittivity",
         "",
         "Relative permittivity of a sample that fills a line, or with --cutoff a TE guide.",
-        lines.permittivity,
+        materials.permittivity,
         uses=_BOTH,
     ),
-    _impedance("permeability", "", "Its relative permeability.", lines.permeability, uses=_BOTH),
+    _impedance(
+        "permeability", "", "Its relative permeability.", materials.permeability, uses=_BOTH
+    ),
 )

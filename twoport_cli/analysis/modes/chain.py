@@ -12,8 +12,8 @@ from ...core.notation.units import describe_points
 from ...errors import NotApplicableError, warn
 from ..metrics.terminated import Terminated
 from .bloch import RECIPROCAL, Modes, bloch_modes
+from .noise import REACH, Noise, noise_of
 from .passing import advance, margins, without_slivers
-from .scatter import white_noise
 from .tracking import follow
 
 
@@ -21,7 +21,9 @@ class Cell(NamedTuple):
     s: Complex  # (F, 2M, 2M), with side 1 first
     root_ohms: Real  # (F or 1, M): the roots of the real references, which both sides share
     nonreciprocity: Real  # (F,): the largest |Sij - Sji|
-    noise: float  # its median unless that is too large to be noise, or the scatter of S21
+    modes: Modes  # in any order
+    noise: Noise
+    floor: float  # the usual difference between two readings of S
 
 
 class Chain(NamedTuple):
@@ -45,28 +47,28 @@ def equal_sides(terminated: Terminated) -> int:
 def cell_of(terminated: Terminated) -> Cell:
     equal_sides(terminated)
     network, first, second = terminated.network, terminated.ports(1), terminated.ports(2)
-    if modes := network.layout.modes:
-        kinds = [" ".join(modes[p].kind for p in side) for side in (first, second)]
-        if kinds[0] != kinds[1]:
-            raise NotApplicableError(f"in a chain, modes {kinds[1]} would meet modes {kinds[0]}")
     z0 = np.abs(compact(network.z0)).astype(complex)
     z0[:, second] = z0[:, first]
     s = submatrix(power_scattering(network, z0).matrix, first + second, first + second)
     worst = np.abs(s - s.transpose(0, 2, 1)).max(axis=(1, 2))
-    noise = float(np.median(worst))
-    # Data that were made reciprocal, or that never were, show their noise only along the sweep.
-    rough = white_noise(network.frequency_hz, s.diagonal(-len(first), axis1=1, axis2=2))
-    return Cell(s, np.sqrt(z0[:, first].real), worst, max(noise * (noise <= RECIPROCAL), rough))
+    modes, typical = bloch_modes(s), float(np.median(worst))
+    noise = noise_of(network.frequency_hz, s, modes)
+    floor = max(typical * (typical <= RECIPROCAL), np.sqrt(2) * np.median(noise.through[0]) / REACH)
+    return Cell(s, np.sqrt(z0[:, first].real), worst, modes, noise, floor)
 
 
 def chain_of(terminated: Terminated) -> Chain:
     frequency, cell = terminated.network.frequency_hz, terminated.once(cell_of)
-    modes = bloch_modes(cell.s)
+    if labels := terminated.network.layout.modes:
+        kinds = [" ".join(labels[p].kind for p in terminated.ports(side)) for side in (1, 2)]
+        if kinds[0] != kinds[1]:
+            raise NotApplicableError(f"in a chain, modes {kinds[1]} would meet modes {kinds[0]}")
+    modes = cell.modes
     if modes.gamma.shape[1] > 1:
-        modes = _followed(frequency, modes, cell.noise)
+        modes = _followed(frequency, modes, cell.floor)
     gamma = _decaying(modes.gamma)
-    radians = advance(frequency, gamma, cell.noise)
-    lossless, margin = margins(gamma, modes.power_factor, radians, cell.noise)
+    radians = advance(frequency, gamma, cell.floor)
+    lossless, margin = margins(gamma, modes.power_factor, radians, cell.floor)
     return Chain(modes, gamma, lossless, without_slivers(gamma, margin))
 
 

@@ -9,15 +9,17 @@ import numpy as np
 from ...core.arrays import Array, Complex, Real
 from ...core.engine.solves import solve
 from ...core.notation.units import describe_points, format_frequency
-from ...errors import NotApplicableError, warn
+from ...errors import NotApplicableError, quietly, warn
 from ..metrics.loaded import LOADED_FUNCTIONS, loaded
 from ..metrics.terminated import Terminated
+from .accuracy import NO_VALUE, TOLERANCE, doubt, exponent_error, impedance_gain, is_exact
 from .bloch import RECIPROCAL
 from .chain import Chain, cell_of, chain_of, equal_sides
 from .passing import MEASURED
-from .propagation import warn_of_noise_floor
+from .propagation import doubt_loss, phase_error
 
 _NULL = 4.6  # nepers per cell, 40 dB
+_TOO_FAR = f"by more than {TOLERANCE:.0%}"
 
 
 class BandEdges(NamedTuple):
@@ -28,7 +30,25 @@ class BandEdges(NamedTuple):
 
 
 def image(terminated: Terminated, side: int) -> Complex:
-    """Zopen sqrt(inv(Zopen) Zshort), shape (F, M, M), in ohms; for one mode, sqrt(AB/CD).
+    """(F, M, M) in ohms. Its error is that of a chain of the cell and its mirror image."""
+    ohms, doubled = _image(terminated, side)
+    with quietly():
+        if is_exact(terminated):
+            return ohms
+        cell, far = terminated.once(cell_of), _image(terminated, 3 - side)[0]
+    one, scale = np.eye(ohms.shape[1]), cell.root_ohms[:, :, None] * cell.root_ohms[:, None]
+    own, other = (
+        impedance_gain(doubled, doubled, solve(z / scale + one, z / scale - one))
+        for z in (ohms, far)
+    )
+    error = cell.noise.echo * np.hypot(own, other * np.exp(-doubled.real.min(axis=1)))
+    flags = (error > TOLERANCE) & np.isfinite(ohms).all(axis=(1, 2))
+    doubt(terminated, "image-in" if side == 1 else "image-out", flags, _TOO_FAR)
+    return ohms
+
+
+def _image(terminated: Terminated, side: int) -> tuple[Complex, Complex]:
+    """Zopen sqrt(inv(Zopen) Zshort), for one mode sqrt(AB/CD); and 2 g of each mode, (F, M).
 
     Each root is tanh g of a mode with currents I and voltages Zopen I tanh g. Its sign is that of
     the mode that decays into the network, or that carries power into it.
@@ -45,31 +65,47 @@ def image(terminated: Terminated, side: int) -> Complex:
     power = (currents.conj() * voltages).real.sum(axis=1) / np.linalg.norm(voltages, axis=1)
     backward = roots.real / np.abs(roots) + power < 0
     result = np.where(backward[:, None, :], -voltages, voltages) @ solve(currents, None)
-    return np.where(exists[:, None, None], result, complex(np.nan, np.nan))
+    doubled = 2 * np.arctanh(np.where(backward, -roots, roots))
+    return np.where(exists[:, None, None], result, NO_VALUE), doubled
 
 
 def attenuation(terminated: Terminated) -> Array:
     """Re g in nepers per cell, (F, M)."""
     gamma = terminated.once(_chain).gamma
-    terminated.once(warn_of_noise_floor)
+    doubt_loss(terminated, "attenuation", gamma)
     return gamma.real
 
 
 def phase_constant(terminated: Terminated) -> Array:
     """|Im g| in radians per cell, (F, M)."""
     gamma = terminated.once(_chain).gamma
-    terminated.once(warn_of_noise_floor)
+    whole = gamma.real + 1j * np.unwrap(np.nan_to_num(gamma.imag), axis=0)
+    doubt(terminated, "phase-constant", phase_error(terminated, whole) > TOLERANCE, _TOO_FAR)
     return np.where(np.isinf(gamma.real), np.nan, np.abs(gamma.imag))
 
 
 def pass_band(terminated: Terminated) -> Array:
+    terminated.once(_doubt_bands)
     return (terminated.once(_chain).margin <= 0).astype(float)
+
+
+def _doubt_bands(terminated: Terminated) -> None:
+    """Noise moves every edge a little. It is told where it could have made a whole band."""
+    chain = terminated.once(_chain)
+    stops = chain.margin > 0
+    flags = exponent_error(terminated, chain.gamma) > np.abs(chain.margin)
+    for mode in np.flatnonzero(flags.any(axis=(0, 1))):
+        starts = np.flatnonzero(np.append(True, np.diff(stops[:, mode])))
+        whole = np.logical_and.reduceat(flags[:, :, mode], starts, axis=1)
+        flags[:, :, mode] = whole.repeat(np.diff(starts, append=len(stops)), axis=1)
+    doubt(terminated, "a mode", flags, "between passing and stopping")
 
 
 def bands(terminated: Terminated) -> list[BandEdges]:
     """Edges lie where the margin crosses zero, linearly between the two points around them."""
     frequency, chain, found = terminated.network.frequency_hz, terminated.once(_chain), []
     _warn_of_hidden_bands(frequency, chain)
+    terminated.once(_doubt_bands)
     for mode, (smooth, margin) in enumerate(
         zip(chain.lossless_margin.T, chain.margin.T, strict=True), 1
     ):
@@ -102,7 +138,7 @@ def _warn_of_hidden_bands(frequency: Real, chain: Chain) -> None:
 
 def _chain(terminated: Terminated) -> Chain:
     """The chain of a cell that is reciprocal enough for one g to stand for both directions."""
-    s, _, worst, _ = terminated.once(cell_of)
+    s, _, worst, *_ = terminated.once(cell_of)
     if worst.max() > RECIPROCAL:
         raise NotApplicableError(
             "the network is not reciprocal, so its two directions differ; see alpha, beta, "

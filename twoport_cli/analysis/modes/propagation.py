@@ -9,18 +9,22 @@ from ...core.engine.solves import product, solve
 from ...core.notation.units import LIGHT, describe_points
 from ...errors import UsageError, warn
 from ..metrics.terminated import Terminated
+from .accuracy import (
+    LOSS_TOLERANCE,
+    NO_LOSS,
+    TOLERANCE,
+    doubt,
+    exponent_error,
+    impedance_gain,
+    judged,
+    spikes,
+)
 from .branch import unfolded
 from .chain import cell_of, chain_of
-from .half_waves import NO_VALUE, ROUNDING, TOLERANCE, impedance_error, spikes
-from .passing import MEASURED
-from .scatter import FEWEST, scatter
+from .noise import ROUNDING
 from .tracking import distance
 
 _TRANSPARENT = 0.1  # a reflection
-_REACH = 3  # noise seldom moves beta by this many times its median size
-_SIMULATED = 1e-6  # in S; less is rounding, which leaves small entries their digits
-_SUNK = 0.5  # nepers of error, at which a mode is hardly above the noise
-_MOST_GAIN = 5  # times the likely noise of g; more is the shape of the curve
 
 
 def length_of(terminated: Terminated) -> float:
@@ -33,8 +37,8 @@ def continued(terminated: Terminated, gamma: Complex, cutoff_hz: float | None) -
     """Exponents (F, M) of the chain's modes, unfolded. A cut-off of 0 Hz says that they are TEM."""
     length, passes = terminated.length, terminated.once(chain_of).margin <= 0
     cutoff = cutoff_hz and (length and 2 * np.pi * cutoff_hz / LIGHT * length)
-    noise = terminated.once(cell_of).noise
-    return unfolded(terminated.network.frequency_hz, gamma, passes, cutoff, noise)
+    floor = terminated.once(cell_of).floor
+    return unfolded(terminated.network.frequency_hz, gamma, passes, cutoff, floor)
 
 
 def _forward(terminated: Terminated) -> Complex:
@@ -45,59 +49,39 @@ def _reverse(terminated: Terminated) -> Complex:
     return continued(terminated, terminated.once(chain_of).modes.reverse, terminated.cutoff)
 
 
-def exponent_error(terminated: Terminated, gamma: Complex) -> Real:
-    """How far the noise of the data could move unfolded exponents (F, M), in radians.
-
-    Noise n in S moves g by about n exp(alpha) / |1 - G1 G2|, with the chain's two reflections G.
-    A sweep shows what it really does.
-    """
-    frequency, noise = terminated.network.frequency_hz, terminated.once(cell_of).noise
-    if noise < _SIMULATED:
-        return np.zeros(gamma.shape)
-    gain = np.exp(np.abs(gamma.real).clip(max=100))
-    if gamma.shape[1] == 1:
-        both = terminated.once(chain_of).modes.reflection[:, :, 0].prod(axis=1)
-        gain /= np.fmax(np.abs(1 - both), _SIMULATED).clip(max=1)
-    likely = noise / np.sqrt(2) * gain
-    if len(frequency) < FEWEST:
-        return np.asarray(_REACH * likely * (noise < MEASURED))
-    return np.asarray(_REACH * np.minimum(scatter(frequency, gamma, gain), _MOST_GAIN * likely))
+def doubt_loss(terminated: Terminated, name: str, gamma: Complex) -> None:
+    """A loss that is lost in noise keeps its value, which still says that it is small, or large."""
+    flags = exponent_error(terminated, gamma) > LOSS_TOLERANCE * np.abs(gamma.real) + NO_LOSS
+    doubt(terminated, name, flags, f"by more than {LOSS_TOLERANCE:.0%}")
 
 
-def warn_of_noise_floor(terminated: Terminated) -> None:
-    gamma = np.nan_to_num(terminated.once(chain_of).gamma, posinf=0)
-    error = exponent_error(terminated, gamma.real + 1j * np.unwrap(gamma.imag, axis=0))
-    if (sunk := ((error > _SUNK) & (gamma.real > 1)).any(axis=1)).any():
-        warn(
-            "a mode decays into the noise of the data at "
-            f"{describe_points(terminated.network.frequency_hz, sunk)}, so its attenuation may be "
-            "higher there, and its phase means nothing. Average more, or measure a shorter cell"
-        )
+def phase_error(terminated: Terminated, gamma: Complex) -> Real:
+    """The error of beta over |g|, (2, F, M). At 0 Hz the data are real, and so have none."""
+    return np.asarray(exponent_error(terminated, gamma) / np.abs(gamma) * (terminated.omega > 0))
 
 
 def alpha(terminated: Terminated, reverse: bool = False) -> Real:
     """(F, M) in nepers per cell, or per metre; negative where a mode grows."""
-    terminated.once(warn_of_noise_floor)
     modes = terminated.once(chain_of).modes
-    return (modes.reverse if reverse else modes.forward).real / (terminated.length or 1) + 0.0
+    gamma = modes.reverse if reverse else modes.forward
+    doubt_loss(terminated, "alpha" + "-rev" * reverse, gamma)
+    return gamma.real / (terminated.length or 1) + 0.0
 
 
 def beta(terminated: Terminated, reverse: bool = False) -> Real:
-    """(F, M) in radians per cell, or per metre; NaN where noise hides it."""
+    """(F, M) in radians per cell, or per metre."""
     gamma = terminated.once(_reverse if reverse else _forward)
-    hidden = exponent_error(terminated, gamma) > TOLERANCE * np.abs(gamma)
-    hidden[terminated.network.frequency_hz == 0] = False  # real data, whose phase has no noise
-    return np.where(hidden, np.nan, gamma.imag) / (terminated.length or 1)
+    values = gamma.imag / (terminated.length or 1)
+    return judged(terminated, "beta" + "-rev" * reverse, values, phase_error(terminated, gamma))
 
 
 def effective_permittivity(terminated: Terminated) -> Real:
-    """Re -(gamma c / w)^2, (F, M); NaN where noise hides it."""
+    """Re -(gamma c / w)^2, (F, M)."""
     length, gamma = length_of(terminated), terminated.once(_forward)
     index = gamma * LIGHT / (length * terminated.omega)
-    hidden = 2 * exponent_error(terminated, gamma) * np.abs(gamma) > TOLERANCE * np.abs(
-        (gamma**2).real
-    )
-    return np.where(np.isfinite(index) & ~hidden, -(index**2).real, np.nan)
+    error = 2 * exponent_error(terminated, gamma) * np.abs(gamma / (gamma**2).real)
+    values = np.where(np.isfinite(index), -(index**2).real, np.nan)
+    return judged(terminated, "eps-eff", values, error)
 
 
 def chain_impedance(terminated: Terminated, reflection: Complex) -> Complex:
@@ -110,15 +94,13 @@ def bloch_impedance(terminated: Terminated, reverse: bool = False) -> Complex:
     """V = Z I for the modes of one direction, with I counted in that direction; (F, M, M)."""
     cell, modes = terminated.once(cell_of), terminated.once(chain_of).modes
     frequency, m = terminated.network.frequency_hz, modes.gamma.shape[1]
-    reflection, noise = modes.reflection[:, int(reverse)], np.full(len(frequency), cell.noise)
-    if cell.noise > ROUNDING:  # far from the reference it counts more: dZ / Z = 2 dG / (1 - G^2)
-        noise *= np.abs(solve(np.eye(m) - product(reflection, reflection), None)).max(axis=(1, 2))
-    sound = impedance_error(modes, noise) < TOLERANCE
-    impedance = chain_impedance(terminated, reflection)
-    impedance[~sound] = NO_VALUE
+    reflection = modes.reflection[:, int(reverse)]
+    error = np.maximum(cell.noise.echo, cell.floor + ROUNDING)
+    error *= impedance_gain(modes.forward, modes.reverse, reflection)
+    name = "bloch-z" + "-rev" * reverse
+    impedance = judged(terminated, name, chain_impedance(terminated, reflection), error)
     # A cell may truly have a narrow gap here, but so has a line whose ends are slightly wrong.
-    has_turned = np.maximum.accumulate(np.abs(np.nan_to_num(modes.gamma.imag))) > np.pi / 2
-    peaks = spikes(frequency, modes.gamma, has_turned, impedance, 3 * TOLERANCE)
+    peaks = spikes(frequency, modes.gamma, impedance, 3 * TOLERANCE)
     peaks &= np.abs(cell.s[:, :m, :m]).max(axis=(1, 2)) < _TRANSPARENT
     if peaks.any():
         warn(
@@ -143,7 +125,7 @@ def mode_voltage(terminated: Terminated) -> Array:
     turn = np.exp(-1j * np.angle(np.take_along_axis(voltages, leading, axis=1)))
     own = modes.forward[:, :, None]
     apart = np.fmin(distance(own, modes.forward[:, None]), distance(own, -modes.reverse[:, None]))
-    resolution = (terminated.once(cell_of).noise + ROUNDING) / TOLERANCE
-    coincide = (~(apart > resolution) & ~np.eye(m, dtype=bool)).sum(axis=2) > 0
+    nearest = np.where(np.eye(m, dtype=bool), np.inf, np.nan_to_num(apart)).min(axis=2)
+    error = (exponent_error(terminated, modes.forward) + ROUNDING) / nearest
     unit = voltages * turn / np.linalg.norm(voltages, axis=1, keepdims=True)
-    return np.where(coincide[:, None], NO_VALUE, unit)
+    return judged(terminated, "mode-voltage", unit, error[:, :, None])

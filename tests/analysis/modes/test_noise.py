@@ -1,0 +1,92 @@
+import warnings
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from support.responses import across, cable, in_series, metric, scattering, side_by_side
+
+from twoport_cli import Network, TwoportWarning, metrics
+from twoport_cli.analysis.modes.bloch import bloch_modes
+from twoport_cli.analysis.modes.noise import REACH, exponent_gains, noise_of
+
+pytestmark = pytest.mark.filterwarnings("error")
+LIGHT = 299_792_458
+DELAY = 3e-3 * np.sqrt(2.1) / LIGHT
+
+
+def noisy(f, s, level, seed=1):
+    """With noise of this rms in each entry, made reciprocal."""
+    noise = np.random.default_rng(seed).normal(size=(*s.shape, 2)).view(complex)[..., 0]
+    return Network(f, s + level * (noise + noise.transpose(0, 2, 1)) / 2)
+
+
+@pytest.mark.parametrize("level", [1e-5, 1e-3, 1e-2])
+def test_a_sweep_shows_its_noise(level):
+    f = np.linspace(0.1e9, 5e9, 400)
+    s = noisy(f, scattering(cable(f, 1e-9, 70)), level).matrix
+    shown = noise_of(f, s, bloch_modes(s)).through[0] / REACH
+    assert 0.6 * level < np.median(shown) < 1.3 * level
+
+
+@pytest.mark.parametrize("modes", [1, 2])
+def test_the_gains_are_those_of_small_changes(modes):
+    f = np.array([1e9])
+    cells = [scattering(cable(f, *line)) for line in ((0.1e-9, 20, 0.3), (0.3e-9, 120, 1))]
+    s = side_by_side(f, cells[:modes]).matrix
+    found = bloch_modes(s)
+    steps = 1e-7 * np.eye(s.size).reshape(-1, *s.shape[1:])
+    moved = np.sort(bloch_modes(s + steps).forward) - np.sort(found.forward)
+    gains = np.hypot(*exponent_gains(found, found.forward))[0, np.argsort(found.forward[0])]
+    assert_allclose(gains, np.linalg.norm(moved, axis=0) / 1e-7, rtol=1e-4)
+
+
+@pytest.mark.parametrize("points", [1, 2, 5, 11])
+@pytest.mark.parametrize("name", ["eps-eff", "beta", "alpha", "bloch-z", "l-line", "image-in"])
+def test_a_short_sweep_is_not_taken_to_be_free_of_noise(name, points):
+    f = np.linspace(0.02e9, 8e9, points)
+    network = noisy(f, scattering(cable(f, DELAY, 60)), 1e-3)
+    with warnings.catch_warnings(record=True, action="always") as said:
+        metrics(network, f"{name},attenuation", length=3e-3)
+    told = [str(each.message) for each in said]
+    assert any(name in each and ("at 20 MHz" in each or "no value" in each) for each in told)
+
+
+@pytest.mark.parametrize(("points", "nepers"), [(1, 0), (3, 0), (11, 0.001)])
+def test_a_short_sweep_that_must_be_exact_is_quiet(points, nepers):
+    f = np.linspace(1e9, 2e9, points)
+    network = Network(f, scattering(cable(f, DELAY, 60, nepers)))
+    assert_allclose(metric(network, "bloch-z"), 60)
+    assert_allclose(metric(network, "alpha"), nepers * np.sqrt(f / 1e9), atol=1e-12)
+
+
+def test_one_lossy_point_keeps_its_value():
+    f = np.array([1e7])
+    with pytest.warns(TwoportWarning, match="does not show its own noise"):
+        found = metric(Network(f, scattering(cable(f, DELAY, 60))), "phase-constant")
+    assert_allclose(found, 2 * np.pi * f * DELAY)
+
+
+def test_a_loss_that_is_only_noise_is_told_where_it_is_asked_for():
+    f = np.linspace(0.01e9, 5e9, 500)
+    network = noisy(f, scattering(cable(f, 1e-9, 50, 0.01)), 1e-3)
+    with pytest.warns(TwoportWarning, match="attenuation by more than 30% at 10 MHz"):
+        metrics(network, "attenuation")
+    found = metrics(network, "attenuation", freq="4GHz")["attenuation"]
+    assert found == pytest.approx(0.02, rel=0.15)
+
+
+def test_a_bloch_impedance_far_from_the_reference_is_right_or_absent():
+    f = np.linspace(0.1e9, 4e9, 2000)
+    series, shunt = 0.3 + 1 / (2j * np.pi * f * 2e-12), 1 / (2j * np.pi * f * 4e-9)
+    network = noisy(f, scattering(in_series(series), across(shunt)), 3e-3)
+    expected = series / (np.exp(np.arccosh(1 + series * shunt / 2)) - 1)
+    with pytest.warns(TwoportWarning, match="no value"):
+        error = np.abs(metric(network, "bloch-z-rev") / expected - 1)
+    assert np.nanmax(error) < 0.05
+    assert np.isfinite(error).mean() > 0.7
+
+
+def test_an_image_impedance_is_told_at_quarter_waves():
+    f = np.linspace(0.1e9, 0.4e9, 61)
+    with pytest.warns(TwoportWarning, match="image-in by more than 3% at .*250 MHz"):
+        metric(noisy(f, scattering(cable(f, 1e-9, 60, 0.001)), 1e-3), "image-in")
