@@ -298,3 +298,24 @@ def test_a_single_trace_warns_of_its_reference_only_where_that_is_needed(twoport
     result = twoport("summary traces.csv -m max(re(zin)) -f csv")
     assert figures(result) == pytest.approx([75])
     assert "--in-z0" in result.err
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ("Freq (MHz),S21 Power (lin)\n1,0.25", "'power'"),
+        ("Freq (MHz),S21 IL (dB)\n1,1.2", "'il'"),
+        ("Freq (MHz),re(Z11/Z0),im(Z11/Z0)\n1,1,0", "'z0'"),
+        ("Freq (MHz),S21 Mag\n1,15.2", "may be a gain in dB"),
+        ("! Z0 = 75\nfreq_hz,S11_re,S11_im\n1,0,0", "although a comment"),
+        ("!S1P File: Measurement: S21:\n# MHz S RI\n1 0.1 0", "read as the reflection"),
+        ("! freq[Hz] re:Sdd11 im:Sdd11\n# Hz S RI\n1 0.1 0", "read as single-ended"),
+        ("!freq S11 S12 S21 S22\n# Hz S RI\n1 .1 0 .01 0 9 0 .1 0", "S12 before S21"),
+        ("!freq S11 S12 S21 S22\n# Hz S RI\n1 .1 0 9 0 .01 0 .1 0", ""),
+        ("Freq (MHz),Trc1 S21 Log Mag (dB)\n1,1.2", ""),
+        ("Freq (MHz),mag(S21)\n1,15.2", ""),
+    ],
+)
+def test_words_that_contradict_the_reading_are_told(twoport, text, told):
+    said = twoport("convert - -f csv", stdin=text + "\n").err
+    assert told in said if told else not said

@@ -108,8 +108,8 @@ def _run_opposite(frequency_hz: Array, s: Array, line: Array, other: Array, is_p
     if apart.max() <= PLAIN * noise.mean():
         return False
     far, near = (exponent((through + x + 1e-12) / (through - x + 1e-12)) for x in couplings)
-    if 2 * len(hertz) < LOWEST_POINTS and (through.imag > _SLIGHT).any():
-        return True  # so few points tell only on a line under half a wave long
+    if 2 * len(hertz) < LOWEST_POINTS and (np.abs(np.angle(through)) > np.pi / 4).any():
+        return True  # so few points tell only on a short line
     if hertz[0] == hertz[-1]:  # only near-end coupling leads
         return bool(near[0].imag < max(far[0].imag, 0) or abs(far[0]) > PLAIN * abs(near[0]))
     is_long = np.ptp(exponent(through).imag) > np.pi

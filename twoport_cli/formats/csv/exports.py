@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
@@ -15,13 +16,13 @@ from ..lacking import with_estimates
 from ..reading.assembly import with_unknown_references
 from ..reading.choices import Choice
 from ..reading.datasets import Dataset, as_network, reference_symbols
-from ..reading.traces import Trace, choose_matrix, unit_exponent
+from ..reading.traces import Trace, choose_matrix, find_trace, unit_exponent
 from ..text.number_forms import to_complex, to_hertz
 from ..text.source import Source
 from .columns import FREQUENCY, Columns, Place, part_columns
 from .layouts import POINT_NUMBER, Table
 from .numbers import check_reference_columns, complex_columns, read_table, stated_references
-from .trace_names import SHOWN_AS
+from .trace_names import SHOWN_AS, unread_words
 from .unnamed import PASSIVE
 
 # The columns of each part of each trace; live traces come before those in memory.
@@ -126,9 +127,22 @@ def _numbers(source: Source, table: Table, columns: Columns, used: Repeats) -> t
             "--in-columns: the frequency, then each entry with _db, _mag, _deg or _swr",
             table.line,
         )
+    for n in sorted(kept):
+        column = columns.traces[n]
+        if find_trace(table.cells[n]) and (words := unread_words(table.cells[n])):
+            source.repair(
+                "words",
+                f"{quoted(table.cells[n])} is read as {column.trace}_{column.part}, as if "
+                f"{quoted(words[0])} were not there. If it is that, say so with --in-columns",
+                table.line,
+            )
     sizes = [n for n in sorted(kept) if columns.traces[n].part == "mag"]
     bare = [n for n in sizes if columns.traces[n].lacks_unit]
     reflections = {n for n in kept if len(set(columns.traces[n].trace.ports)) == 1}
+    if not bare and reflections.isdisjoint(sizes):  # `S21 Mag` is a ratio, but 15 may be in dB
+        gains = (n for n in sizes if columns.traces[n].trace.symbol == "s")
+        gains = (n for n in gains if not re.search(r"(?i)lin|mag\(|\(u\)", table.cells[n]))
+        bare = [n for n in gains if numbers[:, n].min() >= 0 and numbers[:, n].max() > PASSIVE]
     if bare:
         numbers = _with_linear_magnitudes(source, table, numbers, bare, reflections)
     for n in sorted(reflections):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -12,7 +13,7 @@ from ...core.network import Network
 from ...core.ports.pairs import completed
 from ...core.ports.sides import format_sides, in_a_row, parse_sides, sides_by_number
 from ...core.sets import ParameterSet, Sides
-from ...errors import UsageError
+from ...errors import UsageError, quoted
 from ..reading.assembly import assemble, with_modes, with_unknown_references
 from ..reading.choices import Choice, read_chosen
 from ..reading.datasets import filled_up, holding_only
@@ -66,6 +67,8 @@ def _own(
     """A table with the names that twoport writes."""
     parameter_set, ports, first_side = kind
     numbers, lines = read_table(source, table, columns)
+    if not (columns.references or source.options.in_z0):
+        _report_commented_reference(source, table)
     sides, assumed = marks.sides, False
     if parameter_set.is_sided and not sides:
         sides, assumed = _sides(source, columns, parameter_set, ports, first_side)
@@ -107,6 +110,14 @@ def _own(
         raise source.error(str(error), table.line) from None
     guess = network.layout._replace(sides=None).default_sides
     return replace(network, sides_assumed=parameter_set.is_sided and sides == guess)
+
+
+def _report_commented_reference(source: Source, table: Table) -> None:
+    for text in table.comments:
+        found = re.findall(r"(?i)\bz[0o]\W{1,4}([0-9.]+)|(?<![0-9.])([0-9.]++) ?(?:ohm|Ω)", text)
+        if any(not re.fullmatch(r"50(\.0*)?", "".join(ohms)) for ohms in found):
+            message = f"50 ohm is assumed, although a comment says {quoted(text)} (see --in-z0)"
+            source.repair("reference", message)
 
 
 def _sides(

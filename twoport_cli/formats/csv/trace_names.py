@@ -32,6 +32,11 @@ _FUNCTION = re.compile(r"(?<!\w)(\w++)\((?=\w*+\(|\s)")  # around the trace, whi
 _PART_FUNCTION = re.compile(
     r"re(?:al)?|im(?:ag)?|mag|abs|db(?:20)?|arg|phase|c?ang(?:le|_deg|_rad)?"
 )
+# Words that do not change what a column holds, beside those of its part and unit.
+_IDLE_WORDS = re.compile(
+    r"trc|tr|trace|mem|memory|data|ch|channel|linear|unwrap(?:ped)?|wrapped|part|in|of|gain|dut"
+    r"|meas(?:ured)?|sim(?:ulated)?|(?:meg|[a-z])?(?:ohms?|sie(?:mens)?|mho)|[a-uw-z]|[mu]s"
+)
 _SETTING = re.compile(r"""\$?\w{1,100}=(?:'[^']*'|"[^"]*"|\S*)""")  # of a sweep: Phi='0deg'
 _GLUED = re.compile(r"^(re|im|db|mag|ang)(?=trc|mem)")
 _UNIT = re.compile(
@@ -56,7 +61,7 @@ _IMMITTANCES = {
 }
 _MEASURED = re.compile(r"(?i)(.{1,20}?) ?[(\[]([a-z°Ω]{1,9})[)\]](?:-(data|mem))?")
 _ANGLE = re.compile(r"(?:theta|θ|phase|angle)(?:[-_ ]?([zy]))?")
-_LEVEL = re.compile(r"(?i)(?<![a-z])db(?![a-z])|loss|gain")
+_LEVEL = re.compile(r"(?i)(?<![a-z])db(?![a-z])|loss|gain|dut")
 # The part, from the column x and the angular frequency w.
 SHOWN_AS: dict[str, Callable[[Any, Any], Any]] = {
     "wx": lambda x, w: w * x,
@@ -94,6 +99,16 @@ def trace_column(name: str) -> TraceColumn | None:
     if part == "mag" and trace.symbol in ("s", MIXED):
         lacks_unit = "magnitude" in words and not words & {"lin", "linear", "u"}
     return TraceColumn(trace, part, 10.0**exponent, bool(words & {"mem", "memory"}), lacks_unit)
+
+
+def unread_words(name: str) -> list[str]:
+    """The words in a column's name that may make it another quantity, as in `S21 power (lin)`."""
+    rest = (find_trace(_SETTING.sub(" ", name)) or (None, ""))[1].lower()
+    # Words with a number or before a point name a trace, a setup or a dataset.
+    rest = re.sub(r"(?<![/a-z])[a-z]++[-_ ]?[0-9]+|\w++\.| - setup.*", " ", _GLUED.sub(r"\1 ", rest))
+    words = re.findall(r"[a-z]++[0-9]*|²", rest)
+    parts = {word for _, spellings in _PARTS for word in spellings} | {"swr", "vswr"}
+    return [word for word in words if not (word in parts or _IDLE_WORDS.fullmatch(word))]
 
 
 def shown_columns(cells: Sequence[str]) -> dict[int, TraceColumn]:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from ...core.network import Network
 from ...core.ports.pairs import Mode
 from ...core.records import NamedTuple
-from ...errors import printable, quoted
+from ...errors import printable, quoted, warn
 from ..reading.logical_ports import are_whole, assumed_modes
 from ..reading.reference_comments import NOT_RENORMALISED, lasting_comments, matching
 from ..text.source import Source
@@ -88,6 +88,33 @@ def current_comments(source: Source, comments: list[str]) -> list[str]:
             cause = f"scikit-rf has rewritten this file, so {quoted(text)} may no longer hold"
             source.repair(text.partition(" at ")[0], f"{cause}: it is skipped")
     return [text for text in comments if not text.startswith(_FACTS)]
+
+
+def report_other_columns(source: Source, comments: list[str], network: Network) -> None:
+    """An analyser may save any trace as Touchstone, and name it only in a comment."""
+    names = next(filter(None, map(_column_names, comments)), ())
+    if not names or network.mixed_mode or is_own(comments):
+        return
+    cause = ""
+    if len(names[0]) > 3:
+        cause = f"{names[0]}, but the data are read as single-ended; see --in-mixed-mode"
+    elif names[0][1] != names[0][2] and network.ports == 1:
+        cause = f"{names[0]}, but the data are read as the reflection S11"
+    elif names[1:3] == ("S12", "S21") and network.ports == 2:
+        back, forth = abs(network.matrix[:, (0, 1), (1, 0)]).max(axis=0)
+        if back > 2 * forth:
+            cause = "S12 before S21, but they are read in Touchstone's order, with S21 first"
+    if cause:
+        warn(f"{printable(source.name)}: a comment names {cause}")
+
+
+@lru_cache(maxsize=256)
+def _column_names(text: str) -> tuple[str, ...]:
+    start = text.lstrip()[:16].lower()
+    if not (start.startswith(("freq", "sdd")) or "p file:" in start) or _KEYSIGHT_LIST.match(text):
+        return ()
+    found = re.findall(r"[Ss]((?:[dcsDCS]{2})?[1-9]{2})(?![0-9])", text)
+    return tuple(dict.fromkeys("S" + name.lower() for name in found))
 
 
 def hinted_wave(comments: tuple[str, ...]) -> str | None:

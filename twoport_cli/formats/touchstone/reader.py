@@ -24,7 +24,14 @@ from ..reading.assembly import (
 from ..text.number_forms import rescaled, to_complex, to_hertz
 from ..text.parsing import Rows
 from ..text.source import Cursor, Source
-from .annotations import Annotations, current_comments, hinted_wave, is_own, read_annotations
+from .annotations import (
+    Annotations,
+    current_comments,
+    hinted_wave,
+    is_own,
+    read_annotations,
+    report_other_columns,
+)
 from .body import Body, read_body
 from .framing import frame_version_1, ports_in_extension
 from .header import Header, Statement, read_header
@@ -112,6 +119,7 @@ def read_touchstone(source: Source) -> Network:
         noise=noise or commented_noise(source, comments, ports),
     )
     network = with_unknown_references(source, network, unknown)
+    report_other_columns(source, comments, network)
     return with_recorded_layout(source, network, comments)
 
 
