@@ -319,3 +319,12 @@ def test_a_single_trace_warns_of_its_reference_only_where_that_is_needed(twoport
 def test_words_that_contradict_the_reading_are_told(twoport, text, told):
     said = twoport("convert - -f csv", stdin=text + "\n").err
     assert told in said if told else not said
+
+
+def test_s11_of_a_lone_s22_is_told(twoport):
+    Path("s22.csv").write_text("freq_hz,S22_re,S22_im\n1e9,0.1,0\n")
+    for _ in range(2):  # names are looked up only once
+        result = twoport("summary s22.csv -m max(S11) -f csv")
+        assert figures(result) == pytest.approx([-20])
+        assert "S22" in result.err
+    assert not twoport("summary s22.csv -m max(S22)").err

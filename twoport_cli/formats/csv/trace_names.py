@@ -105,7 +105,9 @@ def unread_words(name: str) -> list[str]:
     """The words in a column's name that may make it another quantity, as in `S21 power (lin)`."""
     rest = (find_trace(_SETTING.sub(" ", name)) or (None, ""))[1].lower()
     # Words with a number or before a point name a trace, a setup or a dataset.
-    rest = re.sub(r"(?<![/a-z])[a-z]++[-_ ]?[0-9]+|\w++\.| - setup.*", " ", _GLUED.sub(r"\1 ", rest))
+    rest = re.sub(
+        r"(?<![/a-z])[a-z]++[-_ ]?[0-9]+|\w++\.| - setup.*", " ", _GLUED.sub(r"\1 ", rest)
+    )
     words = re.findall(r"[a-z]++[0-9]*|²", rest)
     parts = {word for _, spellings in _PARTS for word in spellings} | {"swr", "vswr"}
     return [word for word in words if not (word in parts or _IDLE_WORDS.fullmatch(word))]
