@@ -3,6 +3,7 @@ import warnings
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.interpolate import CubicSpline
 from support.responses import across, cable, in_series, metric, scattering, side_by_side
 
 from twoport_cli import Network, TwoportWarning, metrics
@@ -90,3 +91,18 @@ def test_an_image_impedance_is_told_at_quarter_waves():
     f = np.linspace(0.1e9, 0.4e9, 61)
     with pytest.warns(TwoportWarning, match="image-in by more than 3% at .*250 MHz"):
         metric(noisy(f, scattering(cable(f, 1e-9, 60, 0.001)), 1e-3), "image-in")
+
+
+def test_interpolated_noise_is_found():
+    coarse, f = (np.linspace(0.02e9, 8e9, points) for points in (101, 401))
+    s = noisy(coarse, scattering(cable(coarse, DELAY, 60)), 1e-3).matrix
+    with pytest.warns(TwoportWarning, match="eps-eff by more than 3% at 20 MHz"):
+        metric(Network(f, CubicSpline(coarse, s)(f)), "eps-eff", length=3e-3)
+
+
+def test_a_point_that_was_rounded_to_a_plain_thru_has_no_value():
+    f = np.linspace(1e6, 8e9, 101)
+    network = Network(f, scattering(cable(f, DELAY, 60, 0.001)).round(3))
+    with pytest.warns(TwoportWarning, match="no value at 1 MHz"):
+        found = metric(network, "eps-eff", length=3e-3)
+    assert_allclose(found[np.isfinite(found)], 2.1, rtol=0.04)

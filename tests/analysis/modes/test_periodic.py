@@ -225,3 +225,10 @@ def test_a_finely_swept_noisy_line_passes_at_its_half_waves():
     f = np.linspace(1e6, 5e9, 5000)
     cell = scattering(cable(f, 1e-9, 52, 0.3))
     assert metric(side_by_side(f, [cell], np.eye(1), noise=2e-3), "pass-band").all()
+
+
+def test_a_stop_band_between_two_points_is_told():
+    f = np.linspace(0.1e9, 1.9e9, 10)
+    cell = scattering(*(cable(f, 0.25e-9, ohms, 0) for ohms in (45, 55)))
+    with pytest.warns(TwoportWarning, match="stop band between the points at 900 MHz and 1.1 GHz"):
+        metric(Network(f, cell), "bands")

@@ -12,7 +12,7 @@ from ...core.notation.units import describe_points
 from ...errors import NotApplicableError, warn
 from ..metrics.terminated import Terminated
 from .bloch import RECIPROCAL, Modes, bloch_modes
-from .noise import REACH, Noise, noise_of
+from .noise import Noise, noise_of
 from .passing import advance, margins, without_slivers
 from .tracking import follow
 
@@ -53,7 +53,7 @@ def cell_of(terminated: Terminated) -> Cell:
     worst = np.abs(s - s.transpose(0, 2, 1)).max(axis=(1, 2))
     modes, typical = bloch_modes(s), float(np.median(worst))
     noise = noise_of(network.frequency_hz, s, modes)
-    floor = max(typical * (typical <= RECIPROCAL), np.sqrt(2) * np.median(noise.through[0]) / REACH)
+    floor = max(typical * (typical <= RECIPROCAL), np.sqrt(2) * noise.level)
     return Cell(s, np.sqrt(z0[:, first].real), worst, modes, noise, floor)
 
 

@@ -26,81 +26,99 @@ class Noise(NamedTuple):
 
     through: Real  # of a transmission
     echo: Real  # of a reflection
+    level: float = 0.0  # the median size of the noise, if most of the sweep shows it
 
 
 @np.errstate(all="ignore")
-def noise_of(frequency: Real, s: Complex, modes: Modes) -> Noise:
-    """Of S (F, 2M, 2M), whose modes may be in any order.
+def noise_of(frequency: Real, s: Complex, modes: Modes, stride: int = 1) -> Noise:
+    """Of S (F, 2M, 2M), whose modes may be in any order, from points so far apart.
 
     Noise shows as scatter along the sweep, in each stretch for itself. Where it does not, it is
     at most what any witness allows.
     """
-    count, m = len(frequency), s.shape[1] // 2
-    width = min(_STRETCH, count)
-    starts = np.linspace(0, count - width, min(-(-count // width), _STRETCH)).astype(int)
-    points = starts[:, None] + np.arange(width)
-    hertz, s = frequency[points], s[points]
-    few = Modes._make(part[points.ravel()] for part in modes)
-    lossy = np.abs(s.conj().swapaxes(2, 3) @ s - np.eye(2 * m)).max()
+    count, m, every = len(frequency), s.shape[1] // 2, np.arange(0, len(frequency), stride)
+    width = min(_STRETCH, len(every))
+    starts = np.linspace(0, len(every) - width, min(-(-len(every) // width), _STRETCH))
+    points = every[starts.astype(int)[:, None] + np.arange(width)]
+    hertz, own = frequency[points], s[points]
+    lossy = np.abs(own.conj().swapaxes(2, 3) @ own - np.eye(2 * m)).max()
     if lossy < REACH * ROUNDING:
         return Noise(*np.zeros((2, 2, count)))
-
-    # A line has a smooth g, a lumped cell a smooth cosh g or f^2 cosh g, a fine sweep a smooth S21.
-    gamma = few.forward.reshape(*points.shape, m)
-    gain = np.hypot(*exponent_gains(few, few.forward)).reshape(gamma.shape)
-    total = gamma.real.sum(axis=2) + 1j * np.unwrap(gamma.imag.sum(axis=2))
-    cosh, slope = np.cosh(gamma).sum(axis=2), np.linalg.norm(gain * np.sinh(gamma), axis=2)
-    curves = [total, cosh, hertz**2 * cosh, s[:, :, m, 0]]
-    gains = [np.linalg.norm(gain, axis=2), slope, hertz**2 * slope, np.ones(points.shape)]
-    rough, is_white = _scatter(hertz, np.array(curves), np.array(gains))
-    is_white, rough = is_white[rough.argmin(axis=0), np.arange(len(starts))], rough.min(axis=0)
-    # More is the ripple of a coarse sweep, or else a noise floor, which other stretches show too.
-    is_white &= rough < RECIPROCAL * np.median(np.abs(s[:, :, m:, :m]).max(axis=(2, 3)), axis=1)
-    echo, echo_is_white = _scatter(hertz, s[None, :, :, 0, 0], np.ones((1, *points.shape)))
 
     def along(levels: Real, where: Array) -> Real:
         if not where.any():
             return np.zeros(count)
-        return np.asarray(np.interp(np.arange(count), starts[where] + width / 2, levels[where]))
+        return np.asarray(REACH * np.interp(range(count), points[where].mean(1), levels[where]))
 
-    one_way = _size(s[:, :, m:, :m] - s[:, :, :m, m:].swapaxes(2, 3))
-    # Smoothing and interpolation hide the scatter, but not how the two directions wander apart.
-    apart = (few.forward - few.reverse).sum(axis=1).reshape(points.shape)
-    apart = np.nan_to_num(apart.real + 1j * wrapped(apart.imag), posinf=0, neginf=0)
-    wander = _wander(hertz, apart, gains[0]) * (np.median(one_way) <= RECIPROCAL)
-    skew = REACH / np.sqrt(2) * along(wander, np.isfinite(wander))
-    shown = REACH * along(rough, is_white)
+    few = Modes._make(part[points.ravel()] for part in modes)
+    curves, gains = _smooth_curves(hertz, own, few)
+    rough, is_white = _scatter(hertz, curves, gains)
+    is_white, rough = is_white[rough.argmin(axis=0), np.arange(len(starts))], rough.min(axis=0)
+    # More is the ripple of a coarse sweep, or else a noise floor, which other stretches show too.
+    is_white &= rough < RECIPROCAL * np.median(np.abs(own[:, :, m:, :m]).max(axis=(2, 3)), axis=1)
+    shown = along(rough, is_white)
+
     # A reflection may be noisier, but in coarse steps its ripple looks like noise too.
-    is_fine = (np.abs(total[:, -1] - total[:, 0]) < width / 2) & (echo[0] < 100 * rough)
-    echoes = REACH * along(echo[0], is_white & echo_is_white[0] & is_fine)
-    if is_white.mean() > 0.5:
-        through = np.stack([np.maximum(shown, skew)] * 2)
+    echo, is_noise = _scatter(hertz, own[:, :, 0, 0], np.ones(points.shape))
+    is_noise &= (np.abs(curves[0, :, -1] - curves[0, :, 0]) < width / 2) & (echo < 100 * rough)
+
+    # Neither smoothing nor a lone bad point hides how the two directions wander apart.
+    one_way = _size(own[:, :, m:, :m] - own[:, :, :m, m:].swapaxes(2, 3))
+    wander = _wander(hertz, few, gains[0]) * (np.median(one_way) <= RECIPROCAL)
+    possible = np.maximum(
+        shown, along(np.median(wander, axis=1) / np.sqrt(2), wander.max(axis=1) > 0)
+    )
+    possible[points] = np.maximum(possible[points], wander)
+
+    if is_seen := is_white.mean() > 0.5:
+        shown = possible
     else:
         readings = max((width - _ORDER) / 3, 1)  # neighbouring differences share their points
-        hidden = min(_allowed(s, gamma, one_way, lossy), np.median(rough) * _unlucky(readings))
-        through = np.stack([shown, np.maximum(shown, np.maximum(REACH * hidden, skew))])
-    bounds = np.array([through, np.maximum(through, echoes)])
-    return Noise(*bounds * (bounds.max() > REACH**2 * ROUNDING))
+        hidden = min(_allowed(own, few, one_way, lossy), np.median(rough) * _unlucky(readings))
+        possible = np.maximum(possible, REACH * hidden)
+        # Interpolated noise is smooth from point to point, but not over several.
+        for wider in (4, 16) if stride == 1 and hidden > ROUNDING else ():
+            if count >= wider * _FEWEST:
+                possible = np.maximum(possible, REACH * noise_of(frequency, s, modes, wider).level)
+    through = np.array([shown, possible])
+    bounds = np.array([through, np.maximum(through, along(echo, is_white & is_noise))])
+    through, echo = bounds * (bounds.max() > REACH**2 * ROUNDING)
+    return Noise(through, echo, float(np.median(rough[is_white])) if is_seen else 0.0)
 
 
-def _wander(hertz: Real, curve: Complex, gain: Real) -> Real:
-    """The median noise (S,) that would move a curve (S, W) so far off its parabolas."""
+def _smooth_curves(hertz: Real, s: Complex, modes: Modes) -> tuple[Complex, Real]:
+    """Curves (K, S, W) over S stretches of W points, and how far unit noise moves each.
+
+    A line has a smooth g, a lumped cell a smooth cosh g or f^2 cosh g, a fine sweep a smooth S21.
+    """
+    gamma = modes.forward.reshape(*hertz.shape, -1)
+    gain = np.hypot(*exponent_gains(modes, modes.forward)).reshape(gamma.shape)
+    total = gamma.real.sum(axis=2) + 1j * np.unwrap(gamma.imag.sum(axis=2))
+    cosh, slope = np.cosh(gamma).sum(axis=2), np.linalg.norm(gain * np.sinh(gamma), axis=2)
+    curves = [total, cosh, hertz**2 * cosh, s[:, :, gamma.shape[2], 0]]
+    gains = [np.linalg.norm(gain, axis=2), slope, hertz**2 * slope, np.ones(hertz.shape)]
+    return np.array(curves), np.array(gains)
+
+
+def _wander(hertz: Real, modes: Modes, gain: Real) -> Real:
+    """The noise (S, W) that would move the difference of the two directions off its parabola."""
+    apart = (modes.forward - modes.reverse).sum(axis=1).reshape(hertz.shape)
+    scaled = np.nan_to_num((apart.real + 1j * wrapped(apart.imag)) / gain, posinf=0, neginf=0)
     x = hertz / np.fmax(hertz[:, -1:], 1) - 1
     terms = np.linalg.qr(np.nan_to_num(x[:, :, None] ** np.arange(3) / gain[:, :, None]))[0]
-    scaled = (curve / gain)[:, :, None]
-    return np.asarray(np.median(np.abs(scaled - terms @ (terms.swapaxes(1, 2) @ scaled)), (1, 2)))
+    return np.asarray(np.abs(scaled - (scaled[:, None] @ terms @ terms.swapaxes(1, 2))[:, 0]))
 
 
-def _allowed(s: Complex, gamma: Complex, one_way: Real, lossy: float) -> float:
+def _allowed(s: Complex, modes: Modes, one_way: Real, lossy: float) -> float:
     """The most noise that data without visible scatter can hold.
 
     That is their small departure from reciprocity or else from symmetry, or else the usual level.
     Noise also leaves no entry or mode smaller than itself, and no network lossless.
     """
-    luck, m = _unlucky(one_way.size), gamma.shape[2]
+    luck, m = _unlucky(one_way.size), s.shape[2] // 2
     departures = np.median(one_way), np.median(_size(s[:, :, :m, :m] - s[:, :, m:, m:]))
     guess = next((luck * each for each in departures if EXACT < each <= RECIPROCAL), _USUAL)
-    sizes = np.append(np.abs(s).mean(axis=(0, 1)), np.exp(-gamma.real.max(axis=2)).mean())
+    sizes = np.append(np.abs(s).mean(axis=(0, 1)), np.exp(-modes.forward.real.max(axis=1)).mean())
     return float(min(guess, luck * sizes[sizes > 0].min(initial=lossy)))
 
 
@@ -114,10 +132,9 @@ def _unlucky(readings: float) -> float:
 
 
 def _scatter(hertz: Real, curves: Complex, gains: Real) -> tuple[Real, Array]:
-    """The median noise (K, S) that would make curves (K, S, W) so rough, and whether it is noise.
+    """The median noise that would make each stretch of the curves so rough, and whether it is.
 
-    They have S stretches of W points, and `gains` times the noise of the data. Noise is as large
-    in divided differences of any order, while what is smooth shrinks in the higher ones.
+    Noise is as large in divided differences of any order. What is smooth shrinks in higher ones.
     """
 
     def level(order: int) -> Real:
@@ -141,7 +158,7 @@ def exponent_gains(modes: Modes, gamma: Complex) -> tuple[Real, Real]:
     dx = w (dS21 + x dS22 G1 + x G2 dS11 + x^2 G2 dS12 G1) a. The w are the rows of
     inv((1 - G2 G1) A), where A has the columns a.
     """
-    near, far = modes.reflection[:, 0], modes.reflection[:, 1]
+    near, far = np.nan_to_num(modes.reflection).swapaxes(0, 1)  # a plain thru has none
     waves = modes.pattern.transpose(0, 2, 1)
     back = product(near, waves)
     loop = waves - product(far, back)

@@ -104,7 +104,7 @@ def _doubt_bands(terminated: Terminated) -> None:
 def bands(terminated: Terminated) -> list[BandEdges]:
     """Edges lie where the margin crosses zero, linearly between the two points around them."""
     frequency, chain, found = terminated.network.frequency_hz, terminated.once(_chain), []
-    _warn_of_hidden_bands(frequency, chain)
+    _warn_of_hidden_bands(frequency, chain, terminated.once(cell_of).noise.echo[1])
     terminated.once(_doubt_bands)
     for mode, (smooth, margin) in enumerate(
         zip(chain.lossless_margin.T, chain.margin.T, strict=True), 1
@@ -122,18 +122,30 @@ def bands(terminated: Terminated) -> list[BandEdges]:
     return found
 
 
-def _warn_of_hidden_bands(frequency: Real, chain: Chain) -> None:
-    """Within a stop band cosh g changes sign only through a null, or through a pass band."""
-    alpha, beta, stopped = chain.gamma.real, np.abs(chain.gamma.imag), chain.margin > 0
-    flips = (np.abs(beta[2:-1] - beta[1:-2]) > 0.9 * np.pi) & stopped[1:-2] & stopped[2:-1]
-    dips = (alpha[1:-2] < alpha[:-3]) & (alpha[2:-1] < alpha[3:])
-    if (hidden := np.argwhere(flips & dips & (alpha[1:-2] < _NULL))).size:
-        step, mode = hidden[0]
-        low, high = map(format_frequency, frequency[step + 1 : step + 3])
-        warn(
-            f"mode {mode + 1} seems to have a pass band between the points at {low} and {high}, "
-            "which is not listed. It needs a finer sweep"
-        )
+def _warn_of_hidden_bands(frequency: Real, chain: Chain, noise: Real) -> None:
+    """Within a stop band cosh g changes sign only through a null, or through a pass band.
+
+    Within a pass band, a gap of k nepers at a whole half wave shows in the chain's reflection,
+    which swings as k / 2d at d radians from it.
+    """
+    alpha, beta, stopped = chain.gamma.real, chain.modes.forward.imag, chain.margin > 0
+    before, after = slice(1, -2), slice(2, -1)
+    flips = np.abs(np.diff(np.abs(chain.gamma.imag), axis=0))[1:-1] > 0.9 * np.pi
+    dips = (alpha[before] < alpha[:-3]) & (alpha[after] < alpha[3:]) & (alpha[before] < _NULL)
+    waves, sine = chain.modes.pattern, np.sin(beta)
+    echo = np.einsum("fmi,fij,fmj->fm", waves.conj(), chain.modes.reflection[:, 0], waves)
+    depth = np.abs(np.diff(echo, 3, axis=0) / (1 / sine[before] - 1 / sine[after])) / 2
+    is_gap = depth > np.maximum(alpha[before] + 2 * noise[before, None], MEASURED)
+    for kind, found in (
+        ("pass", stopped[before] & stopped[after] & flips & dips),
+        ("stop", ~stopped[before] & ~stopped[after] & (sine[before] * sine[after] < 0) & is_gap),
+    ):
+        for step, mode in np.argwhere(found)[:1]:
+            low, high = map(format_frequency, frequency[step + 1 : step + 3])
+            warn(
+                f"mode {mode + 1} seems to have a {kind} band between the points at {low} and "
+                f"{high}, which is not listed. It needs a finer sweep"
+            )
 
 
 def _chain(terminated: Terminated) -> Chain:

@@ -79,7 +79,8 @@ def effective_permittivity(terminated: Terminated) -> Real:
     """Re -(gamma c / w)^2, (F, M)."""
     length, gamma = length_of(terminated), terminated.once(_forward)
     index = gamma * LIGHT / (length * terminated.omega)
-    error = 2 * exponent_error(terminated, gamma) * np.abs(gamma / (gamma**2).real)
+    moved = exponent_error(terminated, gamma)
+    error = moved * (2 * np.abs(gamma) + moved) / np.abs((gamma**2).real)
     values = np.where(np.isfinite(index), -(index**2).real, np.nan)
     return judged(terminated, "eps-eff", values, error)
 
