@@ -232,3 +232,8 @@ def test_a_stop_band_between_two_points_is_told():
     cell = scattering(*(cable(f, 0.25e-9, ohms, 0) for ohms in (45, 55)))
     with pytest.warns(TwoportWarning, match="stop band between the points at 900 MHz and 1.1 GHz"):
         metric(Network(f, cell), "bands")
+
+
+def test_an_image_impedance_needs_no_s():
+    network = Network([1e9, 2e9], two_by_two(np.array([20, -50]), 0, 0, 30), set="z")
+    np.testing.assert_allclose(metric(network, "image-out"), 30)

@@ -209,7 +209,8 @@ class Quantities:
     def _metric(self, metric: Metric, column: str, points: slice) -> Trace:
         wide = neighbourhood(self.network, metric, points)
         terminated = self.terminated(wide)
-        values = values_of(terminated, metric)[points.start - wide.start : points.stop - wide.start]
+        own = slice(points.start - wide.start, points.stop - wide.start)
+        values = values_of(terminated, metric, own)[own]
         columns = column_names(metric.name, modes := values.shape[1:])
         values, name = values.reshape(len(values), -1), metric.name + column
         if column:

@@ -55,15 +55,11 @@ def doubt(terminated: Terminated, name: str, flags: Array, how_far: str) -> None
         )
 
 
-def is_exact(terminated: Terminated) -> bool:
-    return not terminated.once(cell_of).noise.echo.any()
-
-
 def exponent_error(terminated: Terminated, gamma: Complex) -> Real:
     """That of the chain's exponents (F, M), as (2, F, M); infinite at the noise floor."""
-    if is_exact(terminated):
-        return np.zeros((2, *gamma.shape))
     noise = terminated.once(cell_of).noise
+    if not noise.echo.any():
+        return np.zeros((2, *gamma.shape))
     through, echo = exponent_gains(terminated.once(chain_of).modes, gamma)
     error = np.hypot(noise.through[:, :, None] * through, noise.echo[:, :, None] * echo)
     return np.where(np.isinf(gamma.real), 0, np.where(error > _SUNK, np.inf, error))

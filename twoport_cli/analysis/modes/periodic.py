@@ -9,10 +9,10 @@ import numpy as np
 from ...core.arrays import Array, Complex, Real
 from ...core.engine.solves import solve
 from ...core.notation.units import describe_points, format_frequency
-from ...errors import NotApplicableError, quietly, warn
+from ...errors import NotApplicableError, SingularError, quietly, warn
 from ..metrics.loaded import LOADED_FUNCTIONS, loaded
 from ..metrics.terminated import Terminated
-from .accuracy import NO_VALUE, TOLERANCE, doubt, exponent_error, impedance_gain, is_exact
+from .accuracy import NO_VALUE, TOLERANCE, doubt, exponent_error, impedance_gain
 from .bloch import RECIPROCAL
 from .chain import Chain, cell_of, chain_of, equal_sides
 from .passing import MEASURED
@@ -32,10 +32,12 @@ class BandEdges(NamedTuple):
 def image(terminated: Terminated, side: int) -> Complex:
     """(F, M, M) in ohms. Its error is that of a chain of the cell and its mirror image."""
     ohms, doubled = _image(terminated, side)
-    with quietly():
-        if is_exact(terminated):
-            return ohms
-        cell, far = terminated.once(cell_of), _image(terminated, 3 - side)[0]
+    try:
+        with quietly():  # and so not kept for other metrics, which must hear its warnings
+            cell = cell_of(terminated)
+            far = _image(terminated, 3 - side)[0]
+    except SingularError:  # an active network may have no S, and so no noise in it
+        return ohms
     one, scale = np.eye(ohms.shape[1]), cell.root_ohms[:, :, None] * cell.root_ohms[:, None]
     own, other = (
         impedance_gain(doubled, doubled, solve(z / scale + one, z / scale - one))
