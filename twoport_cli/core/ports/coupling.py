@@ -107,14 +107,16 @@ def _run_opposite(frequency_hz: Array, s: Array, line: Array, other: Array, is_p
     apart = np.abs(np.subtract(*couplings)) - _SLIGHT * np.abs(through)
     if apart.max() <= PLAIN * noise.mean():
         return False
-    far, near = (exponent((through + x + 1e-12) / (through - x + 1e-12)) for x in couplings)
     if 2 * len(hertz) < LOWEST_POINTS and (np.abs(np.angle(through)) > np.pi / 4).any():
         return True  # so few points tell only on a short line
-    if hertz[0] == hertz[-1]:  # only near-end coupling leads
-        return bool(near[0].imag < max(far[0].imag, 0) or abs(far[0]) > PLAIN * abs(near[0]))
+    far, near = (exponent((through + x + 1e-12) / (through - x + 1e-12)) for x in couplings)
+    if hertz[0] == hertz[-1] or np.abs((far - near).imag).max() < _SLIGHT:
+        # With no delay to go by, near-end coupling is the larger kind, and the one that leads.
+        is_larger = np.abs(far).sum() > PLAIN * np.abs(near).sum()
+        return bool(is_larger or near[0].imag + _SLIGHT < max(far[0].imag, 0))
     is_long = np.ptp(exponent(through).imag) > np.pi
-    far_lead, far_swing = _as_delay(hertz, far, is_long)
-    near_lead, near_swing = _as_delay(hertz, near, True)
+    far_lead, far_swing = _as_delay(hertz, far.imag, is_long)
+    near_lead, near_swing = _as_delay(hertz, near.imag, True)
     if not is_pair:  # a closer line can turn the sign of far-end coupling
         far_lead = min(far_lead, max(near_lead, 0))
     # Swing outweighs lead, unless both swing alike, as noise does.
@@ -122,15 +124,14 @@ def _run_opposite(frequency_hz: Array, s: Array, line: Array, other: Array, is_p
     return bool(far_lead - near_lead + PLAIN * excess > _SLIGHT)
 
 
-def _as_delay(hertz: Array, log_ratio: Array, may_have_turned: bool) -> tuple[float, float]:
-    """Fits log_ratio = b f. Gives the rise of its phase over the sweep, and the rms of the rest.
+def _as_delay(hertz: Array, phase: Array, may_have_turned: bool) -> tuple[float, float]:
+    """Fits phase = b f. Gives its rise over the sweep, and the rms of the rest, in radians.
 
-    The common mode is the slower one, so the phase falls for far-end coupling. On a short line it
-    rises for the near-end kind. Below the sweep, it may have fallen by half turns.
+    The common mode is the slower one, so b is negative for far-end coupling. On a short line it is
+    positive for the near-end kind. Below the sweep, the phase may have fallen by half turns.
     """
-    x, phase = hertz - hertz.mean(), log_ratio.imag
+    x = hertz - hertz.mean()
     at_dc = phase.mean() - hertz.mean() * (x @ phase) / (x @ x)
-    log_ratio = log_ratio - 1j * may_have_turned * np.pi * max(np.round(at_dc / np.pi), 0)
-    slope = (hertz @ log_ratio) / (hertz @ hertz)
-    rest = np.abs(log_ratio - slope * hertz)
-    return slope.imag * (hertz[-1] - hertz[0]), np.sqrt(np.mean(rest**2))
+    phase = phase - may_have_turned * np.pi * max(np.round(at_dc / np.pi), 0)
+    slope = (hertz @ phase) / (hertz @ hertz)
+    return slope * (hertz[-1] - hertz[0]), np.sqrt(np.mean((phase - slope * hertz) ** 2))
