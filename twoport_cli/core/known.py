@@ -123,7 +123,7 @@ def holding(has_magnitude: Array, has_phase: Array) -> Known:
 
 def _undriven(s: Complex) -> Cells:
     """The entries that are empty throughout, if some columns are, but not all."""
-    if min(map(abs, s[0].diagonal().tolist())) > _PLACEHOLDER:
+    if min(np.abs(s[0].diagonal()).tolist()) > _PLACEHOLDER:
         return frozenset()
     if s.shape[1] > 2 and (np.abs(s[-1]) > _PLACEHOLDER).any(axis=0).all():
         return frozenset()
