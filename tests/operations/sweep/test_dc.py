@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -105,15 +106,22 @@ def on_a_board(part):
         (lossy.shunt(lossy.coil(2e-6, 0.1)), SHUNTED, 25 / (2 * np.pi * 2e-6)),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*may be off by 0.0[2-9]")  # the resistance of the short
 def test_the_circuit_at_0_hz_is_decided_and_imposed(part, state, corner_hz):
     given = measured(on_a_board(part), SWEEPS["harmonic"])
     (path,) = circuit_at_dc(given.frequency_hz, given.matrix).paths
     assert path[:2] == ((0, 1), state)
     assert path.corner_hz == pytest.approx(corner_hz, rel=0.15)
-    assert extend_to_dc(given).matrix[0] == pytest.approx(
+    saying = "may be off by 0.0[2-9]" if state == SHUNTED else None  # the short's resistance
+    assert extended(given, saying).matrix[0] == pytest.approx(
         on_a_board(part)(np.zeros(1))[0], abs=0.02
     )
+
+
+def test_a_path_whose_corner_lies_inside_the_sweep_is_not_said_to_conduct():
+    board = on_a_board(lossy.series(lossy.capacitor(400e-12)))
+    given = measured(board, np.geomspace(200e3, 5e9, 401))
+    assert circuit_at_dc(given.frequency_hz, given.matrix).paths[0].state != CONDUCTS
+    assert extended(given).matrix[0] == pytest.approx(np.eye(2), abs=0.005)
 
 
 def test_each_line_of_a_bus_has_its_own_state():
@@ -173,3 +181,40 @@ def test_a_path_is_a_wire_only_if_the_sweep_leads_there(part):
     board = on_a_board(part)
     result = extended(measured(board, np.linspace(100e6, 10e9, 801)))
     assert result.matrix[0] == pytest.approx(board(np.zeros(1))[0], abs=0.015)
+
+
+def ferrite(s):
+    return 0.05 + 1 / (1 / (s * 1e-7) + 1 / 20)
+
+
+@pytest.mark.parametrize(
+    ("part", "first_hz"),
+    [
+        (lossy.shunt(lossy.coil(1e-6, 2)), 10e6),
+        (lossy.shunt(lossy.coil(1e-6, 2)), 100e6),
+        (lossy.series(ferrite), 200e6),
+        (lossy.chain(lossy.series(lossy.capacitor(1e-9)), lossy.shunt(lossy.coil(2e-6))), 100e6),
+    ],
+)
+def test_the_stated_error_covers_a_circuit_that_the_sweep_cannot_rule_out(part, first_hz):
+    board = on_a_board(part)
+    with pytest.warns(TwoportWarning, match="S may be") as told:
+        result = extend_to_dc(measured(board, np.linspace(first_hz, 10e9, 401)))
+    stated = re.search(r"off by ([\d.]+)", str(told[0].message))
+    error = np.abs(result.matrix[0] - board(np.zeros(1))[0]).max()
+    assert not stated or error < float(stated[1])
+
+
+@pytest.mark.parametrize(
+    ("part", "state", "level"),
+    [
+        (lossy.series(lossy.capacitor(50e-12)), BLOCKED, 1),
+        (lossy.shunt(lossy.coil(200e-9)), SHUNTED, -1),
+        (lossy.band_pass(4e9, 0.1, 3), CONDUCTS, -1),
+    ],
+)
+def test_a_port_shows_its_corner_through_a_long_line_on_a_late_sweep(part, state, level, recwarn):
+    port = lossy.ended(lossy.chain(lossy.line(1.2e-9, 52), part), 0)
+    given = measured(port, np.linspace(160e6, 10e9, 401))
+    assert circuit_at_dc(given.frequency_hz, given.matrix).paths[0].state == state
+    assert extend_to_dc(given).matrix[0, 0, 0] == pytest.approx(level, abs=0.06)

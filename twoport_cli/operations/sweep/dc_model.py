@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,26 +11,15 @@ from ...core.arrays import Array, Complex, Real
 USUAL_POINTS, _MOST_POINTS = 32, 48
 _DRAWS = 12
 _SPREAD = 1.3 / _DRAWS**0.5  # so that the norm of the draws is 1.3 standard deviations
-_RIVAL = 0.6  # the rival has the wider gap to cross, so most of the difference is its error
 _ROUNDS, _EARLY_ROUND, _STRIDE = 9, 3, 0.8  # a stride of 0.5 is safe but slow; 1 can oscillate
 
 
-class Corner(NamedTuple):
-    """A high-pass at `hz`, below which an entry tends to `level`, give or take `doubt`."""
+class Limit(NamedTuple):
+    """What entries tend to at 0 Hz, give or take `doubt`; below a corner at `hz`, if any."""
 
-    hz: float
-    level: float = 0.0
+    level: Any
     doubt: float = 0.0
-    doubt_hz: float = 0.0
-
-
-class Anchor(NamedTuple):
-    """What the entries are at 0 Hz, give or take `doubt`, if the sweep leads within `reach`."""
-
-    values: Real
-    rival_values: Real
-    doubt: float
-    reach: float
+    hz: float = 0.0
 
 
 class Terms(NamedTuple):
@@ -72,11 +61,19 @@ class Fit(NamedTuple):
     amounts: Real
     errors: Real
 
+    def at_dc(self) -> tuple[Real, float]:
+        """The values (entries,) at 0 Hz, and how far they scatter."""
+        (terms,) = self.terms.at(np.zeros(1)).real
+        return terms @ self.amounts, _SPREAD * float(np.linalg.norm(terms @ self.errors))
+
 
 class LowBand(NamedTuple):
-    """For each group of entries: their indices, a fit, and a rival that might as well be true."""
+    """For each group of entries: their indices, a fit, and a rival that might as well be true.
 
-    groups: list[tuple[Array, Fit, Fit]]
+    The last figure is the share of their difference that counts as the fit's error.
+    """
+
+    groups: list[tuple[Array, Fit, Fit, float]]
 
     def at(self, frequency_hz: Real) -> Complex:
         """(F, entries)."""
@@ -92,16 +89,16 @@ class LowBand(NamedTuple):
         Whatever is linear in the values may be off by the norm of the same in the errors. Those
         are the fit's own scatter, and its difference from the rival.
         """
-        count = sum(len(entries) for entries, _, _ in self.groups)
+        count = sum(len(entries) for entries, *_ in self.groups)
         result = np.empty((len(frequency_hz), count, depth), complex)
         for start in range(0, len(frequency_hz), 1024):
             part = slice(start, start + 1024)
-            for entries, fit, rival in self.groups:
+            for entries, fit, rival, share in self.groups:
                 terms = fit.terms.at(frequency_hz[part])
                 result[part, entries, 0] = values = terms @ fit.amounts
                 if depth > 1:
                     other = rival.terms.at(frequency_hz[part]) @ rival.amounts
-                    result[part, entries, 1] = (other - values) * _RIVAL
+                    result[part, entries, 1] = (other - values) * share
                     result[part, entries, 2:] = (terms @ fit.errors)[:, None] * _SPREAD
         return result
 
@@ -120,46 +117,26 @@ def lowest_points(frequency_hz: Real) -> Array:
     return np.unique(np.rint(np.linspace(0, 1, _MOST_POINTS) ** 1.5 * (count - 1)).astype(int))
 
 
-def fit_traces(
-    frequency_hz: Real, values: Complex, corner: Corner | None, anchor: Anchor | None
-) -> tuple[Fit, Fit]:
-    """A fit of the lowest points (F, entries), and its rival.
-
-    The rival is blind to the very first points, and has the corner as high as it may be.
-    """
-    fit = fit_terms(frequency_hz, values, corner)
-    if anchor:
-        at_dc = fit.terms.at(np.zeros(1)).real
-        reach = anchor.reach + 6 * _SPREAD * np.linalg.norm(at_dc @ fit.errors)
-        anchor = anchor if np.abs(at_dc @ fit.amounts - anchor.values).max() < reach else None
-        fit = fit_terms(frequency_hz, values, corner, anchor) if anchor else fit
-    kept = frequency_hz >= min(1.2 * frequency_hz[0], frequency_hz[-2])
-    higher = corner and corner._replace(hz=corner.hz + corner.doubt_hz / _RIVAL)
-    other = anchor and anchor._replace(values=anchor.rival_values)
-    return fit, fit_terms(frequency_hz[kept], values[kept], higher, other)
-
-
-def fit_terms(
-    frequency_hz: Real, values: Complex, corner: Corner | None, anchor: Anchor | None = None
-) -> Fit:
+def fit_terms(frequency_hz: Real, values: Complex, limit: Limit | None = None) -> Fit:
     """Of the lowest points `values` (F, entries). The entries share one linear map."""
-    terms = _terms_for(frequency_hz, values, corner.hz if corner else 0.0)
+    level, doubt, corner_hz = limit or Limit(0)
+    terms = _terms_for(frequency_hz, values, corner_hz)
     basis, data = _parts(terms.at(frequency_hz)), _parts(values)
     slack = np.zeros(len(basis))
-    if anchor:
+    if corner_hz:
+        data = data - level * basis[:, -1:]
+    elif limit:  # one more point
         basis = np.vstack([basis, terms.at(np.zeros(1)).real])
-        data, slack = np.vstack([data, anchor.values]), np.append(slack, anchor.doubt**2)
-    if corner:
-        data = data - corner.level * basis[:, -1:]
-    power, early, noise = _learn(basis, data, corner.doubt**2 if corner else None, slack)
+        data, slack = np.vstack([data, level]), np.append(slack, doubt**2)
+    power, early, noise = _learn(basis, data, doubt**2 if corner_hz else None, slack)
 
     def amounts_for(seen: Real, power: Real) -> Real:
         weights = np.linalg.solve(_covariance(basis, power, noise), seen)
         return np.asarray(power[:, None] * (basis.T @ weights))
 
     amounts = amounts_for(data, power)
-    if corner:
-        amounts[-1] += corner.level
+    if corner_hz:
+        amounts[-1] += level
     # Draw from the prior, and take away what the data would have told of that draw. The final
     # powers have ruled out too much, so the early ones count too.
     power = np.maximum(power, early)
@@ -169,13 +146,21 @@ def fit_terms(
     return Fit(terms, amounts, drawn - amounts_for(seen, power))
 
 
-def find_corner(frequency_hz: Real, values: Complex) -> tuple[float, float]:
-    """The corner of a high-pass in one trace (F,), and its standard deviation, both in hertz.
+def find_corner(frequency_hz: Real, values: Complex, level: float) -> tuple[float, float]:
+    """The corner below which a trace (F,) tends to `level`, and its standard deviation, in hertz.
 
-    y = G s / (s + a) is y = G - a y / s, so -y / s is one more term, and its amount is a.
+    With y the trace less the level, y = G s / (s + a) is y = G - a y / s. So -y / s is one more
+    term, and its amount is a. The level of a transmission is 0. Any other is that of a reflection,
+    which sees the corner from a distance t: terms (exp(-s t) - 1) / s allow for that.
     """
-    basis = _parts(_terms_for(frequency_hz, values[:, None], 0.0).at(frequency_hz))
-    lead, data = _parts(1j * values * frequency_hz[0] / frequency_hz), _parts(values)
+    terms, slope = (
+        _terms_for(frequency_hz, values[:, None], 0.0),
+        1j * frequency_hz[0] / frequency_hz,
+    )
+    distances = terms.delays[(terms.delays > 0) & (level != 0)]
+    steps = np.expm1(-2j * np.pi * np.outer(frequency_hz, distances)) * slope[:, None]
+    basis = _parts(np.hstack([terms.at(frequency_hz), steps]))
+    lead, data = _parts((values - level) * slope), _parts(values - level)
     power, _, noise = _learn(np.column_stack([basis, lead]), data[:, None], 1.0, 0 * data)
     weights = np.linalg.solve(_covariance(basis, power[:-1], noise), lead)
     precision = weights @ lead + 1e-300
