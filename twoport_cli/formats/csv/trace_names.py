@@ -61,7 +61,7 @@ _IMMITTANCES = {
 }
 _MEASURED = re.compile(r"(?i)(.{1,20}?) ?[(\[]([a-z°Ω]{1,9})[)\]](?:-(data|mem))?")
 _ANGLE = re.compile(r"(?:theta|θ|phase|angle)(?:[-_ ]?([zy]))?")
-_LEVEL = re.compile(r"(?i)(?<![a-z])db(?![a-z])|loss|gain|dut")
+_LEVEL = re.compile(r"(?i)(?<![a-z])db(?![a-z])|loss|gain")
 # The part, from the column x and the angular frequency w.
 SHOWN_AS: dict[str, Callable[[Any, Any], Any]] = {
     "wx": lambda x, w: w * x,
