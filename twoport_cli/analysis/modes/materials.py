@@ -95,7 +95,7 @@ def _lossless_magnet(mu: Complex, error: Real) -> str:
 def _off_its_faces(
     terminated: Terminated, holder: _Holder, gamma: Complex, mu: Complex, error: Real
 ) -> str:
-    """A warning, if moving both planes makes eps more constant or straight, and matters.
+    """A warning, if moving both planes matters, and leaves eps as constant or straight.
 
     Empty line before the faces gives eps a slope and a ripple, whatever mu is.
     """
@@ -125,19 +125,20 @@ def _off_its_faces(
         shift, reach = 0.0, 1 / np.abs(holder.gamma).max()
         for _ in range(4):
             shifts = shift + reach * np.linspace(-1, 1, 21)
-            shift, reach = shifts[spread(shifted(shifts)[0], terms).argmin()], reach / 10
-        other = shifted(np.array([shift]))[:, 0]
-        change = np.abs([eps, mu] / other - 1).max()
-        significant = spread(eps, terms) / (1 + REACH**2 / (len(points) - terms))
-        if change > TOLERANCE and spread(other[0], terms) < significant:
+            others = shifted(shifts)
+            changes = np.abs(np.array([eps, mu])[:, None] / others - 1).max(axis=(0, 2))
+            spreads = np.where(changes > 2 * TOLERANCE, spread(others[0], terms), np.inf)
+            best = spreads.argmin()
+            shift, reach = shifts[best], reach / 10
+        own, by_chance = spread(eps, terms), 1 + REACH**2 / (len(points) - terms)
+        if spreads[best] < by_chance * own:
             return (
-                "the permittivity would vary less with frequency if each reference plane were "
+                "the permittivity would vary no more with frequency if each reference plane were "
                 f"{abs(shift) * length_of(terminated) * 1e3:.2g} mm "
-                f"{'further in' if shift > 0 else 'further out'}. Unless the material is that "
-                f"dispersive, the results are up to {change:.0%} off: put the planes on its faces "
-                "with --delay"
+                f"{'further in' if shift > 0 else 'further out'}, and the results would differ by "
+                f"{changes[best]:.0%}. Check that the planes are on its faces; --delay moves them"
             )
-        if spread(eps, terms + 1) > significant:  # all that is left is noise
+        if by_chance * spread(eps, terms + 1) > own:  # all that is left is noise
             break
     return ""
 

@@ -31,13 +31,12 @@ class BandEdges(NamedTuple):
 
 def image(terminated: Terminated, side: int) -> Complex:
     """(F, M, M) in ohms. Its error is that of a chain of the cell and its mirror image."""
-    ohms, doubled = _image(terminated, side)
     try:
         with quietly():  # and so not kept for other metrics, which must hear its warnings
-            cell = cell_of(terminated)
-            far = _image(terminated, 3 - side)[0]
+            cell, far = cell_of(terminated), _image(terminated, 3 - side)[0]
     except SingularError:  # an active network may have no S, and so no noise in it
-        return ohms
+        return _image(terminated, side)[0]
+    ohms, doubled = _image(terminated, side)
     one, scale = np.eye(ohms.shape[1]), cell.root_ohms[:, :, None] * cell.root_ohms[:, None]
     own, other = (
         impedance_gain(doubled, doubled, solve(z / scale + one, z / scale - one))
