@@ -109,7 +109,7 @@ def test_random_expressions_agree_with_numpy(seed):
         ("max(abs(phase(S21)-phase(S21*j)))", 90),
         ("max(abs(phase(S21*exp(j*360deg*f*1ns))))", 0),
         ("smooth(S21,400MHz)@2GHz", -2),
-        ("max(smooth(S21,400MHz))", -1.1),
+        ("max(smooth(S21,400MHz))", -1),
         ("smooth(phase(S21),200MHz)@1.6GHz", 144),
         ("group-delay(S21^2)@1.234GHz", 2e-9),
         ("max(phase-delay(S12))@2GHz:", 1e-9),

@@ -22,6 +22,7 @@ LINE = Network(F, two_by_two(0, THROUGH, THROUGH, 0))
         ("beta*length/1rad", RADIANS[89]),
         ("phase-delay", 1.2025e-9),
         ("golden(phase-delay(S21))/length", 1.2025e-8),
+        ("group-delay(S21^2/golden(S21))/group-delay(S21)", 1),
         ("-unwrap(S21)", np.degrees(RADIANS[89])),
         ("-smooth(S21,1GHz)", 0.9 * 20 / np.log(10)),
     ],

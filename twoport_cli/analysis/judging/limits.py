@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,8 @@ from ..language.arithmetic import warn_of_bare_number
 from ..language.band_edges import BeyondSweepError
 from ..language.comparisons import Bound, Compared, compare
 from ..language.evaluation import Evaluator, defined, where
-from ..language.grid import EVERYWHERE, is_in_sweep
+from ..language.figures import FIGURES
+from ..language.grid import EVERYWHERE, FREQUENCY_ROUNDING
 from ..language.setup import BARE, Setup
 from ..language.specs import Limit, parse_limit
 from ..language.syntax.tree import Node
@@ -166,8 +167,8 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Co
         reason = f"it reaches outside the {network.describe_sweep()}"
         verdict = INCOMPLETE if passed else FAIL
         warn(f"the limit {shown} is incomplete: {reason}")
-    elif passed and bands and subject.axis == "Hz" and not limit.band.nearest:
-        _warn_of_ends(network, limit, trace, bounds)
+    elif passed and limit.band != EVERYWHERE and subject.axis == "Hz":
+        _warn_of_ends(evaluator, limit, comparison, compared)
     for band in sorted(bands) if evaluator.quantities.grid.holes else ():
         evaluator.quantities.warn_of_holes(shown, band)
     if trace.wraps:
@@ -235,19 +236,32 @@ def _warn_of_sign(limit: Limit, is_upper: bool, edge: float, worst: float) -> No
             )
 
 
-def _warn_of_ends(network: Network, limit: Limit, trace: Trace, bounds: list[Bound]) -> None:
-    """Only measured points are judged, but a steep curve may cross between the last and the end."""
-    hertz, band, values = trace.frequency_hz.item, limit.band, trace.values
+def _warn_of_ends(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Compared) -> None:
+    """Only measured points are judged, but a steep curve may cross between the last and the end.
+
+    The last two points show the trend for one more step. Further off, the value is interpolated.
+    """
+    (trace, bounds, _), band = compared, limit.band
+    hertz, values = trace.frequency_hz.item, trace.values
     rows: list[Real] = []
-    for end, last, before in ((band.low, 0, 1), (band.high, -1, -2)) if len(values) > 1 else ():
-        beyond, step = end - hertz(last), hertz(last) - hertz(before)
-        if not (beyond and step and is_in_sweep(network, end)):
+    for end, last, before in ((band.low, 0, 1), (band.high, -1, -2))[: 1 if band.nearest else 2]:
+        beyond = end - hertz(last)
+        if not 0 < end * FREQUENCY_ROUNDING < abs(beyond):
             continue
-        rows = rows or [bound.margins(values) for bound in bounds]
-        pairs = (
-            p for row in rows for p in zip(row[last].tolist(), row[before].tolist(), strict=True)
-        )
-        if any(near + (near - far) * min(beyond / step, 1) < 0 for near, far in pairs):
+        step, fails = hertz(last) - hertz(before) if len(values) > 1 else 0, False
+        if step:
+            rows = rows or [bound.margins(values) for bound in bounds]
+            fails = any(
+                near + (near - far) * min(beyond / step, 1) < 0
+                for row in rows
+                for near, far in zip(row[last].tolist(), row[before].tolist(), strict=True)
+            )
+        # At one frequency, a figure in the limit would lose the range.
+        if abs(beyond) > abs(step) and (band.nearest or not comparison.names & FIGURES.keys()):
+            with suppress(TwoportError), quietly():
+                there, edges, _ = compare(evaluator, comparison, end, limit.text)
+                fails = any((edge.margins(there.values) < -_ROUNDING).any() for edge in edges)
+        if fails:
             warn(
                 f"{quoted(limit.text)} passes at {format_frequency(hertz(last))}, but "
                 f"is heading to fail by {format_frequency(end)}, which was not measured"

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import Real
 from ...core.notation.prefixes import format_value
 from ...errors import UsageError, quoted, warn
-from .arithmetic import Operand, aligned, in_unit, taken
+from .arithmetic import Operand, aligned, in_unit, taken, wrapped
 from .dimensions import Literal, describe
 from .evaluation import Evaluator, Place
 from .syntax.tree import Node
@@ -65,6 +65,8 @@ def compare(evaluator: Evaluator, node: Node, place: Place, text: str) -> Compar
         each.suffix for each in literals
     ):
         raise UsageError(f"give both bounds of {quoted(text)} their unit")
+    if trace.wraps and not literals:  # nothing wraps between two phases
+        trace = trace._replace(wraps=not all(each.wraps or each.is_complex for each in curves))
     return Compared(trace, bounds, not curves and not any(each.suffix for each in literals))
 
 
@@ -90,6 +92,8 @@ def _level(subject: Node, trace: Trace, node: Node, operand: Operand, text: str)
             raise node.error("this adds a plain number to a complex value; does it lack its dB?")
         operand = taken(node, operand, {"dB": "db", "deg": "phase"}.get(trace.unit, "mag"))
     values = in_unit(node, operand, trace.unit, subject.text).values
+    if trace.wraps and operand.wraps:  # the same turn of the circle as the value
+        return np.asarray(trace.values - wrapped(trace.values - values[: len(trace.values)]))
     return values.item() if operand.is_figure else values[: len(trace.values)]
 
 

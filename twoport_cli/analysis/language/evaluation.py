@@ -66,7 +66,7 @@ class Evaluator:
             literal: Literal = node.value
             return literal
         if self._around and node.axis == "Hz" and needs_sweep(_word(node)):
-            return self._around.value(node, self._in_cut(place), part)
+            return self._whole(node).value(node, self._in_cut(place), part)
         if node.kind == "name":
             if isinstance(place, Band):
                 return self.quantities.over(node.value, place)
@@ -116,6 +116,12 @@ class Evaluator:
         if trace.axis == "Hz":
             self.quantities.warn_of_estimates(what, trace.frequency_hz)
 
+    def _whole(self, node: Node) -> Evaluator:
+        """The evaluator of the sweep before --freq cut it."""
+        if not self._around:
+            return self
+        return self._around.of(node) if self.golden else self._around
+
     def _in_cut(self, place: Place) -> Place:
         """The same points, as a place in the uncut sweep."""
         if isinstance(place, Band):
@@ -149,7 +155,23 @@ class Evaluator:
             for each, operand in zip(node.arguments, operands, strict=True):
                 if isinstance(operand, Trace) and operand.wraps:
                     self._warn_of_wraps(node, each.arguments[0] if each.kind == "@" else each)
+        if node.kind == "-" and all(map(_is_unwrapped, node.arguments)):
+            self._warn_of_starts(node)
         return found
+
+    def _warn_of_starts(self, node: Node) -> None:
+        """Each phase starts within 180 degrees of 0, so two close ones may start a cycle apart."""
+        is_apart = False
+        with suppress(TwoportError), quietly():
+            whole = self._whole(node)
+            start = whole.network.frequency_hz.item(0)
+            first, second = (whole.trace(each, start).values for each in node.arguments)
+            is_apart = bool((np.abs(first - second) > 180).any())
+        if is_apart:
+            warn(
+                f"the phases in {node.text} start on either side of 180 deg, so it may be off by "
+                "360 deg. Unwrap their ratio, as in unwrap(S21/S43)"
+            )
 
     def _warn_of_wraps(self, node: Node, phase: Node) -> None:
         with suppress(TwoportError):
@@ -181,6 +203,10 @@ class Evaluator:
 
 def _word(node: Node) -> str:
     return str(node.value) if node.kind == "name" else node.kind
+
+
+def _is_unwrapped(node: Node) -> bool:
+    return (node.arguments[0] if node.kind == "golden" else node).kind == "unwrap"
 
 
 def one_column(trace: Trace) -> Trace:

@@ -36,6 +36,9 @@ def _real(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     if trace.wraps and (wraps := np.abs(np.diff(trace.values, axis=0)) > 180).any():
         after = where(trace.cut(slice(-1)), wraps).replace(" at ", " after ", 1)
         raise TwoportError(f"the phase wraps{after}. unwrap(...) lets it run on")
+    is_range = isinstance(place, Band) and place.low < place.high < math.inf
+    if len(trace.values) == 1 and argument.axis and (is_range or node.kind == "ripple"):
+        warn(f"{node.text} is taken from only one point: too coarse a sweep for its range")
     evaluator.warn_of_estimates(node.text, trace)
     return trace
 

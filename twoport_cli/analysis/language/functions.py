@@ -12,6 +12,7 @@ from ...core.arrays import Array, Real
 from ...core.dependence import hand_on
 from ...core.notation.prefixes import format_value
 from ...core.notation.units import Band, format_frequency
+from ...core.phase import phase_turns, runs_backward
 from ...errors import NotApplicableError, TwoportError, warn
 from ..metrics import delays
 from ..metrics.catalogue import METRICS
@@ -24,7 +25,6 @@ from .quantities import metric_named
 from .syntax.tree import Function, Node
 from .trace import Trace
 
-_NEAR_HALF_TURN = 150  # degrees
 _SLACK = 1 + 1e-9  # a point on the edge of an aperture lies within it
 
 
@@ -129,25 +129,40 @@ def _golden(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
 def _unwrap(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
     """From the first point of the sweep, so that a range does not move it."""
     argument = _swept(node)
+    source = evaluator.trace(argument.arguments[0] if argument.kind == "phase" else argument)
     trace = in_unit(node, taken(argument, evaluator.trace(argument), "phase"), "deg", "a phase")
-    degrees = _unwrapped(trace.values)
+    degrees, unsure = _unwrapped(trace, np.abs(source.values) if source.is_complex else 1)
     result = _within(evaluator, derived(node, degrees, "deg", trace), place)
-    before = trace.frequency_hz[:-1] < result.frequency_hz[-1]
-    if (jumps := (np.abs(np.diff(degrees, axis=0)) > _NEAR_HALF_TURN).any(axis=1) & before).any():
+    is_of_s = source.ports and source.counts_in_db  # a ratio may rise as it likes
+    if is_of_s and runs_backward(source.values, np.radians(np.diff(degrees, axis=0))).any():
         warn(
-            f"the phase turns by nearly half a cycle after "
-            f"{format_frequency(trace.frequency_hz[jumps.argmax()])}, so {node.text} may be off "
-            "by whole cycles from there"
+            f"{node.text} rises throughout, as a delay seems to when it turns by over half a cycle "
+            "a step. If so, the sweep is too coarse"
+        )
+    elif (jumps := unsure & (trace.frequency_hz <= result.frequency_hz[-1])).any():
+        warn(
+            f"the phase turns by nearly half a cycle or more after "
+            f"{format_frequency(trace.frequency_hz[jumps.argmax() - 1])}, so {node.text} may be "
+            "off by whole cycles from there"
         )
     return result
 
 
-def _unwrapped(degrees: Real) -> Real:
-    result = degrees.copy()
-    for column in result.T:
-        known = np.isfinite(column)
-        column[known] = np.unwrap(column[known], period=360)
-    return result
+def _unwrapped(trace: Trace, level: Real | float = 1) -> tuple[Real, Array]:
+    """Degrees (F, K) that run on as for a delay, and (F,) flags after the steps in doubt."""
+    degrees, unsure = trace.values.copy(), np.zeros(len(trace.values), bool)
+    for column, phasors in zip(
+        degrees.T, (level * np.exp(1j * np.radians(degrees))).T, strict=True
+    ):
+        if len(known := np.flatnonzero(np.isfinite(column))) > 1:
+            x = trace.frequency_hz[known]
+            steps = phase_turns(
+                x if np.diff(x).all() else known.astype(float), phasors[known, None]
+            )
+            cycles = np.rint((np.degrees(steps.radians[:, 0]) - np.diff(column[known])) / 360)
+            column[known[1:]] += 360 * cycles.cumsum()
+            unsure[known[1:]] |= (steps.lost | steps.near_half)[:, 0]
+    return degrees, unsure
 
 
 def _smooth(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
@@ -158,18 +173,35 @@ def _smooth(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
     argument = _swept(node, "s")
     aperture = _aperture(evaluator, node, argument.axis)
     trace = taken(argument, evaluator.trace(argument, _around(evaluator, node, place, aperture)))
-    x, values = trace.frequency_hz, _unwrapped(trace.values) if trace.wraps else trace.values
+    x, values = trace.frequency_hz, _unwrapped(trace)[0] if trace.wraps else trace.values
     reach = aperture / 2 * _SLACK
     ends = np.column_stack([x.searchsorted(x - reach), x.searchsorted(x + reach, "right")]).ravel()
     if x[0] == x[-1] or np.diff(ends)[::2].max() == 1:
         warn(f"the aperture of {node.text} holds only one point, so nothing is smoothed")
     else:
-        weights = np.maximum(np.gradient(x), 1e-12 * aperture)[:, None]
-        terms = np.pad(np.hstack([values * weights, weights]), ((0, 1), (0, 0)))
-        sums = np.add.reduceat(terms, ends)[::2]
-        values = sums[:, :-1] / sums[:, -1:]
+        values = _moving_mean((x - x[0])[:, None] / aperture, values, ends)
     result = _within(evaluator, derived(node, values, trace.unit, trace), place)
     return result._replace(values=wrapped(result.values), wraps=True) if trace.wraps else result
+
+
+def _moving_mean(x: Real, y: Real, ends: Array) -> Real:
+    """The means (F, K) of y over x (F, 1), in windows whose starts and stops alternate in `ends`.
+
+    Where the sweep ends or its step changes, a window is lopsided, and its mean belongs to mean(x).
+    It is carried to x along the window's line: by r^2 (x - mean x) cov(x, y) / var(x). The squared
+    correlation r^2 is 1 for a slope and near 0 for noise, which is thus not magnified.
+    """
+
+    def over(ufunc: np.ufunc, terms: Real) -> Real:
+        return np.asarray(ufunc.reduceat(np.pad(terms, ((0, 1), (0, 0))), ends)[::2])
+
+    weights = np.maximum(np.gradient(x, axis=0), 1e-12)
+    total = over(np.add, weights)
+    mx, my, xx, xy, yy = (over(np.add, weights * t) / total for t in (x, y, x * x, x * y, y * y))
+    var_x, cov, var_y = xx - mx**2, xy - mx * my, yy - my**2
+    shift = np.clip(cov**2 / (var_x * var_y), 0, 1) * (x - mx) * cov / var_x
+    carried = np.clip(my + shift, over(np.minimum, y), over(np.maximum, y))
+    return np.where(np.isfinite(shift), carried, my)
 
 
 def _delay(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:

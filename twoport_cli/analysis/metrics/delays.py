@@ -12,7 +12,7 @@ import numpy as np
 from ...core.arrays import Array, Complex, Real, submatrix
 from ...core.notation.prefixes import format_value
 from ...core.notation.units import format_frequency
-from ...core.phase import Turns, from_zero_hz, phase_turns, runs_backward
+from ...core.phase import Turns, from_zero_hz, phase_turns, runs_backward, wrapped
 from ...errors import NotApplicableError, warn
 from .terminated import Terminated
 
@@ -117,6 +117,7 @@ def of_phase(phase: Phase) -> Real:
     start = from_zero_hz(frequency[skipped:], values[skipped:], turns[skipped:])
     climbed = np.cumsum(np.insert(turns, 0, 0, axis=0), axis=0)
     radians = start.first + climbed - climbed[skipped]
+    radians += wrapped(np.angle(values) - radians)  # what it turned beside a zero
     seconds = np.where(np.abs(values) > 0, -radians / omega, np.nan)
     if frequency[0] == 0:
         seconds[0] = np.where(np.abs(radians[0]) < 1e-3, -phase.turns[0] / omega[1], np.nan)
@@ -177,7 +178,9 @@ def _warn_of_sampling(
         slopes = turns / widths
         # Against the narrower step, so that a fine step's noise is not magnified.
         bends = np.abs(np.diff(slopes, axis=0)) * np.minimum(widths[1:], widths[:-1])
-        unsure[1:-1] |= (bends[1:] > _KINK) & (bends[:-1] > _KINK) & (not averaged)
+        kinks = (bends > _KINK) & (not averaged)
+        unsure[1:-1] |= kinks[1:] & kinks[:-1]
+        unsure[1:-2] |= kinks[2:] & kinks[:-2]  # a point within the jump splits it in two
         if unsure.any():
             # A null is weak too, but unlike noise it has smooth phase on both sides.
             calm = np.pad(bends < _SMOOTH, ((4, 4), (0, 0)), constant_values=True)
