@@ -85,3 +85,30 @@ def test_a_top_band_is_known_by_its_delayed_wave(odd_even, passed, expected):
     )
     block = channels.of_modes(odd, even)
     assert outcome(channels.laid_out(f, [block], odd_even), passed * s21) == expected
+
+
+def symmetric(reflected, passed):
+    return np.array([[reflected, passed], [passed, reflected]]).T
+
+
+@pytest.mark.parametrize("odd_even", [False, True])
+@pytest.mark.parametrize("peak", [0.3, 0.7, 1.0])
+@pytest.mark.parametrize("feed_s", [0, 1e-10, 1e-9])
+def test_a_lossy_balanced_filter_behind_lines_is_not_taken_for_two_lines(odd_even, peak, feed_s):
+    f = np.linspace(1e7, 6e9, 601)
+    passed, feed = peak / (1 + 20j * (f / 2.4e9 - 2.4e9 / f)), np.exp(-4j * np.pi * f * feed_s)
+    block = channels.of_modes(symmetric((passed - 1) * feed, passed * feed), symmetric(feed, 0 * f))
+    assert outcome(channels.laid_out(f, [block], odd_even), passed * feed).endswith("told")
+
+
+@pytest.mark.parametrize("odd_even", [False, True])
+def test_an_amplifier_takes_the_order_of_its_lot_only_if_that_fits(odd_even):
+    f = np.linspace(0, 2e10, 201)
+    line = channels.laid_out(f, [channels.through(seeded(), f)], odd_even)
+    odd, even = (np.tile([[0.1, 0.01], [gain, 0.1]], (len(f), 1, 1)) + 0j for gain in (5, 0.05))
+    same, other = (
+        sharing_paths([line, channels.laid_out(f, [channels.of_modes(odd, even)], order)])[1]
+        for order in (odd_even, not odd_even)
+    )
+    assert outcome(same, 5) == "right"
+    assert outcome(other, 5).endswith("told")

@@ -6,9 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ...errors import warn
 from ..network import Network
 from ..sets import Sides
+from .coupling import scattering
 from .pairs import Mode
 from .sides import facing, format_sides
 from .through_paths import coupled_ports, find_paths, through_sides, wires_cross
@@ -18,6 +21,8 @@ Kind = tuple[int, tuple[Mode, ...]]
 Evidence = tuple[Kind, Sides]
 # For each kind, the sides that its networks show. The first is the one to use.
 SharedPaths = Mapping[Kind, Sequence[Sides]]
+
+_ONE_WAY = 0.1  # |Sij - Sji|, far above an analyser's errors
 
 
 def evidence_of(network: Network) -> Evidence | None:
@@ -39,7 +44,7 @@ def with_shared_paths(network: Network, shared: SharedPaths) -> Network:
     if not (shared and _is_open(network) and (shown := shared.get(_kind(network)))):
         return network
     common, paths = shown[0], find_paths(network)
-    if paths and paths.has_turned_line:
+    if paths.has_turned_line if paths else _amplifies_within(network, common):
         return network
     own = paths.sides if paths and not paths.doubt else None
     if len(shown) == 1 and not paths and coupled_ports(network) == common:
@@ -72,6 +77,15 @@ def _is_open(network: Network) -> bool:
 
 def _kind(network: Network) -> Kind:
     return network.ports, network.layout.modes
+
+
+def _amplifies_within(network: Network, sides: Sides) -> bool:
+    """Whether two ports of one side pass one way, as an amplifier in another port order does."""
+    if network.known.incomplete or network.known.placeholders:
+        return False
+    s = scattering(network)
+    blocks = (s[:, ports[:, None], ports] for ports in (np.array(side) - 1 for side in sides))
+    return any((np.abs(each - each.transpose(0, 2, 1)) > _ONE_WAY).any() for each in blocks)
 
 
 def _joins(paths: Sides, sides: Sides) -> bool:

@@ -18,6 +18,7 @@ _CLEAR = PLAIN / 2
 _MOST, _STRONG, _SHARED = 1.0, 0.49, 0.2
 _LASTING = 0.3  # -8 dB, over an octave or more
 _NEARLY_ALL = 0.8
+_BALANCED = 0.1  # -20 dB, as a wave
 _CYCLES, _RIPPLE = 2, 0.15  # of a delayed wave; the ripple is in nepers and radians, rms
 _WEAK, _TWO_READINGS = "weak", "two readings"
 _NO_PATHS: Sides = ((), ())
@@ -146,7 +147,8 @@ def _reads_crosswise(network: Network, sides: Sides) -> bool:
     """Whether each path may as well be a coil across a pair, as in a filter or a transformer.
 
     Then the pairs (a, a') and (b, b') pass a signal too, somewhere. Far-end crosstalk does that
-    as well, but without a strong path from a to b.
+    as well, but without a strong path from a to b. However lossy or long, a balanced part also
+    blocks their common mode over the whole sweep, while lines couple in both modes alike.
     """
     if not _may_be_pairs(network) or network.known.incomplete:
         return False
@@ -155,6 +157,9 @@ def _reads_crosswise(network: Network, sides: Sides) -> bool:
     with np.errstate(all="ignore"):
         own = np.abs(s[:, c, a] - s[:, c, b] - s[:, d, a] + s[:, d, b]) / 2
         other = np.abs(s[:, b, a] - s[:, b, c] - s[:, d, a] + s[:, d, c]) / 2
+        common = np.abs(s[:, b, a] + s[:, b, c] + s[:, d, a] + s[:, d, c]) / 2
+        if (np.fmax.reduce(other) > np.maximum(_BALANCED, PLAIN * np.fmax.reduce(common))).any():
+            return True
         lag = np.maximum.accumulate(np.abs(np.unwrap(np.angle(np.nan_to_num(s[:, c, a])), axis=0)))
         # Beside a lumped path a share of the power will do, if it is the larger one.
         least = np.where((lag < np.pi / 2) & (other > own), np.sqrt(_SHARED / 2), _NEARLY_ALL)
