@@ -122,3 +122,23 @@ def test_what_is_no_through_measurement():
         extract_part(constant([[0, 0.5], [0, 0.5]]), "series")
     with pytest.raises(UsageError, match="Did you mean 'series'"):
         extract_part(THRU, "serie")
+
+
+def in_series(frequency_hz, ohms, delay_s):
+    s = np.array([[ohms, 100], [100, ohms]]) / (ohms + 100)
+    return Network(frequency_hz, s * np.exp(-2j * np.pi * frequency_hz * delay_s)[:, None, None])
+
+
+@pytest.mark.parametrize(("ohms", "lowest_hz", "delay_s"), [(1, 1e5, 2e-11), (50, 1e2, 1e-10)])
+def test_a_short_line_is_told_beside_a_small_part_and_at_the_top_alone(ohms, lowest_hz, delay_s):
+    frequency_hz = np.geomspace(lowest_hz, 1e8, 101)
+    assert_allclose(
+        convert(extract_part(in_series(frequency_hz, ohms, 0), "series"), "z").matrix, ohms
+    )
+    with pytest.warns(TwoportWarning, match="includes the fixture"):
+        extract_part(in_series(frequency_hz, ohms, delay_s), "series")
+
+
+def test_one_ohm_in_series_is_no_shunt_part():
+    with pytest.warns(TwoportWarning, match="try --part series"):
+        extract_part(series(1), "shunt")

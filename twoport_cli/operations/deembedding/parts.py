@@ -22,6 +22,7 @@ from ...errors import TwoportError, UsageError, counted, unknown_name, warn
 FIXTURES = ("series", "shunt")
 _BRANCHES = {"series": "pi", "shunt": "tee"}
 _ERROR, _ALIEN = 0.02, 0.125  # in S11: of a calibrated analyser, and of what is no lone part
+_LEAST_ERROR, _SHARE = 0.003, 0.1  # in S11 near a thru; and as a share of the part's own
 _POINTS_JUDGED = 500
 _NEGATIVE = 0.1  # of |Z|
 _OFTEN = 0.1  # of the points
@@ -67,6 +68,16 @@ class _Through(NamedTuple):
         k, _, q = self.outgoing
         volts = np.eye(self.current.shape[1])
         return np.asarray(k * (volts - (self.z1 - q) * drawn) / k.transpose(0, 2, 1))
+
+
+class _Misfit(NamedTuple):
+    """How far S11 is from that of a lone part, and how far it may be, each (K,).
+
+    A part that is nearly a thru reflects little, so a slight fixture outweighs it.
+    """
+
+    error: Real
+    allowed: Real
 
 
 def parse_fixture(text: str) -> str:
@@ -127,7 +138,7 @@ def likely_fixture(network: Network, sides: Sides) -> str | None:
     """The fixture of a lone part with the network's S11 and S21; None if neither fits."""
     if len(sides[0]) != len(sides[1]):
         return None
-    misfits = {name: np.nanmedian(each) for name, each in _misfits(network, sides).items()}
+    misfits = {name: np.nanmedian(each.error) for name, each in _misfits(network, sides).items()}
     best = min(misfits, key=lambda fixture: misfits[fixture], default=None)
     return best if best and misfits[best] < _ALIEN else None
 
@@ -141,7 +152,7 @@ def _scattering(through: _Through, fixture: str) -> Solution:
     return divide(outgoing, incident)
 
 
-def _misfits(network: Network, sides: Sides) -> dict[str, Real]:
+def _misfits(network: Network, sides: Sides) -> dict[str, _Misfit]:
     """For each fixture the errors of the S11 that it implies; none without a measured S11."""
     known = np.flatnonzero(~network.missing())
     if not known.size:
@@ -157,16 +168,17 @@ def _misfits(network: Network, sides: Sides) -> dict[str, Real]:
         implied = np.zeros_like(sample.matrix)
         implied[:, near[:, None], near] = through.reflection(fixture)
         errors = np.abs(held.blanked(implied) - sample.matrix)
-        misfits[fixture] = errors[:, rows, columns].max(axis=1)
+        error, size = (each[:, rows, columns].max(axis=1) for each in (errors, np.abs(implied)))
+        misfits[fixture] = _Misfit(error, np.clip(_SHARE * size, _LEAST_ERROR, _ERROR))
     return misfits
 
 
 def _doubt(network: Network, sides: Sides, fixture: str) -> str:
     """The likeliest reason why this is no lone part in that fixture, if the data give one."""
     other, misfits = FIXTURES[1 - FIXTURES.index(fixture)], _misfits(network, sides)
-    own = misfits.get(fixture, np.zeros(1))
+    own, allowed = misfits.get(fixture, (np.zeros(1), np.ones(1)))
     typical = np.nanmedian(own)
-    if misfits and typical > max(3 * np.nanmedian(misfits[other]), _ERROR):
+    if misfits and typical > max(3 * np.nanmedian(misfits[other].error), np.nanmedian(allowed)):
         return f"S11 is that of a {other} part, not of a {fixture} one; try --part {other}"
     voltage, current = _Through.of(network, sides).states(fixture)
     power = (voltage * current.conj()).sum(axis=1)
@@ -182,10 +194,11 @@ def _doubt(network: Network, sides: Sides, fixture: str) -> str:
             f"S11 is zero throughout, which that of a lone {fixture} part is not. The result holds "
             "only if that is a placeholder; a matched network such as a pad is no lone part"
         )
-    if (own > _ERROR).mean() > _OFTEN:
+    # A fixture shows first at the top, where a logarithmic sweep has few of its points.
+    if (own > allowed).mean() > _OFTEN or (own > allowed)[-3:].all():
         return (
             f"S11 is up to {np.nanmax(own):.2g} away from that of a lone {fixture} part with this "
-            f"S21, so the result includes the fixture. Try --part {_BRANCHES[fixture]}, or remove "
-            "lines and pads first with --delay or deembed"
+            "S21, so the result includes the fixture or errors of calibration. Try --part "
+            f"{_BRANCHES[fixture]}, or remove lines and pads first with --delay or deembed"
         )
     return ""
