@@ -288,3 +288,14 @@ def test_against_ngspice(twoport, command, cards):
     assert_allclose(found.matrix, expected.matrix, atol=1e-9)
     for source, factor in zip(OHMS.T, factors.T, strict=True):
         assert_allclose(10 ** (noisy.figure(found.noise, source) / 10), factor, rtol=1e-5)
+
+
+@pytest.mark.parametrize("steps", [["1,2"], ["1,2,4", "1,2"]])
+def test_ports_cut_from_an_amplifier_do_not_pass_for_thermal(steps):
+    s = 0.3 * np.ones((4, 4))
+    s[2, 0] = 10
+    network = constant(s)
+    for ports in steps:
+        network = convert(network, ports=ports)
+    with pytest.warns(TwoportWarning, match="has active parts"):
+        cascade([network, matched_amplifier(20, 1)])
