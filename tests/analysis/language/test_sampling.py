@@ -1,5 +1,7 @@
 """Verdicts and figures where the phase wraps, or the sweep has no point at the place."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from support.networks import two_by_two
@@ -87,3 +89,30 @@ def test_smoothing_does_not_magnify_noise_at_the_ends():
     hertz = np.linspace(1e9, 2e9, 201)
     found = metrics(through(hertz, 10 ** ((-1.0) ** np.arange(201) / 20)), "x=smooth(S21,200MHz)")
     assert np.abs(found["x"]).max() < 1.01 / 21
+
+
+@pytest.mark.parametrize(
+    ("limit", "fails_by_its_ends"),
+    [
+        ("ripple(S21)<1.1dB@0.91GHz:2.09GHz", True),  # 1 dB at the points, and 1.18 dB in all
+        ("ripple(S21)<1.2dB@0.91GHz:2.09GHz", False),
+        ("min(S21)@0.91GHz:2.09GHz>-2.05dB", True),
+        ("max(S21)@0.91GHz:>-1.05dB", False),
+        ("mean(S21)>-1.52dB@1GHz:2.09GHz", True),  # -1.5 dB, and -1.545 dB
+        ("ripple(S21)<1.01dB@1GHz:2GHz", False),
+    ],
+)
+def test_a_figure_that_passes_only_for_lack_of_its_ends_is_told(limit, fails_by_its_ends):
+    told = pytest.warns(TwoportWarning, match="heading to fail")
+    with told if fails_by_its_ends else nullcontext():
+        assert check(through(EVEN, line(EVEN)), [limit])[0].passed
+
+
+@pytest.mark.parametrize("step", [2e6, 5e6, 10e6, 15e6])
+def test_the_peak_of_a_group_delay_is_right_or_told(step, recwarn):
+    hertz = 1e9 + step * np.arange(-40, 41)
+    resonator = through(hertz, 1 / (1 + 20j * (hertz / 1e9 - 1e9 / hertz)))
+    error = summary(resonator, "x=max(group-delay)")["x"] / (20 / (np.pi * 1e9)) - 1
+    assert [*("too sharply" in str(each.message) for each in recwarn)] == [True] * int(
+        error < -0.04
+    )

@@ -12,7 +12,7 @@ import numpy as np
 from ...core.arrays import Real
 from ...core.dependence import judging
 from ...core.network import Network
-from ...core.notation.units import format_frequency
+from ...core.notation.units import Band, format_frequency
 from ...core.parallel.stages import Stages, finished
 from ...core.ports.grouping import likely_sides
 from ...core.ports.sides import format_sides
@@ -35,6 +35,7 @@ DEFAULT_TOLERANCE = 0.01
 PASS, FAIL, INCOMPLETE, NO_VALUE, NOT_APPLICABLE = "pass", "FAIL", "incomplete", "no value", "n/a"
 
 _ROUNDING = 1e-12
+_OF_POINTS = frozenset({"min", "max", "mean", "ripple"})
 _CLEAR_DB = 0.5  # a smaller gain may be an allowance for the error of a measurement
 
 
@@ -169,6 +170,8 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Co
         warn(f"the limit {shown} is incomplete: {reason}")
     elif passed and limit.band != EVERYWHERE and subject.axis == "Hz":
         _warn_of_ends(evaluator, limit, comparison, compared)
+    elif passed and comparison.names & _OF_POINTS:
+        _warn_of_figure_ends(evaluator, limit, comparison, bands)
     for band in sorted(bands) if evaluator.quantities.grid.holes else ():
         evaluator.quantities.warn_of_holes(shown, band)
     if trace.wraps:
@@ -234,6 +237,22 @@ def _warn_of_sign(limit: Limit, is_upper: bool, edge: float, worst: float) -> No
                 f"{quoted(limit.text)} passes any passive part; is {-edge:g} dB meant? Check the "
                 "direction too: a loss is above 0 dB, and an entry of S below it"
             )
+
+
+def _warn_of_figure_ends(
+    evaluator: Evaluator, limit: Limit, comparison: Node, bands: frozenset[Band]
+) -> None:
+    """As `_warn_of_ends`, for figures of the measured points in these ranges."""
+    fails = False
+    with suppress(TwoportError), quietly():
+        if not all(map(evaluator.quantities.has_ends, bands)):
+            trace, bounds, _ = compare(evaluator.to_the_ends, comparison, limit.band, limit.text)
+            fails = any((bound.margins(trace.values) < -_ROUNDING).any() for bound in bounds)
+    if fails:
+        warn(
+            f"{quoted(limit.text)} passes at the measured points, but is heading to fail by an end "
+            "of its range, which was not measured"
+        )
 
 
 def _warn_of_ends(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Compared) -> None:

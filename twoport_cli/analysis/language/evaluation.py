@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import nullcontext, suppress
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -44,6 +45,14 @@ class Evaluator:
         self._values: dict[tuple[Node, Place, str], Operand] = {}
         self.resonators: dict[tuple[str, Band], Resonator] = {}  # fits that figures share
         self._is_within = False  # of np.errstate, which is slow to enter
+        self.reaches_ends = False  # see `to_the_ends`
+
+    @cached_property
+    def to_the_ends(self) -> Evaluator:
+        """One whose figures carry the last two points' trend to the ends of their range."""
+        other = copy(self)
+        other._values, other.reaches_ends = {}, True
+        return other
 
     def of(self, node: Node) -> Evaluator:
         """The evaluator for a whole expression. With golden(), it has only the shared sweep."""

@@ -40,7 +40,22 @@ def _real(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     if len(trace.values) == 1 and argument.axis and (is_range or node.kind == "ripple"):
         warn(f"{node.text} is taken from only one point: too coarse a sweep for its range")
     evaluator.warn_of_estimates(node.text, trace)
+    if evaluator.reaches_ends and isinstance(place, Band) and trace.axis == "Hz":
+        return _carried(trace, place)
     return trace
+
+
+def _carried(trace: Trace, band: Band) -> Trace:
+    """With a point at either end of the range, at most a step away, in line with the last two."""
+    x, y = trace.frequency_hz, trace.values
+    if len(x) < 2 or x[0] == x[1] or x[-2] == x[-1]:
+        return trace
+    last, before = [0, -1], [1, -2]
+    ends = np.array([band.low or x[0], band.high if band.high < math.inf else x[-1]])
+    steps = x[last] - x[before]
+    shares = ((ends - x[last]) / steps).clip(0, 1)
+    at, values = x[last] + shares * steps, y[last] + shares[:, None] * (y[last] - y[before])
+    return trace.holding(np.r_[values[:1], y, values[1:]], trace.unit, np.r_[at[0], x, at[1]])
 
 
 def _single(trace: Trace, values: list[float], place: Real = NOWHERE) -> Trace:

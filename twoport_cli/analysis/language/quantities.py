@@ -94,6 +94,12 @@ class Quantities:
             self.grid.covered[band] = is_covered(self.network, band)
         return self.grid.covered[band]
 
+    def has_ends(self, band: Band) -> bool:
+        """Whether the ends of a range, where it has any, are measured points."""
+        points, hertz = self.points(band), self.network.frequency_hz
+        ends = (band.low, hertz.item(points.start)), (band.high, hertz.item(points.stop - 1))
+        return not any(0 < end * FREQUENCY_ROUNDING < abs(end - near) for end, near in ends)
+
     def over(self, name: str, band: Band = EVERYWHERE) -> Trace:
         """The values at the measured points of a range."""
         if (name, band) not in self._traces:

@@ -24,6 +24,7 @@ _STRONG = 0.1  # of the strongest value; noise is judged in the pass band
 _NOISY, _NEGLIGIBLE = 1 / 3, 0.002  # of the delay: three deviations are all of it, or under 1 %
 _MOST_OF_RIPPLE = 0.7  # of the deviation, and so half the variance
 _QUIET = 1e-4  # radians; below it, a delay near 0 only shows rounding
+_BLUNTED = 0.03  # of the peak delay
 _FEWEST_FOR_NOISE = 5
 _STEPS_ADVISED = 40
 
@@ -33,6 +34,7 @@ class Phase(NamedTuple):
     values: Complex  # (F, E)
     turns: Real  # (F - 1, E); NaN beside a zero
     has_lost_cycles: bool  # which make a delay ragged without any noise
+    is_in_doubt: bool  # a warning has said so
 
 
 def group_delay(terminated: Terminated) -> Array:
@@ -57,7 +59,25 @@ def of_slope(phase: Phase) -> Real:
     noise, typical = _noise_of(strong)
     if not phase.has_lost_cycles and noise > max(_NOISY * typical, _QUIET / widths.min()):
         _warn_of_noise("group delay", noise, phase.frequency_hz)
+    elif not phase.is_in_doubt:
+        _warn_of_blunted_peak(phase.frequency_hz, seconds[:, column], level[:, column])
     return seconds
+
+
+def _warn_of_blunted_peak(frequency_hz: Real, seconds: Real, level: Real) -> None:
+    """A central difference is off by a sixth of its own second difference.
+
+    At a resonance the level in nepers bends by more than that share; at a glitch it does not.
+    """
+    delays = np.nan_to_num(seconds) * (level > _STRONG * level.max())
+    around = slice(max((peak := int(delays.argmax())) - 1, 0), peak + 2)
+    if np.count_nonzero(delays[around] > 0) == 3:
+        lost = -np.diff(delays[around], 2).item() / (6 * delays[peak])
+        if _BLUNTED < lost < abs(np.diff(np.log(level[around]), 2).item()):
+            warn(
+                f"the group delay peaks too sharply at {format_frequency(frequency_hz[peak])} for "
+                f"these steps, and may be {lost:.0%} or more too low. Use finer ones"
+            )
 
 
 def of_aperture(phase: Phase, aperture_hz: float) -> Real:
@@ -155,23 +175,23 @@ def follow(frequency_hz: Real, values: Complex, inputs: int = 1, averaged: bool 
         )
     turns = phase_turns(frequency_hz, values)
     turns.radians[(values[1:] == 0) | (values[:-1] == 0)] = np.nan
-    _warn_of_sampling(frequency_hz, values, turns, inputs, averaged)
-    return Phase(frequency_hz, values, turns.radians, bool(turns.lost.any()))
+    if doubt := _doubt_of_sampling(frequency_hz, values, turns, inputs, averaged):
+        warn(doubt)
+    return Phase(frequency_hz, values, turns.radians, bool(turns.lost.any()), bool(doubt))
 
 
-def _warn_of_sampling(
+def _doubt_of_sampling(
     frequency: Real, values: Complex, steps: Turns, inputs: int, averaged: bool
-) -> None:
+) -> str:
     turns, lost, jumps = steps
     level = np.nan_to_num(np.abs(values))
     strong = np.minimum(level[1:], level[:-1]) > _FLOOR * level.max()
     if (runs_backward(values, turns) & strong.any(axis=0)).any():
-        warn(
+        return (
             "the delay is negative throughout, which no causal network has. Either the sweep is "
             "too coarse, as the phase must turn by less than half a cycle a step, or more delay "
             "was removed than there was"
         )
-        return
     unsure = lost | jumps
     if len(turns) > 2:
         widths = np.diff(frequency)[:, None]
@@ -192,8 +212,9 @@ def _warn_of_sampling(
         others = f" (the first of {count:,} such steps)" if count > 1 else ""
         row, column = divmod(int((unsure & strong)[coarse.argmax()].argmax()), inputs)
         entry = f" of entry {row + 1},{column + 1}" if values.shape[1] > 1 else ""
-        warn(
+        return (
             f"the phase{entry} jumps in the step after "
             f"{format_frequency(frequency[coarse.argmax()])}{others}: a null, noise, or too coarse "
             "a sweep for a delay there"
         )
+    return ""
