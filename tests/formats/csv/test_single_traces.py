@@ -346,3 +346,26 @@ def test_each_frequency_may_have_its_own_unit(mark, point, options):
 def test_a_siglent_file_may_have_decimal_commas():
     head = "Trace Name;A\nMeas Type;S21\nFormat;Lin Mag\nTrace Data\nFrequency;Formatted Data\n"
     assert_close(read(f"{head}1000;0,5\n2000;0,25\n").matrix[:, 1, 0], [0.5, 0.25])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("S21 (dB/m)", "S21 (dB/in)", "S21/M (dB)", "ΔS21 (dB)", "S21 ± (dB)", "√|S21|"),
+        *("S11 |Z|", "S21 phase (m°)", "S21 phase (π rad)", "S21 (0.01 dB)", "S21 dB x100"),
+    ],
+)
+def test_a_sign_that_makes_another_quantity_is_not_passed_over(name):
+    with pytest.raises(tp.ReadError, match="were not there"):
+        read(f"Freq (Hz),{name}\n1e9,0.5\n", z0=50, strict=True)
+
+
+@pytest.mark.parametrize("name", ["S21 / dB", "S21 ∠ (°)", "S21 mag / U", "Z11 mag (kΩ)"])
+@pytest.mark.parametrize("unit", ["f/MHz", "Freq (M Hz)"])
+def test_signs_that_only_set_off_a_unit_are_read(unit, name):
+    assert read(f"{unit},{name}\n2,0.5\n", z0=50, strict=True).frequency_hz == [2e6]
+
+
+def test_one_less_a_magnitude_is_a_formula():
+    with pytest.raises(tp.ReadError, match="no column names"):
+        read("Freq (Hz),1-|S11|\n1e9,0.5\n")

@@ -16,7 +16,7 @@ from ..text.source import Cursor, Source
 from .columns import FREQUENCY
 
 _HEADER_LINES = 200
-_HINT = re.compile(rb'(?im)^(?:[^!#\n][^\n]{0,200}?)??"?(?:freq|stimulus|f *[\[(_ ]|f[,;\t])')
+_HINT = re.compile(rb'(?im)^(?:[^!#\n][^\n]{0,200}?)??"?(?:freq|stimulus|f *[\[(_ /]|f[,;\t])')
 _THOUSANDS = re.compile(r"[+-]?\d{1,3}(?:,\d{3})+(?:\.\d*)?")
 _INDICES = re.compile(
     r"[(\[][^()\[\]\"]{0,200}[)\]]|(?<![A-Za-z])[SYZ](?:[0-9]{1,4}|[XYZ]m(?:ax|in))(?:\([0-9]+\))?,"

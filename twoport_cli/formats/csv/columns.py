@@ -18,7 +18,7 @@ from .trace_names import TraceColumn, shown_columns, trace_column
 
 NORMALIZED, ESTIMATED = "normalized", "estimated"
 SKIPPED = ("-", "_", "skip")  # names for a column that is left out on purpose
-FREQUENCY = re.compile(r"(?:freq|stimulus)[^\d]*$|f(?: *[\[(_ ] *[kmgt]?hz *[\])]?)?$")
+FREQUENCY = re.compile(r"(?:freq|stimulus)[^\d]*$|f(?: *[\[(_ /] *[kmgt]?hz *[\])]?)?$")
 _OWN = re.compile(r"([a-z]+(?:\d+(?:_\d+)?)?|n?[viab][\d.]+/n?[viab][\d.]+)_(re|im|mag|db|deg)")
 _REFERENCE = re.compile(rf"z0_([0-9]{{1,6}})(?:_({'|'.join(WAVES)}))?_(re|im)")
 _FORMS = (("re", "im", "ri"), ("mag", "deg", "ma"), ("db", "deg", "db"))

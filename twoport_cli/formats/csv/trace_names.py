@@ -25,7 +25,7 @@ _DERIVED = re.compile(
 )
 # A sign, an operator, or a number that meets one. In "S11 / dB" and "S11 - Real" they only divide.
 _ARITHMETIC = re.compile(
-    r"[*^+]|(?:^|\()-|(?:^|\()[\d.]++\s*+[-/]\s*+[a-z()]"
+    r"[*^+]|(?:^|\()-|(?:^|\()[\d.]++\s*+[-/]\s*+[a-z()|]"
     r"|(?<![a-z\d])[-/]\s*+\(?[\d.]++(?![a-z=])|/\s*+\("
 )
 _FUNCTION = re.compile(r"(?<!\w)(\w++)\((?=\w*+\(|\s)")  # around the trace, which is now a space
@@ -36,6 +36,12 @@ _PART_FUNCTION = re.compile(
 _IDLE_WORDS = re.compile(
     r"trc|tr|trace|mem|memory|data|ch|channel|linear|unwrap(?:ped)?|wrapped|part|in|of|gain|dut"
     r"|meas(?:ured)?|sim(?:ulated)?|(?:meg|[a-z])?(?:ohms?|sie(?:mens)?|mho)|[a-uw-z]|[mu]s"
+)
+# What is no word, and yet changes it: other signs and scripts, a divisor such as a length or the
+# memory, another set between bars, and a factor.
+_SIGNS = re.compile(
+    r"[^\s!-~°ºâ\ufffd∠ωµμ–]+|/ ?(?:in|[a-rtv-z])(?![\w=])|\|[zy]\||\bm°|\bx ?10+\b"
+    r"|(?<=[(\[])[0-9.]++(?= ?(?:db|deg|rad))"
 )
 _SETTING = re.compile(r"""\$?\w{1,100}=(?:'[^']*'|"[^"]*"|\S*)""")  # of a sweep: Phi='0deg'
 _GLUED = re.compile(r"^(re|im|db|mag|ang)(?=trc|mem)")
@@ -104,13 +110,14 @@ def trace_column(name: str) -> TraceColumn | None:
 def unread_words(name: str) -> list[str]:
     """The words in a column's name that may make it another quantity, as in `S21 power (lin)`."""
     rest = (find_trace(_SETTING.sub(" ", name)) or (None, ""))[1].lower()
+    signs = _SIGNS.findall(rest)
     # Words with a number or before a point name a trace, a setup or a dataset.
     rest = re.sub(
         r"(?<![/a-z])[a-z]++[-_ ]?[0-9]+|\w++\.| - setup.*", " ", _GLUED.sub(r"\1 ", rest)
     )
-    words = re.findall(r"[a-z]++[0-9]*|²", rest)
+    words = re.findall(r"[a-z]++[0-9]*", rest)
     parts = {word for _, spellings in _PARTS for word in spellings} | {"swr", "vswr"}
-    return [word for word in words if not (word in parts or _IDLE_WORDS.fullmatch(word))]
+    return signs + [word for word in words if not (word in parts or _IDLE_WORDS.fullmatch(word))]
 
 
 def shown_columns(cells: Sequence[str]) -> dict[int, TraceColumn]:

@@ -37,7 +37,7 @@ _REFERENCE = re.compile(
     rf"{_START}({'|'.join(REFERENCES)})(?:[(\[]{_NAME}[)\]]|_?([1-9][0-9]{{0,3}})(?![0-9]))",
     re.I | re.A,
 )
-_UNIT = re.compile(r"(?<![a-z])([kmgt]?)hz(?![a-z])", re.I | re.A)
+_UNIT = re.compile(r"(?<![a-z])([kmgt]?) ?hz(?![a-z])", re.I | re.A)
 
 
 class Trace(NamedTuple):
