@@ -222,3 +222,38 @@ def test_a_part_without_its_reflection_is_still_judged(held):
     late = tp.Network(HERTZ, [[0, 1], [1, 0]] * np.exp(-1e-9j * HERTZ)[:, None, None], 50)
     with pytest.warns(tp.TwoportWarning, match="negative resistance"):
         tp.convert(only(held, late), part="series")
+
+
+def test_placeholders_of_minus_200_db_outlast_estimates_made_from_them():
+    matrix = np.full((20, 4, 4), 1e-10 * np.exp(0.25j * np.pi))
+    matrix[:, :2, :2] = FULL.matrix
+    given = tp.Network(HERTZ, matrix)
+    assert len(given.known.placeholders) == 12
+    delayed = tp.convert(given, delay={4: 1e-9})
+    for result in tp.convert(given, dc=True), tp.convert(delayed, resample="0.15GHz:1GHz:7"):
+        assert reread(result, "touchstone").known.placeholders == given.known.placeholders
+
+
+@pytest.mark.filterwarnings("error")
+def test_placeholders_that_are_picked_compared_or_merged_draw_a_warning():
+    one_path = replace(FULL, matrix=FULL.matrix * [1, 0])
+    transmission = replace(FULL, matrix=FULL.matrix * [[0, 0], [1, 0]])
+    for work in (
+        lambda: written(one_path, "csv", entries="S12"),
+        lambda: tp.compare(FULL, one_path),
+        lambda: tp.merge({(1, 2): transmission, (2, 1): transmission}),
+    ):
+        with pytest.warns(tp.TwoportWarning, match="placeholders"):
+            work()
+    assert written(one_path, "csv", entries="S21").startswith(b"frequency_hz,S21_re")
+    assert tp.compare(one_path, one_path).largest == 0
+
+
+@pytest.mark.parametrize(
+    ("entries", "ohms", "unknown"),
+    [("S11", [60], ()), ("S22", [70], (1,)), ("S21", [60, 70], (2,))],
+)
+def test_picked_entries_read_back_with_the_references_of_their_ports(entries, ohms, unknown):
+    network = replace(FULL, z0=[60, 70], known=Known(unknown_references=(2,)))
+    back = tp.read(io.BytesIO(written(network, "csv", entries=entries)))
+    assert (back.z0[0].tolist(), back.unknown_references) == (ohms, unknown)

@@ -8,6 +8,7 @@ from ..analysis.description import describe_network, missing_sets
 from ..analysis.description import describe_sets as sets
 from ..analysis.judging import comparison
 from ..analysis.judging.comparison import Difference
+from ..core.dependence import hand_on
 from ..core.network import Network
 from ..operations.sweep.frequencies import on_one_grid
 
@@ -21,4 +22,10 @@ def info(network: Network) -> dict[str, Any]:
 
 def compare(first: Network, second: Network, *, interpolate: bool = False) -> Difference:
     """The largest complex difference in S, at the first one's references."""
-    return comparison.compare(*on_one_grid([first, second], interpolate))
+    first, second = on_one_grid([first, second], interpolate)
+    difference = comparison.compare(first, second)
+    # Placeholders cancel only where both have the same ones, at the same references.
+    if first.known.placeholders != second.known.placeholders or (first.z0 != second.z0).any():
+        for network in (first, second):
+            hand_on(network, network.known.placeholders)
+    return difference

@@ -63,13 +63,15 @@ class Known(Frozen):
 
     def blanked(self, matrix: Complex) -> Complex:
         """The matrix (F, N, N) without the values and phases that are not known."""
-        if self.incomplete:
+        # Placeholders are told by being one number, which estimates made from them are not.
+        blurred = self.placeholders and self.placeholders - _undriven(matrix)
+        if self.incomplete or blurred:
             matrix = matrix.copy()
         for row, column in self.magnitude_only:
             matrix[:, row, column] = np.abs(matrix[:, row, column])
         for row, column in self.phase_only:
             matrix[:, row, column] = np.exp(1j * np.angle(matrix[:, row, column]))
-        for row, column in self.absent:
+        for row, column in self.absent | (self.placeholders if blurred else frozenset()):
             matrix[:, row, column] *= 0  # a missing point stays NaN
         return matrix
 

@@ -20,7 +20,8 @@ class Selection:
         self._factors = normalising_factors(network) if options.normalize else None
         entries = pick_entries(network, options.entries)
         if options.entries:
-            hand_on(network, known.absent & {(e.row, e.column) for e in entries})
+            unmeasured = known.absent | known.placeholders
+            hand_on(network, {(e.row, e.column) for e in entries} & unmeasured)
         if options.normalize:
             hand_on(network, known.magnitude_only | known.phase_only)
         entries = [e for e in entries if (e.row, e.column) not in known.absent]

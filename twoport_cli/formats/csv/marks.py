@@ -41,9 +41,12 @@ def mark_names(network: Network, lists_references: bool, names_wave: bool) -> li
     wave_shows = network.wave == "voltage" or wave_matters(network.wave, compact(network.z0), S)
     if network.wave != "power" and wave_shows and not names_wave:
         names.append(_WAVES + network.wave)
-    if network.unknown_references:
-        names.append(_UNKNOWN + "_".join(map(str, network.unknown_references)))
-    return names
+    return names + unknown_mark(network)
+
+
+def unknown_mark(network: Network) -> list[str]:
+    ports = network.unknown_references
+    return [_UNKNOWN + "_".join(map(str, ports))] if ports else []
 
 
 def _hidden_sides(network: Network, lists_references: bool) -> Sides | None:

@@ -50,10 +50,23 @@ def _networks(source: Source, table: Table) -> list[Choice]:
         )
     kind = identify_set(list(columns.entries))
     places = {n: part_columns(n.upper(), parts) for n, parts in columns.entries.items() if parts}
+    columns, marks = _of_held_ports(columns, marks)
     check_reference_columns(columns, kind[1])
     return [
         Choice(table.title, table.line, partial(_own, source, table, columns, marks, kind, places))
     ]
+
+
+def _of_held_ports(columns: Columns, marks: Marks) -> tuple[Columns, Marks]:
+    """With --entries, the references are those of all ports, and the entries may be of a few."""
+    if not (columns.matrix and all(map(str.isdecimal, columns.matrix.ports))):
+        return columns, marks
+    held = dict(enumerate(map(int, columns.matrix.ports), 1))
+    if set(columns.references) > set(held.values()):
+        columns = replace(columns, references={n: columns.references[p] for n, p in held.items()})
+    if max(marks.unknown, default=0) > len(held):
+        marks = marks._replace(unknown=tuple(n for n, p in held.items() if p in marks.unknown))
+    return columns, marks
 
 
 def _own(

@@ -22,7 +22,7 @@ from ..selection import Selection
 from ..text.number_forms import PART_NAMES, from_hertz, to_printed_parts
 from ..text.printing import print_records
 from .columns import ESTIMATED, NORMALIZED
-from .marks import ACTIVE_PARTS, mark_names
+from .marks import ACTIVE_PARTS, mark_names, unknown_mark
 
 
 def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
@@ -42,7 +42,10 @@ def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
     wave = f"_{network.wave}" if names_wave else ""
     header += [f"z0_{port}{wave}_{part}" for port in order for part in PART_NAMES["ri"]]
     marks = [NORMALIZED] * options.normalize
-    marks += [] if options.entries else mark_names(network, bool(order), names_wave)
+    if not options.entries:
+        marks += mark_names(network, bool(order), names_wave)
+    elif network.set == S and not network.layout.modes:  # these would read back as at 50 ohm
+        marks += unknown_mark(network)
     if UNKNOWN_NOISE in network.comments and len(selection.entries) >= network.ports**2:
         marks.append(ACTIVE_PARTS)
     estimated = estimated_points(network)

@@ -59,8 +59,7 @@ def block_of(sweep: PartialSweep, sweeps: Sequence[PartialSweep], bench: Bench) 
     """The part of R that the sweep measured; a one-path sweep may need its reverse too."""
     network, ports = sweep.network, list(sweep.ports)
     columns, ones = driven_columns(sweep, sweeps), np.ones((1, len(ports)))
-    if len(ports) > 2:
-        hand_on(network, network.known.placeholders)
+    hand_on(network, (cell for cell in network.known.placeholders if cell[1] in columns))
     target = Target(S, None, bench.z0[:, ports], bench.wave)
     if is_unchanged(network, target) and not bench.idle[:, ports].any():
         loss = np.where(network.missing(), np.inf, 1)
