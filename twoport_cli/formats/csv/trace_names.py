@@ -40,7 +40,7 @@ _IDLE_WORDS = re.compile(
 # What is no word, and yet changes it: other signs and scripts, a divisor such as a length or the
 # memory, another set between bars, and a factor.
 _SIGNS = re.compile(
-    r"[^\s!-~°ºâ\ufffd∠ωµμ–]+|/ ?(?:in|[a-rtv-z])(?![\w=])|\|[zy]\||\bm°|\bx ?10+\b"
+    r"[^\s!-~°ºâ\ufffd∠ωµμ\u2013]+|/ ?(?:in|[a-rtv-z])(?![\w=])|\|[zy]\||\bm°|\bx ?10+\b"
     r"|(?<=[(\[])[0-9.]++(?= ?(?:db|deg|rad))"
 )
 _SETTING = re.compile(r"""\$?\w{1,100}=(?:'[^']*'|"[^"]*"|\S*)""")  # of a sweep: Phi='0deg'
