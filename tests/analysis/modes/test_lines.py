@@ -274,3 +274,35 @@ def test_a_sample_off_its_planes_is_told_whatever_its_permeability(eps, mu, leng
         metric(network, "permittivity", length=length, cutoff=6.557e9)
     told = f"{gap} mm further in" if mu != 1 else "on its faces"
     assert any(told in str(each.message) for each in said)
+
+
+@pytest.mark.parametrize(("low", "high", "cutoff"), [(8.2e9, 12.4e9, 6.557e9), (8e9, 18e9, 0)])
+def test_a_thick_lossy_sample_keeps_its_whole_turns(low, high, cutoff):
+    f = np.linspace(low, high, 51)
+    eps = 3 + 8 / (1 + 1j * f / 5e9)
+    network = Network(f, sample(f, eps, 1, 0.03, cutoff))
+    assert_allclose(metric(network, "permittivity", length=0.03, cutoff=cutoff), eps, rtol=1e-8)
+    with pytest.warns(TwoportWarning, match="whole turns"):
+        metric(network, "beta")
+
+
+def test_one_point_of_a_thick_dielectric_is_enough():
+    f = np.array([10e9])
+    network = Network(f, sample(f, 4.3 - 0.08j, 1, 0.03))
+    assert_allclose(metric(network, "permittivity", length=0.03), 4.3 - 0.08j)
+
+
+def test_a_dispersive_dielectric_in_a_rounded_file_is_on_its_planes():
+    f = np.linspace(8.2e9, 12.4e9, 11)
+    eps = 5 + 73 / (1 + 1j * f / 19e9)
+    network = Network(f, sample(f, eps, 1, 0.001, 6.557e9).round(7))
+    assert_allclose(metric(network, "permittivity", length=0.001, cutoff=6.557e9), eps, rtol=1e-4)
+
+
+def test_a_sharp_resonance_is_no_noise():
+    f = np.linspace(0.1e9, 8e9, 21)
+    x = f / 4.05e9
+    eps, mu = 2 + 1 / (1.7 - x**2 + 0.2j * x), 1 + 0.3 * x**2 / (1 - x**2 + 0.1j * x)
+    with warnings.catch_warnings(action="ignore"):
+        found = metric(Network(f, sample(f, eps, mu, 0.005)), "permeability", length=0.005)
+    assert_allclose(found, mu, rtol=1e-8)

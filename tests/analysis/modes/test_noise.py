@@ -62,9 +62,25 @@ def test_a_short_sweep_that_must_be_exact_is_quiet(points, nepers):
 
 def test_one_lossy_point_keeps_its_value():
     f = np.array([1e7])
+    s = scattering(cable(f, DELAY, 60)) + np.diag([1e-5, -1e-5])
     with pytest.warns(TwoportWarning, match="does not show its own noise"):
-        found = metric(Network(f, scattering(cable(f, DELAY, 60))), "phase-constant")
-    assert_allclose(found, 2 * np.pi * f * DELAY)
+        found = metric(Network(f, s), "phase-constant")
+    assert_allclose(found, 2 * np.pi * f * DELAY, rtol=1e-3)
+
+
+@pytest.mark.parametrize("points", [1, 2, 5, 11])
+def test_a_few_computed_points_are_quiet(points):
+    f = np.linspace(0.02e9, 8e9, points)
+    network = Network(f, scattering(cable(f, DELAY, 60)))
+    assert_allclose(metric(network, "bloch-z"), 60)
+    assert_allclose(metric(network, "phase-constant"), 2 * np.pi * f * DELAY)
+
+
+@pytest.mark.parametrize("spoil", [lambda s: s.round(3), lambda s: s * 1.001])
+def test_rounding_or_gain_shows_that_a_few_points_are_not_exact(spoil):
+    f = np.linspace(0.1e9, 8e9, 5)
+    with pytest.warns(TwoportWarning, match="at 100 MHz"):
+        metric(Network(f, spoil(scattering(cable(f, DELAY, 60, 0.001)))), "bloch-z")
 
 
 def test_a_loss_that_is_only_noise_is_told_where_it_is_asked_for():

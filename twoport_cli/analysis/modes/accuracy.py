@@ -19,6 +19,7 @@ from .noise import exponent_gains
 TOLERANCE = 0.03  # the largest relative error that passes without a word
 LOSS_TOLERANCE = 0.3  # a loss is a small part of the whole, and so has larger errors
 NO_LOSS = 1e-5  # nepers; an error below this hides no loss that matters
+NO_TANGENT = 1e-4  # nor does one below this part of a reactance or a permittivity
 NO_VALUE = complex(np.nan, np.nan)
 _SUNK = 0.5  # an error in g at which a mode is hardly above the noise
 _CLEAR = 0.7  # |sinh g| an eighth of a wave from a half wave

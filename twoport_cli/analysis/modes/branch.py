@@ -22,12 +22,18 @@ _LONGEST = 150.0  # radians; past this, the dispersion of a dielectric can hide 
 
 
 def unfolded(
-    frequency: Real, gamma: Complex, passes: Array, cutoff: float | None, noise: float = 0
+    frequency: Real,
+    gamma: Complex,
+    passes: Array,
+    cutoff: float | None,
+    noise: float = 0,
+    likely: Complex | None = None,
 ) -> Complex:
     """Followed modes g (F, M), with beta continued through the zones; NaN where it has none.
 
     passes (F, M): where each mode travels. cutoff: kc l in radians, where it is known.
     noise: that of S, below which a mode has no phase.
+    likely (F,): a guess at the whole g, which settles the count if it fits.
     """
     result, distinct = gamma.copy(), first_of_each(frequency)
     result.imag[~np.isfinite(gamma)] = np.nan
@@ -40,7 +46,10 @@ def unfolded(
         beta, unsure = _continued(hertz, own[usable], travels)
         passes_later = np.logical_or.accumulate(travels[::-1])[::-1]
         unsure |= (passes_later & (np.exp(-own[usable].real) < _CLEARLY * noise))[1:]
-        count, is_sure = _whole_turns(hertz, own[usable].real + 1j * beta, travels, cutoff)
+        joined = own[usable].real + 1j * beta
+        count, is_sure = (likely is not None and _turns_to(likely[usable] - joined)) or (
+            _whole_turns(hertz, joined, travels, cutoff)
+        )
         beta = beta + _TURN * count
         # A step that falls far short of the delay so far has lost a turn.
         ahead = beta[:-1] * hertz[1:] / np.where(hertz > 0, hertz, np.inf)[:-1]
@@ -85,6 +94,13 @@ def _continued(hertz: Real, gamma: Complex, passes: Array) -> tuple[Real, Array]
     return gamma.imag[0] + np.cumsum(np.append(0, turns)), (unsure & ~null) | falls
 
 
+def _turns_to(gap: Complex) -> tuple[int, bool] | None:
+    """The sure count of whole turns that this difference of exponents (F,) mostly is, if any."""
+    gap = np.where(np.isfinite(gap), gap, 1)
+    count = round(float(np.median(gap.imag)) / _TURN)
+    return (count, True) if np.median(np.abs(gap - 1j * _TURN * count)) < _SLACK / 2 else None
+
+
 def _whole_turns(
     hertz: Real, gamma: Complex, passes: Array, cutoff: float | None
 ) -> tuple[int, bool]:
@@ -98,6 +114,10 @@ def _whole_turns(
     def first_zone(point: int, lean: float = _SLACK) -> int:
         return -round(float(beta[point] + lean * (len(hertz) > 1)) / _TURN)
 
+    # A mode whose beta keeps rising travels, however strongly it decays, as in a thick absorber.
+    # Such loss brings dispersion, so the shape of beta proves nothing.
+    if not passes[0] and _is_rising(hertz, beta):
+        return _whole_turns(hertz, gamma, np.ones_like(passes), cutoff)[0], False
     if not passes.any():  # at pi, the stop band lies below a backward wave or above a forward one
         is_sure = hertz[-1] >= 2 * hertz[0] or abs(beta[0]) < min(alpha[0], np.pi / 2)
         lean = _SLACK if alpha[-1] < alpha[0] else -_SLACK
@@ -122,6 +142,14 @@ def _whole_turns(
         if (counts == first_zone(start)).all():
             return first_zone(start), True
     return _by_shape(x, gamma[points], counts, cutoff)
+
+
+def _is_rising(hertz: Real, beta: Real) -> bool:
+    """Whether f beta' is past a quarter turn all over the lowest octave."""
+    last = min(int(np.searchsorted(hertz, 2 * hertz[0])), len(hertz) - 1)
+    points = np.unique(np.linspace(0, last, _FEWEST).astype(int))
+    slopes = np.diff(beta[points]) / np.diff(np.log(hertz[points]))
+    return bool(last and slopes.min() > np.pi / 2)
 
 
 def _first_band(passes: Array) -> Array:

@@ -13,6 +13,7 @@ from ...errors import NotApplicableError, warn
 from ..metrics.terminated import Terminated
 from .accuracy import (
     LOSS_TOLERANCE,
+    NO_TANGENT,
     TOLERANCE,
     doubt,
     exponent_error,
@@ -59,9 +60,11 @@ def _uniform(terminated: Terminated) -> tuple[Complex, Real]:
     return chain_impedance(terminated, reflection), error
 
 
-def line_of(terminated: Terminated, cutoff_hz: float) -> Line:
+def line_of(terminated: Terminated, cutoff_hz: float, series: Complex | None = None) -> Line:
+    """series (F,): a guess at gamma Zc in ohms, which settles the whole turns if it fits."""
     impedance, error = terminated.once(_uniform)
-    gamma = continued(terminated, terminated.once(chain_of).modes.gamma, cutoff_hz)
+    likely = None if series is None else series / impedance[:, 0, 0]
+    gamma = continued(terminated, terminated.once(chain_of).modes.gamma, cutoff_hz, likely)
     # The slope of the logarithm between two modes: steep if they differ by whole turns.
     apart = gamma[:, :, None] - gamma[:, None] + ROUNDING
     slope = np.abs(apart / np.expm1(apart)).max(axis=2)
@@ -118,7 +121,7 @@ def per_metre(terminated: Terminated, letter: str) -> Real:
         part, unit = matrix.imag, np.where(terminated.omega > 0, terminated.omega, np.nan)
     else:
         part, unit = matrix.real, np.ones((1, 1))
-    size = np.abs(part) + EXACT * whole[:, None, None]  # so that a lossless line has its zeros
+    size = np.abs(part) + NO_TANGENT * whole[:, None, None]  # so that a lossless line has its zeros
     error, most = error * whole, TOLERANCE if letter in "lc" else LOSS_TOLERANCE
     relative = error / size.max(axis=(1, 2))
     if letter in "rg":

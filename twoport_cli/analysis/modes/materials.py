@@ -10,11 +10,11 @@ from ...core.arrays import Complex, Real
 from ...core.notation.units import LIGHT
 from ...errors import NotApplicableError, warn
 from ..metrics.terminated import Terminated
-from .accuracy import LOSS_TOLERANCE, NO_LOSS, TOLERANCE, doubt, judged
+from .accuracy import LOSS_TOLERANCE, NO_LOSS, NO_TANGENT, TOLERANCE, doubt, judged
 from .bloch import bloch_modes
 from .chain import cell_of
 from .lines import HIDDEN, line_of, without_spikes
-from .noise import EXACT, REACH
+from .noise import REACH
 from .propagation import length_of
 
 _AGREEING = 0.95  # of the points; a holder resonates at a few
@@ -49,8 +49,9 @@ def _material(terminated: Terminated) -> tuple[Complex, Complex, Real]:
         raise NotApplicableError("it needs one mode a side; pick one with --ports")
     cutoff_hz = terminated.cutoff or 0
     holder = _Holder(terminated.omega[:, 0] * seconds, 2 * np.pi * cutoff_hz * seconds)
-    line = line_of(terminated, cutoff_hz)
-    gamma, empty = line.gamma[:, 0], terminated.network.z0[:, terminated.ports(1)[0]]
+    empty = terminated.network.z0[:, terminated.ports(1)[0]]
+    line = line_of(terminated, cutoff_hz, holder.gamma * empty)  # that of mu = 1
+    gamma = line.gamma[:, 0]
     lacks_cutoff = terminated.cutoff is None and np.abs(empty / empty[0] - 1).max() > TOLERANCE
     if lacks_cutoff:
         warn("the reference changes with frequency, as a guide's does. If it is one, give --cutoff")
@@ -65,12 +66,12 @@ def _material(terminated: Terminated) -> tuple[Complex, Complex, Real]:
         middle = complex(np.median(mu[shown].real), np.median(mu[shown].imag))
         if abs(middle - 1) <= best and is_one[sound].mean() >= _AGREEING:
             mu[is_one], error[:, is_one] = 1, 2 * line.gamma_error[:, is_one]
-            if best > EXACT:
+            if best > NO_TANGENT:
                 warn(
                     f"the permeability is 1 within the errors of the data ({100 * best:.1g}%), and "
                     "is taken as exactly 1. The permittivity then holds at half waves too"
                 )
-        elif not lacks_cutoff:
+        elif not lacks_cutoff and np.abs(mu[shown] - 1).max() > TOLERANCE:  # wrong planes move mu
             shown &= terminated.network.frequency_hz[-1] > _MAGNETS_HZ
             if doubtful := _lossless_magnet(mu[shown], error[0, shown]) or _off_its_faces(
                 terminated, holder, gamma, mu, line.error[1]

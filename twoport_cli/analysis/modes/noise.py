@@ -113,13 +113,31 @@ def _allowed(s: Complex, modes: Modes, one_way: Real, lossy: float) -> float:
     """The most noise that data without visible scatter can hold.
 
     That is their small departure from reciprocity or else from symmetry, or else the usual level.
+    A few passive points that depart from neither were computed, and hold only their rounding.
     Noise also leaves no entry or mode smaller than itself, and no network lossless.
     """
     luck, m = _unlucky(one_way.size), s.shape[2] // 2
     departures = np.median(one_way), np.median(_size(s[:, :, :m, :m] - s[:, :, m:, m:]))
     guess = next((luck * each for each in departures if EXACT < each <= RECIPROCAL), _USUAL)
+    if s.shape[1] < _FEWEST and max(departures) <= EXACT:
+        rounding = _last_digit(s[0, :, m, 0])
+        if np.linalg.norm(s, 2, axis=(2, 3)).max() < 1 + REACH * (rounding + EXACT):
+            guess = min(guess, rounding)
     sizes = np.append(np.abs(s).mean(axis=(0, 1)), np.exp(-modes.forward.real.max(axis=1)).mean())
     return float(min(guess, luck * sizes[sizes > 0].min(initial=lossy)))
+
+
+def _last_digit(values: Complex) -> float:
+    """Half the decimal step that most values were rounded to, in any of a file's forms."""
+    size = np.abs(values)
+    forms = np.array([values.real, size, np.angle(values, deg=True), 20 * np.log10(size)])
+    units = np.array([1, 1, size.max() * np.pi / 180, size.max() * np.log(10) / 20])
+    for places in range(10):
+        rounded = forms.round(places)
+        is_round = ((np.abs(forms - rounded) < 1e-12) & (rounded != 0)).mean(axis=1) > 0.5
+        if is_round.any():
+            return float(units[is_round].max() * 10.0**-places / 2)
+    return 0.0
 
 
 def _size(matrices: Complex) -> Real:
@@ -134,21 +152,23 @@ def _unlucky(readings: float) -> float:
 def _scatter(hertz: Real, curves: Complex, gains: Real) -> tuple[Real, Array]:
     """The median noise that would make each stretch of the curves so rough, and whether it is.
 
-    Noise is as large in divided differences of any order. What is smooth shrinks in higher ones.
+    Noise is as large in divided differences of any order. What is smooth shrinks in higher ones,
+    and what is sharp, such as a resonance, leaves a part of the stretch calm.
     """
 
-    def level(order: int) -> Real:
+    def levels(order: int) -> Real:
         x, y, gain = (sliding_window_view(a, order + 1, axis=-1) for a in (hertz, curves, gains))
         x = (x - x[..., :1]) / (x[..., -1:] - x[..., :1])
         weights = 1 / (x[..., None] - x[..., None, :] + np.eye(order + 1)).prod(axis=-1)
         misses = np.abs((weights * y).sum(axis=-1)) / np.linalg.norm(weights * gain, axis=-1)
-        return np.asarray(np.median(np.where(np.isnan(misses), np.inf, misses), axis=-1))
+        misses = np.sort(np.where(np.isnan(misses), np.inf, misses), axis=-1)
+        return np.array([misses[..., misses.shape[-1] // 4], np.median(misses, axis=-1)])
 
     width = hertz.shape[1]
-    high = level(min(_ORDER, width - 1))
+    calm, high = levels(min(_ORDER, width - 1))
     if width < _FEWEST:
         return high, np.zeros(high.shape, bool)
-    return high, high > 0.7 * level(_ORDER - 2)
+    return high, (high > 0.7 * levels(_ORDER - 2)[1]) & (calm > 0.2 * high)
 
 
 def exponent_gains(modes: Modes, gamma: Complex) -> tuple[Real, Real]:

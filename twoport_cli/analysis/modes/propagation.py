@@ -33,12 +33,14 @@ def length_of(terminated: Terminated) -> float:
     return terminated.length
 
 
-def continued(terminated: Terminated, gamma: Complex, cutoff_hz: float | None) -> Complex:
+def continued(
+    terminated: Terminated, gamma: Complex, cutoff_hz: float | None, likely: Complex | None = None
+) -> Complex:
     """Exponents (F, M) of the chain's modes, unfolded. A cut-off of 0 Hz says that they are TEM."""
     length, passes = terminated.length, terminated.once(chain_of).margin <= 0
     cutoff = cutoff_hz and (length and 2 * np.pi * cutoff_hz / LIGHT * length)
     floor = terminated.once(cell_of).floor
-    return unfolded(terminated.network.frequency_hz, gamma, passes, cutoff, floor)
+    return unfolded(terminated.network.frequency_hz, gamma, passes, cutoff, floor, likely)
 
 
 def _forward(terminated: Terminated) -> Complex:
