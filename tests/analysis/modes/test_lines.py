@@ -306,3 +306,12 @@ def test_a_sharp_resonance_is_no_noise():
     with warnings.catch_warnings(action="ignore"):
         found = metric(Network(f, sample(f, eps, mu, 0.005)), "permeability", length=0.005)
     assert_allclose(found, mu, rtol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_water_is_not_taken_for_a_row_of_cells(seed):
+    f = np.linspace(8.2e9, 12.4e9, 51)
+    noise = 7e-5 * np.random.default_rng(seed).normal(size=(51, 2, 4)).view(complex)
+    network = Network(f, sample(f, 5 + 73 / (1 + 1j * f / 19e9), 1, 0.005, 6.557e9) + noise)
+    with pytest.warns(TwoportWarning, match="whole turns"):
+        metric(network, "beta", length=0.005, cutoff=6.557e9)

@@ -211,6 +211,8 @@ def _by_shape(x: Real, gamma: Complex, counts: Array, cutoff: float | None) -> t
         fits = len(x) > 2 and x[-1] >= 2 * x[0] and is_line[best]
     else:  # a line with slight echoes can mimic any shape, but not exactly
         fits = own < tie * smooth + EXACT and (is_forward[best] or not is_line.any() or own < EXACT)
+        # A very lossy dielectric can mimic a row of cells in another zone.
+        fits &= shapes[shape] is not row or gamma.real.mean() < slope / 10 or own < EXACT
     return int(counts[best]), bool(is_alone and fits and beta[best].mean() < _LONGEST)
 
 
