@@ -92,7 +92,9 @@ def _run_opposite(frequency_hz: Array, s: Array, line: Array, other: Array, is_p
     since its echoes come both earlier and later than T. is_pair: neither has a closer line.
     """
     (a, c), (b, d) = line, other
-    passed = np.nan_to_num(np.abs(s[:, c, a] * s[:, d, b])) * (frequency_hz > 0)
+    weaker, stronger = np.sort(np.nan_to_num(np.abs(s[:, [c, d], [a, b]]))).T
+    # A mode below cut-off is no second line.
+    passed = weaker * stronger * (frequency_hz > 0) * (weaker > _SLIGHT * stronger)
     least = min(passed.max() / PLAIN**2, np.sort(passed)[-LOWEST_POINTS:][0])
     if not (clear := np.flatnonzero((passed >= least) & (passed > 0))).size:
         return False
