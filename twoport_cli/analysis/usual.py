@@ -80,7 +80,10 @@ def _held(network: Network, setup: Setup, form: str) -> list[Node]:
 
 
 def _answered(network: Network, setup: Setup, texts: Iterable[str]) -> list[Node]:
-    """Those that have a value. A band or a resonance must also be beyond doubt."""
+    """Those that have a value. A band or a resonance must also be beyond doubt.
+
+    So must a minimum among many ports, which is often only a null of the crosstalk.
+    """
     found = []
     for text in texts:
         (node,) = parse_items(text)
@@ -89,5 +92,6 @@ def _answered(network: Network, setup: Setup, texts: Iterable[str]) -> list[Node
                 taken(node, Evaluator(network, setup).trace(node))
             except TwoportError:
                 continue
-        found += [] if doubts and not node.axis and node.kind not in ("min", "max") else [node]
+        is_kept = node.axis or node.kind == "max" or (node.kind == "min" and network.ports <= 2)
+        found += [node] if is_kept or not doubts else []
     return found

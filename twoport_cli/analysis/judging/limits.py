@@ -21,9 +21,10 @@ from ...errors import NotApplicableError, TwoportError, UsageError, quietly, quo
 from ..language.arithmetic import warn_of_bare_number
 from ..language.band_edges import BeyondSweepError
 from ..language.comparisons import Bound, Compared, compare
-from ..language.evaluation import Evaluator, defined, where
+from ..language.evaluation import OF_POINTS, Evaluator, defined, where
 from ..language.figures import FIGURES
 from ..language.grid import EVERYWHERE, FREQUENCY_ROUNDING
+from ..language.hidden_extremes import misses, true_extreme
 from ..language.setup import BARE, Setup
 from ..language.specs import Limit, parse_limit
 from ..language.syntax.tree import Node
@@ -35,7 +36,6 @@ DEFAULT_TOLERANCE = 0.01
 PASS, FAIL, INCOMPLETE, NO_VALUE, NOT_APPLICABLE = "pass", "FAIL", "incomplete", "no value", "n/a"
 
 _ROUNDING = 1e-12
-_OF_POINTS = frozenset({"min", "max", "mean", "ripple"})
 _CLEAR_DB = 0.5  # a smaller gain may be an allowance for the error of a measurement
 
 
@@ -46,6 +46,7 @@ class Finding(NamedTuple):
     worst, margin: in `unit`. The margin is the distance to the nearer bound, negative past it.
     bounds: the lower and the upper, where given, in `unit`; of a curve, at the worst point.
     time_s: where the worst point of an impedance profile lies.
+    margins: the least margin to each bound of a limit, in the order of its text.
     """
 
     check: str
@@ -59,6 +60,7 @@ class Finding(NamedTuple):
     bounds: tuple[float | None, float | None] = (None, None)
     reason: str = ""
     time_s: float | None = None
+    margins: tuple[float, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -158,7 +160,8 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Co
     network, subject, shown = evaluator.network, limit.subject, quoted(limit.text)
     trace, bounds, is_bare = compared
     values, unit = defined(trace).values, trace.unit
-    passed, margin, is_upper, point, column = min([_held(bound, trace) for bound in bounds])
+    held = [_held(bound, trace) for bound in bounds]
+    passed, margin, is_upper, point, column = min(held)
     edges = {bound.is_upper: _level_at(bound, point, column) for bound in bounds}
     verdict, reason = PASS if passed else FAIL, ""
     bands = comparison.bands
@@ -170,8 +173,10 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Co
         warn(f"the limit {shown} is incomplete: {reason}")
     elif passed and limit.band != EVERYWHERE and subject.axis == "Hz":
         _warn_of_ends(evaluator, limit, comparison, compared)
-    elif passed and comparison.names & _OF_POINTS:
+    elif passed and comparison.names & OF_POINTS:
         _warn_of_figure_ends(evaluator, limit, comparison, bands)
+    if passed and subject.axis:
+        _warn_of_tips(shown, trace, held)
     for band in sorted(bands) if evaluator.quantities.grid.holes else ():
         evaluator.quantities.warn_of_holes(shown, band)
     if trace.wraps:
@@ -189,9 +194,8 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Co
     hertz, seconds = (place, None) if trace.axis == "Hz" else (None, place)
     name = trace.columns[column] if trace.columns[1:] else ""
     ends = edges.get(False), edges.get(True)
-    return Finding(
-        "limit", verdict, limit.text, worst, hertz, name, margin, unit, ends, reason, seconds
-    )
+    found = worst, hertz, name, margin, unit, ends, reason, seconds
+    return Finding("limit", verdict, limit.text, *found, tuple(each[1] for each in held))
 
 
 def _held(bound: Bound, trace: Trace) -> tuple[bool, float, bool, int, int]:
@@ -220,6 +224,15 @@ def _level_at(bound: Bound, point: int, column: int) -> float:
     if isinstance(bound.level, float):
         return bound.level
     return float(bound.level[point, min(column, bound.level.shape[1] - 1)])
+
+
+def _warn_of_tips(shown: str, trace: Trace, held: list[tuple[bool, float, bool, int, int]]) -> None:
+    """A resonance may cross a bound between the worst point and its neighbour."""
+    for _, margin, is_upper, point, column in held:
+        column = min(column, trace.values.shape[1] - 1)
+        beyond = true_extreme(trace, point, column, is_upper) - trace.values.item(point, column)
+        if abs(beyond) > margin > 0:
+            warn(f"{shown} passes only because it {misses(trace, point, is_upper)}")
 
 
 def _warn_of_sign(limit: Limit, is_upper: bool, edge: float, worst: float) -> None:

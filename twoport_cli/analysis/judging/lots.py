@@ -42,10 +42,14 @@ class Spread(NamedTuple):
     deviation: float
 
 
-def spread(values: Sequence[float]) -> Spread:
+def spread(values: Sequence[float], unit: str = "") -> Spread:
+    """Phases that gather around 180 degrees count from 0 to 360."""
     known = [value for value in values if not math.isnan(value)]
     if not known:
         return Spread(*[math.nan] * 4)
+    if unit == "deg" and max(known) - min(known) > 180 >= max(map(abs, known)):
+        turned = [value % 360 for value in known]
+        known = turned if max(turned) - min(turned) < 180 else known
     # From the first value, so that equal values have exactly no deviation.
     origin = known[0] if math.isfinite(known[0]) else 0
     mean = origin + sum(value - origin for value in known) / len(known)
@@ -82,21 +86,13 @@ class Lot:
     def _capability(self, index: int) -> float | None:
         """Cpk: how many times three deviations the lot's mean lies within the nearer bound.
 
-        Of a quantity, each unit counts with its least margin. None without two values that differ.
+        Of a quantity, each unit counts with its least margin to each bound. None without two
+        values that differ.
         """
-        limit = self.limits[index]
-        found = [finding for _, finding in self.findings(index) if finding.margin is not None]
-        sides = [[finding.margin or 0.0 for finding in found]]
-        if limit.comparison and not limit.subject.axis:
-            sides = [
-                [
-                    way * (f.worst - b)
-                    for f in found
-                    if f.worst is not None and (b := f.bounds[n]) is not None
-                ]
-                for n, way in enumerate((1, -1))
-            ]
-        spreads = [spread(margins) for margins in sides if margins]
+        found = [f.margins or (f.margin,) for _, f in self.findings(index) if f.margin is not None]
+        sides = [spread(margins) for margins in zip(*found, strict=True)]
+        # A bound that all units keep by the same margin says nothing of their spread.
+        spreads = [each for each in sides if each.deviation or each.mean < 0]
         if not (spreads and all(0 < each.deviation < math.inf for each in spreads)):
             return None
         return min(each.mean / (3 * each.deviation) for each in spreads)

@@ -17,6 +17,9 @@ _FEWEST_POINTS = 5
 # falls this far, or is wider than the band itself.
 _WIDE_STEP, _CLIFF_DB = 0.05, 6.0
 _ROUNDING = 1e-9
+_QUIET_POINTS = 12  # fewer in a band do not tell its noise from its shape
+_NOISE_SHIFT = 0.03  # of the band
+_FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1]) / (0.6745 * math.sqrt(70))
 _FAINT = 0.05  # of |Z|: a reactance this small may be noise
 
 
@@ -76,6 +79,7 @@ def _edges(
     below = int(outside[split - 1]) if split else -1
     above = int(outside[split]) if split < len(outside) else len(margins)
     edges, is_coarse = [], (points := above - below - 1) < _FEWEST_POINTS
+    noise = _deviation(margins[below + 1 : above])
     for side in wanted:
         outer, inner = (below, below + 1) if side == "low" else (above, above - 1)
         if not 0 <= outer < len(margins):
@@ -101,9 +105,26 @@ def _edges(
         if np.count_nonzero(again := margins[beyond] > margins.item(peak) / 2):
             place = format_frequency(frequency_hz[beyond][again][-1 if side == "low" else 0])
             warn(f"{name} {words.returns} at {place}, past the {side} edge of {words.advice}")
+        elif noise and (near := margins[beyond] > -5 * noise).any():
+            # Noise lifts the peak, and dips below the level early: both narrow the band.
+            outward = near[::-1] if side == "low" else near
+            if np.append(outward, False).argmin() * step > max(_NOISE_SHIFT * width, step):
+                warn(
+                    f"noise narrows {band}, as an edge is the first point past the level. "
+                    "smooth(Q,APERTURE) takes the noise out"
+                )
     if is_coarse:
         warn(f"{band} holds only {counted(points, 'point')}: too coarse a sweep for its edges")
     return edges
+
+
+def _deviation(values: Real) -> float:
+    """That of the noise on a smooth curve, from the median of its fourth differences; or 0."""
+    if len(values) < _QUIET_POINTS:
+        return 0.0
+    sizes = np.abs(np.convolve(values, _FOURTH_DIFFERENCE, "valid"))
+    sizes.partition(middle := len(sizes) // 2)
+    return float(sizes[middle]) if sizes[middle] < math.inf else 0.0
 
 
 def first_resonance(frequency_hz: Real, impedance: Complex) -> float:

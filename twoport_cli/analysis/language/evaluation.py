@@ -22,6 +22,7 @@ from ..resonators.q_factors import Resonator
 from .arithmetic import Operand, one_number, operate, settled, taken
 from .dimensions import Literal, describe, factor
 from .grid import EVERYWHERE, is_in_sweep
+from .hidden_extremes import differs
 from .quantities import Quantities, needs_sweep
 from .setup import BARE, Setup
 from .syntax.tree import Node
@@ -29,6 +30,8 @@ from .trace import Trace
 
 # The measured points of a range, or one frequency between them. For tdr(), both are times.
 Place = Band | float
+OF_POINTS = frozenset({"min", "max", "mean", "ripple"})
+_FEW_POINTS = 50  # among more, the trend of the last two may well be noise
 
 
 class Evaluator:
@@ -52,6 +55,7 @@ class Evaluator:
         """One whose figures carry the last two points' trend to the ends of their range."""
         other = copy(self)
         other._values, other.reaches_ends = {}, True
+        other.golden = self.golden and self.golden.to_the_ends
         return other
 
     def of(self, node: Node) -> Evaluator:
@@ -60,10 +64,26 @@ class Evaluator:
 
     def figure(self, node: Node) -> Trace:
         """One real number, such as that of `fmin(vswr)`, in `values[0, 0]`."""
-        trace = taken(node, self.of(node).trace(node))
+        own = self.of(node)
+        trace = taken(node, own.trace(node))
         if math.isnan(trace.values.item()):
             raise TwoportError("it divides by zero, or is undefined in another way")
+        if node.names & OF_POINTS and trace.unit != "Hz":
+            own._warn_of_ends(node, trace)
         return trace
+
+    def _warn_of_ends(self, node: Node, figure: Trace) -> None:
+        """In a range of few points, much can happen between the last of them and the end."""
+        value = carried = figure.values.item()
+        with suppress(TwoportError), quietly():
+            cut = [band for band in node.bands if not self.quantities.has_ends(band)]
+            if any(len(self.frequencies(band)) < _FEW_POINTS for band in cut):
+                carried = taken(node, self.to_the_ends.trace(node)).values.item()
+        if differs(value, carried, figure.unit):
+            warn(
+                f"{node.text} is of the measured points, and is heading for "
+                f"{format_value(carried, figure.unit, 3)} by the ends of its range"
+            )
 
     def trace(self, node: Node, place: Place = EVERYWHERE, part: str = "") -> Trace:
         found = self.value(node, place, part)

@@ -22,10 +22,12 @@ from .band_edges import BeyondSweepError, band_edges, first_resonance, holding_e
 from .comparisons import compare
 from .evaluation import Evaluator, Place, defined, one_column, where
 from .grid import EVERYWHERE
+from .hidden_extremes import warn_of_hidden_extreme
 from .syntax.tree import Function, Node
 from .trace import Trace
 
 _LEVEL_DB = 3.0
+_SPANNED = 0.75  # of a range, by its points
 _OF_A_MATCH = ". A band is that of a peak; for a match, write bandwidth(vswr<2)"
 _OF_A_DIP = ". For the loaded Q of a dip, fit its circle: resonator-q(S21) or resonator-q(S11)"
 
@@ -36,9 +38,11 @@ def _real(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     if trace.wraps and (wraps := np.abs(np.diff(trace.values, axis=0)) > 180).any():
         after = where(trace.cut(slice(-1)), wraps).replace(" at ", " after ", 1)
         raise TwoportError(f"the phase wraps{after}. unwrap(...) lets it run on")
-    is_range = isinstance(place, Band) and place.low < place.high < math.inf
-    if len(trace.values) == 1 and argument.axis and (is_range or node.kind == "ripple"):
-        warn(f"{node.text} is taken from only one point: too coarse a sweep for its range")
+    if len(trace.values) <= 2 and argument.axis:
+        x, span = trace.frequency_hz, place.high - place.low if isinstance(place, Band) else 0
+        if x[-1] - x[0] < _SPANNED * span < math.inf or (node.kind == "ripple" and len(x) == 1):
+            few = "two points" if x[1:].size else "one point"
+            warn(f"{node.text} is taken from only {few}: too coarse a sweep for its range")
     evaluator.warn_of_estimates(node.text, trace)
     if evaluator.reaches_ends and isinstance(place, Band) and trace.axis == "Hz":
         return _carried(trace, place)
@@ -62,12 +66,19 @@ def _single(trace: Trace, values: list[float], place: Real = NOWHERE) -> Trace:
     return trace._replace(frequency_hz=place, values=np.array([values]), is_figure=True)
 
 
+def _warn_of_tips(node: Node, trace: Trace, is_peak: bool) -> None:
+    points = trace.values.argmax(axis=0) if is_peak else trace.values.argmin(axis=0)
+    for column, point in enumerate(points.tolist()):
+        warn_of_hidden_extreme(node.text, trace, point, column, is_peak)
+
+
 def _extreme(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     is_place = node.kind[0] == "f"
     trace = _real(evaluator, node, place, "" if is_place else part)
     values, x = trace.values, trace.frequency_hz
     points = values.argmin(axis=0) if node.kind.endswith("min") else values.argmax(axis=0)
     if not is_place:
+        _warn_of_tips(node, trace, node.kind == "max")
         return _single(trace, [values.item(p, n) for n, p in enumerate(points.tolist())], x[points])
     for point in (p for p in points.tolist() if p in (0, len(values) - 1) and x[p]):
         end = format_frequency(x[point]) if trace.axis == "Hz" else format_value(x[point], "s")
@@ -95,6 +106,8 @@ def _ripple(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     if "group-delay" in (trace.name, argument.kind) and not argument.arguments[1:]:
         for column in trace.values.T:
             warn_of_noisy_ripple(trace.frequency_hz, column)
+    for is_peak in (False, True):
+        _warn_of_tips(node, trace, is_peak)
     values = trace.values
     ends = zip(values.min(axis=0).tolist(), values.max(axis=0).tolist(), strict=True)
     ripples = [high - low if high > low else 0.0 for low, high in ends]
@@ -195,6 +208,7 @@ def _around_peak(
         is_reflection = trace.counts_in_db and trace.ports and trace.ports[0] == trace.ports[1]
         advice = _OF_A_DIP if node.kind == "loaded-q" else _OF_A_MATCH * bool(is_reflection)
         raise BeyondSweepError(f"{error}{advice}") from None
+    _warn_of_tips(node, trace, True)
     if "-loss" in trace.name and argument.kind == "name":
         peak = trace.values.max()
         advice = f". Is {node.kind}({trace.name}>{level:g}dB) meant?"

@@ -95,6 +95,7 @@ def statistics_columns(lot: Lot) -> list[Column]:
     for index, limit in enumerate(lot.limits):
         sample, verdicts = sample_of(lot, index), [f.verdict for _, f in lot.findings(index)]
         unjudged = verdicts.count(INCOMPLETE) + verdicts.count(NO_VALUE)
+        whole = spread(sample.values, "" if sample.is_margin else sample.unit)
         rows.append(
             (
                 limit.name,
@@ -102,7 +103,7 @@ def statistics_columns(lot: Lot) -> list[Column]:
                 f"{verdicts.count(FAIL):,}",
                 f"{unjudged:,}" if unjudged else "",
                 "margin" * sample.is_margin,
-                *_texts(spread(sample.values), sample.values, sample.unit),
+                *_texts(whole, sample.values, sample.unit),
                 "" if (cpk := lot.capabilities[index]) is None else f"{cpk:z.2f}",
                 limit.comment,
             )

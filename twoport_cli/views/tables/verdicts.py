@@ -152,7 +152,7 @@ def summary_columns(
     for n, figure in enumerate(figures):
         numbers = [values[n].value for values in good]
         unit = next((v[n].unit for v in good if not math.isnan(v[n].value)), "")
-        whole = spread(numbers)
+        whole = spread(numbers, unit)
         texts = iter(alike([*numbers, *whole], numbers, unit, digits or DIGITS))
         cells = [next(texts) or NO_VALUE if values else ERROR for _, values in rows]
         columns.append(Column(figure.text, cells + (["", *texts] if below else [])))
