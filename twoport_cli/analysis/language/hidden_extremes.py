@@ -13,6 +13,7 @@ from .trace import Trace
 
 _POINTS = 7  # two more than the curve has unknowns, so that noise does not fit
 _MISFIT = 0.015  # of the swing of those points
+_POWERS, _SHARES = np.arange(3), np.linspace(0, 1, 201)
 _SMALL_DB, _SMALL_SHARE = 0.25, 0.03
 
 
@@ -46,17 +47,19 @@ def true_extreme(trace: Trace, point: int, column: int, is_peak: bool) -> float:
 def _depth(hertz: Real, decibels: Real, lowest: int) -> float:
     """The dB by which a dip goes below its lowest point, which is at 0 dB."""
     x = (hertz - hertz[lowest]) / (hertz[lowest + 1] - hertz[lowest - 1])
-    powers = np.vander(x, 3)
+    powers = x[:, None] ** _POWERS
     rows = np.hstack([powers * 10 ** (-decibels[:, None] / 10), -powers])
     if not np.isfinite(rows).all():
         return 0.0
     top, bottom = np.linalg.svd(rows)[2][-1].reshape(2, 3)
     misfit = np.abs(10 * np.log10(powers @ top / (powers @ bottom)) - decibels).max()
-    between = np.vander(np.linspace(x[lowest - 1], x[lowest + 1], 201), 3)
-    divisors = between @ bottom
-    if not misfit < _MISFIT * decibels.max() or divisors.min() < 0 < divisors.max():
+    if not misfit < _MISFIT * decibels.max():
         return 0.0
-    depth = -10 * math.log10(np.clip((between @ top / divisors).min(), 1e-12, 1))
+    at = x[lowest - 1] + _SHARES
+    tops, divisors = (a + at * (b + at * c) for a, b, c in (top.tolist(), bottom.tolist()))
+    if divisors.min() < 0 < divisors.max():
+        return 0.0
+    depth = -10 * math.log10(min(max((tops / divisors).min(), 1e-12), 1))
     return depth if depth > misfit else 0.0
 
 
