@@ -29,7 +29,7 @@ def true_extreme(trace: Trace, point: int, column: int, is_peak: bool) -> float:
     before it. That curve counts only if it fits the points around.
     """
     y, in_db = trace.values, trace.unit == "dB"
-    value = y.item(point, column)
+    value: float = y.item(point, column)
     if not 0 < point < len(y) - 1 or len(y) < _POINTS or trace.axis != "Hz":
         return value
     bend = y.item(point - 1, column) + y.item(point + 1, column) - 2 * value
