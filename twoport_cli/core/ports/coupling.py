@@ -71,7 +71,7 @@ def closer_ports(network: Network, paths: Sides) -> tuple[int, int] | None:
     count = len(paths[0])
     if count < 4 or count % 2:
         return None
-    between = _between_lines(power_between(network), paths)
+    between = _between_lines(power_between(network).max(axis=0, keepdims=True), paths)
     own = between[np.arange(count), np.arange(count) ^ 1] + _SLIGHT**2
     found = np.argwhere(between > PLAIN * np.maximum(own, own[:, None]))
     return (paths[0][found[0, 0]], paths[0][found[0, 1]]) if len(found) else None

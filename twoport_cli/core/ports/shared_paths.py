@@ -53,6 +53,12 @@ def with_shared_paths(network: Network, shared: SharedPaths) -> Network:
             f"the sides {format_sides(common)} come from the other files. That fits a very lossy "
             "channel, but if this is crosstalk, it has another port order and needs its own --sides"
         )
+    elif len(shown) == 1 and paths and paths.doubt and not _joins(paths.sides, common):
+        warn(
+            f"the sides {format_sides(common)} come from the other files, but this one passes most "
+            "within each side. If it is a pad or a choke in another port order, run it alone with "
+            f"--sides {format_sides(paths.sides)}"
+        )
     elif own and own != common:
         differ = (
             f"the through paths give the sides {format_sides(own)}, but {format_sides(common)} in "

@@ -66,7 +66,7 @@ def with_noise(
 
 def _without_noise(result: Network, inputs: Sequence[Network]) -> Network:
     result = replace(result, noise=None) if result.noise else result
-    is_active = result.ports == 2 and any(map(has_active_parts, inputs))
+    is_active = result.ports > 1 and any(map(has_active_parts, inputs))
     return with_active_parts(result) if is_active else result
 
 

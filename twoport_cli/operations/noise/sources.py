@@ -105,6 +105,12 @@ def with_active_parts(network: Network) -> Network:
     return replace(network, comments=(*network.comments, UNKNOWN_NOISE))
 
 
+def left_of(whole: Network, part: Network) -> Network:
+    """`part` has fewer ports or points. Gain may have left with them, but its noise has not."""
+    is_hidden = part.ports > 1 and not part.noise and has_active_parts(whole)
+    return with_active_parts(part) if is_hidden else part
+
+
 def _refuse_hidden_amplifier(network: Network, name: str) -> None:
     """Active parts in a reciprocal network may only model a passive one, such as a transformer."""
     if UNKNOWN_NOISE not in network.comments:

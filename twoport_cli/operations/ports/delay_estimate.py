@@ -17,6 +17,7 @@ from ...errors import TwoportError, note, warn
 _DIP = 0.7
 _BENT = np.radians(30)
 _COARSE_TURN = np.radians(150)
+_UNSURE = np.radians(5)
 
 
 class _Fit(NamedTuple):
@@ -25,6 +26,7 @@ class _Fit(NamedTuple):
     seconds: float
     scatter: float  # radians rms
     turn: float  # the most radians between two points
+    error: float  # the slope's standard error, as radians at the highest frequency
 
 
 def with_estimates(
@@ -96,7 +98,8 @@ def _fit(frequency_hz: Real, values: Complex) -> _Fit:
     phase, omega = phase - _mean(phase, power), omega - _mean(omega, power)
     rest = _mean(phase * omega, power) / (_mean(omega**2, power) or 1)
     scatter = _mean((phase - rest * omega) ** 2, power) ** 0.5
-    return _Fit(-float(slope + rest), scatter, abs(slope + rest) * steps.min())
+    error = scatter * 2 * np.pi * frequency_hz[-1] / np.sqrt(len(omega) * np.var(omega))
+    return _Fit(-float(slope + rest), scatter, abs(slope + rest) * steps.min(), error)
 
 
 def _mean(values: Array, weights: Array) -> float:
@@ -115,4 +118,9 @@ def _report(port: int, seconds: float, entry: str, fit: _Fit) -> None:
         warn(
             f"the phase of {entry} turns by {np.degrees(fit.turn):.0f} degrees a step"
             f"{' the wrong way' * (fit.seconds < 0)}: the sweep may be too coarse for its delay"
+        )
+    elif fit.error > _UNSURE:
+        warn(
+            f"the sweep is too narrow for the scatter of {entry}, so the estimate leaves its phase "
+            f"uncertain by about {np.degrees(fit.error):.0f} degrees. Use a wider sweep"
         )

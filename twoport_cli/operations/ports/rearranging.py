@@ -123,12 +123,9 @@ def constrained(
         layout = layout._replace(sides=None)
     result = network.laid_out(layout, matrix=solution.matrix, z0=compact(network.z0)[:, free])
     result = settle(result, solution.loss, what, singular)
-    if result.ports == 1:
-        return result
-    from ..noise.sources import has_active_parts, with_active_parts
+    from ..noise.sources import left_of
 
-    # The gain may have left with the closed ports, but its noise has not.
-    return with_active_parts(result) if has_active_parts(network) else result
+    return left_of(network, result)
 
 
 def load_rows(network: Network, loads: Mapping[int, Load]) -> Tracked:

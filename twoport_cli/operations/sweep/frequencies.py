@@ -56,7 +56,16 @@ def select_band(network: Network, band: Band, noise_margin: bool = False) -> Net
         noise = noise.take(noise_kept) if noise_kept.size else None
         if not noise:
             warn(f"noise data are dropped: none lie in {band}")
-    return replace(network.take(slice(kept[0], kept[-1] + 1)), noise=noise)
+    return _cut(network, replace(network.take(slice(kept[0], kept[-1] + 1)), noise=noise))
+
+
+def _cut(whole: Network, part: Network) -> Network:
+    """An amplifier outside its band must not pass for a passive part."""
+    if whole.set == S and np.abs(whole.matrix).max() <= 1:
+        return part
+    from ..noise.sources import left_of
+
+    return left_of(whole, part)
 
 
 def sweep_frequencies(sweep: Sweep) -> Real:
@@ -86,7 +95,7 @@ def resample(network: Network, frequency_hz: Real) -> Network:
     nearest = np.searchsorted(known, at * (1 - _SAME_POINT))
     at = np.where(known[nearest] <= at * (1 + _SAME_POINT), known[nearest], at)
     if (known[nearest] == at).all():
-        return replace(network.take(nearest), frequency_hz=frequency_hz)
+        return _cut(network, replace(network.take(nearest), frequency_hz=frequency_hz))
     from .interpolation import between_points  # a plain conversion does not load it
 
     # Each entry is interpolated by itself, so what is known of it holds.
@@ -99,7 +108,7 @@ def resample(network: Network, frequency_hz: Real) -> Network:
         return replace(network.take(nearest), frequency_hz=frequency_hz, matrix=matrix)
     given = convert(network, S)
     result = between_points(replace(given, known=EVERYTHING), at, given.known.magnitude_only)
-    return replace(result, frequency_hz=frequency_hz).knowing(given.known)
+    return _cut(given, replace(result, frequency_hz=frequency_hz).knowing(given.known))
 
 
 def _holds_only_magnitudes(network: Network) -> bool:
@@ -148,7 +157,7 @@ def on_one_grid(
     shared = points_in(grid, Band(low, high))
     if not shared.size:
         raise TwoportError(f"no point of the first sweep lies inside all the others:{listed}")
-    first = networks[0].take(shared)
+    first = _cut(networks[0], networks[0].take(shared))
     if first.points < len(grid):
         warn(f"only the overlap of the sweeps is used: {first.describe_sweep()}")
     return [first, *(resample(network, first.frequency_hz) for network in networks[1:])]
