@@ -25,6 +25,13 @@ def matched(f, gamma):
     return Network(f, two_by_two(0, np.exp(-gamma), np.exp(-gamma), 0))
 
 
+def uniform(f, gamma, impedance):
+    """A line with this impedance over the reference."""
+    echo, x = (impedance - 1) / (impedance + 1), np.exp(-gamma)
+    back, through = np.array([echo * (1 - x**2), x * (1 - echo**2)]) / (1 - (echo * x) ** 2)
+    return Network(f, two_by_two(back, through, through, back))
+
+
 def right_or_told(network, expected, within=1e-6):
     """Whether beta came without a warning, in which case it must be right."""
     with warnings.catch_warnings(record=True, action="always") as said:
@@ -270,3 +277,49 @@ def test_beta_has_no_value_where_the_transmission_is_below_the_noise():
     for name in ("alpha", "attenuation", "phase-constant"):
         with pytest.warns(TwoportWarning, match=f"could move {name} by .* at 50 MHz"):
             metric(network, name)
+
+
+@pytest.mark.parametrize("points", [21, 201])
+@pytest.mark.parametrize("length", [0.006, 0.012, 0.018])
+@pytest.mark.parametrize("width", [0.5e9, 2e9])
+@pytest.mark.parametrize("resonance", [7.5e9, 9e9, 10e9, 11e9])
+def test_a_slab_with_an_absorption_line_is_right_or_told(resonance, width, length, points):
+    f = np.linspace(8e9, 12.4e9, points)
+    index = np.sqrt(6 + 0.6 * resonance**2 / (resonance**2 - f**2 + 1j * f * width))
+    gamma = 2j * np.pi * f * index * length / LIGHT
+    right_or_told(uniform(f, gamma, 1 / index), gamma.imag)
+
+
+@pytest.mark.parametrize("cells", [2, 3])
+@pytest.mark.parametrize("width", [1.05, 1.5, 2.2])
+def test_a_row_of_cells_that_is_swept_only_in_its_stop_band_is_told(cells, width):
+    x = np.linspace(1.1, 1.1 * width, 21)  # over the cut-off of a low-pass cell
+    gamma = cells * (2 * np.arccosh(x) + 1j * np.pi)
+    assert not right_or_told(uniform(x * 1e9, gamma, 1j * np.sqrt(x**2 - 1)), gamma.imag)
+
+
+@pytest.mark.parametrize("nepers", [0.5, 10])
+def test_a_guide_that_is_swept_only_below_cut_off_has_no_beta(nepers):
+    x = np.linspace(0.6, 0.95, 21)
+    assert right_or_told(matched(x * 1e9, nepers * np.sqrt(1 - x**2) + 0j), 0 * x)
+
+
+@pytest.mark.parametrize("noise", [0, 1e-3])
+@pytest.mark.parametrize(("resistance", "tangent"), [(3, 0), (0.5, 0), (0, 0.3)])
+def test_a_line_passes_however_lossy_it_is(resistance, tangent, noise):
+    x = np.linspace(0.5, 1, 201)
+    series, shunt = resistance + 1j * x, (tangent + 1j) * x
+    gamma = np.sqrt(series) * np.sqrt(shunt)
+    line = uniform(x * 1e9, 4 * gamma / gamma.real.max(), series / gamma)
+    assert metric(side_by_side(x * 1e9, [line.matrix], np.eye(1), noise), "pass-band").all()
+
+
+def test_a_lone_first_point_below_cut_off_does_not_pass():
+    f = np.linspace(6e9, 12.4e9, 5)
+    gamma = 2 * np.pi / LIGHT * 0.007 * np.sqrt(6.557e9**2 - f**2 + 0j)
+    assert metric(matched(f, gamma), "pass-band").tolist() == [0, 1, 1, 1, 1]
+
+
+def test_rounding_makes_no_stop_bands():
+    shunt = scattering(across(2j * np.pi * WIDE * 1e-12))  # its g is 0
+    assert metric(Network(WIDE, shunt.round(14)), "pass-band").all()

@@ -14,6 +14,7 @@ _TURN = 2 * np.pi
 _SLACK = 0.1  # radians; so close, beta is at the edge of a zone, and a tangent meets 0
 _FALLING = -0.3  # radians; more than noise takes from a passing mode
 _LEAD = 1.5  # radians by which the phase of a lossless line may exceed f d(beta)/df
+_ABSORBED = 0.5  # nepers; more than a passing mode loses at the edge of a usual band
 _FEWEST, _MOST = 5, 200  # points in a fit
 _MOST_CELLS = 16  # in a row; more are like a line
 _CLEARLY = 3.0  # times the misfit of a rival, or the noise
@@ -56,7 +57,7 @@ def unfolded(
         unsure |= is_sure & travels[:-1] & travels[1:] & (ahead > beta[1:].clip(0) + np.pi)
         near = np.interp(frequency, hertz, beta)
         result.imag[:, mode] += _TURN * np.rint((near - own.imag) / _TURN)
-        uncounted += [] if is_sure else [mode]
+        uncounted += [] if is_sure or unsure[:1].any() else [mode]
         lost += [(hertz[:-1][unsure][0], mode)] if unsure.any() else []
 
     def named(mode: int) -> str:
@@ -119,9 +120,8 @@ def _whole_turns(
     if not passes[0] and _is_rising(hertz, beta):
         return _whole_turns(hertz, gamma, np.ones_like(passes), cutoff)[0], False
     if not passes.any():  # at pi, the stop band lies below a backward wave or above a forward one
-        is_sure = hertz[-1] >= 2 * hertz[0] or abs(beta[0]) < min(alpha[0], np.pi / 2)
-        lean = _SLACK if alpha[-1] < alpha[0] else -_SLACK
-        return first_zone(0, lean), bool(is_sure and len(hertz) > 1)
+        count = first_zone(0, _SLACK if alpha[-1] < alpha[0] else -_SLACK)
+        return count, _is_first_gap(hertz, gamma + 1j * _TURN * count)
     if hertz[0] == 0 and passes[0]:
         return first_zone(0), True
     band = _first_band(passes)
@@ -133,23 +133,54 @@ def _whole_turns(
         return first_zone(0), True
     if len(band) == 1:
         return first_zone(start), False
+    # Beside an absorption line beta may take any slope and shape. Its alpha is large in a mode
+    # that passes, and falls again.
+    octave = hertz <= 2 * hertz[0]
+    absorbs = passes[0] and alpha[octave & passes].max() > _ABSORBED
+    if absorbs and (np.maximum.accumulate(alpha) - alpha)[octave].max() > _ABSORBED / 2:
+        return -int((beta[0] + _SLACK) // _TURN), False
     # No smooth curve spans a stop band, but the bands beyond a narrow one still bound the count.
     for points in (start + np.flatnonzero(passes[start:]), band):
         points = points[: max(int(np.searchsorted(hertz[points], 2 * hertz[start])), _FEWEST)]
         points = points[:: -(-len(points) // _MOST)]
         x = hertz[points] / hertz[points].mean()
         counts = _possible_counts(x, gamma[points])
-        if (counts == first_zone(start)).all():
+        if counts.tolist() == [first_zone(start)] and np.diff(beta[points]).min() > _FALLING:
             return first_zone(start), True
+    if not counts.size:  # no lossless mode is like this, as beside the resonance of a material
+        return first_zone(start), False
     return _by_shape(x, gamma[points], counts, cutoff)
+
+
+def _slopes(hertz: Real, values: Real) -> Real:
+    """f d/df of the values, in a few steps over the lowest octave."""
+    last = min(int(np.searchsorted(hertz, 2 * hertz[0])), len(hertz) - 1)
+    points = np.unique(np.linspace(0, last, _FEWEST).astype(int))
+    return np.asarray(np.diff(values[points]) / np.diff(np.log(hertz[points])))
 
 
 def _is_rising(hertz: Real, beta: Real) -> bool:
     """Whether f beta' is past a quarter turn all over the lowest octave."""
-    last = min(int(np.searchsorted(hertz, 2 * hertz[0])), len(hertz) - 1)
-    points = np.unique(np.linspace(0, last, _FEWEST).astype(int))
-    slopes = np.diff(beta[points]) / np.diff(np.log(hertz[points]))
-    return bool(last and slopes.min() > np.pi / 2)
+    slopes = _slopes(hertz, beta)
+    return bool(slopes.size and slopes.min() > np.pi / 2)
+
+
+def _is_first_gap(hertz: Real, gamma: Complex) -> bool:
+    """Whether a mode that never passes has this g (F,), and not one with whole turns more.
+
+    Those take two lumped cells or more, and each gives |f alpha'| at least 2. So alpha must be
+    flatter, over a sweep that is wider than a higher Bragg gap, or else fall as that of a guide.
+    """
+    if len(hertz) == 1:
+        return False
+    alpha, slopes = gamma.real, _slopes(hertz, gamma.real)
+    is_cut_off = abs(gamma[0].imag) < min(alpha[0], np.pi / 2) and slopes.max() < _SLACK
+    if np.abs(slopes).max() < 4 and hertz[-1] >= (1.4 if is_cut_off else 2) * hertz[0]:
+        return True
+    x = hertz / hertz.mean()
+    guide = _misfit(x, (gamma**2).real[None], 2 * gamma[None], (2, 0))[0]
+    slack = 2 * _roughness(x, alpha) + EXACT if np.ptp(x) > 0.2 else ROUNDING  # or anything fits
+    return bool(is_cut_off and len(x) > 2 and guide < slack)
 
 
 def _first_band(passes: Array) -> Array:
@@ -163,12 +194,13 @@ def _first_band(passes: Array) -> Array:
 def _possible_counts(x: Real, gamma: Complex) -> Array:
     """The turns that a passing mode of any shape may need, at relative frequencies x.
 
-    Without loss, |beta| is at most f beta'. A backward wave must also bend: its beta is at least
-    f beta' + f^2 beta'', which is a f - b / f for the a and b of its slope and curvature.
+    Without loss, |beta| is at most f beta'. An absorption line takes about as much from that slope
+    as it gives to alpha's. A backward wave must also bend: its beta is at least f beta' +
+    f^2 beta'', which is a f - b / f for the a and b of its slope and curvature.
     """
     beta = gamma.imag
     slope, phase = np.polyfit(x - 1, beta, 1)
-    reach = slope + _LEAD + gamma.real.mean()
+    reach = slope + _LEAD + max(gamma.real.mean(), _slopes(x, gamma.real).max())
     least = -reach - phase
     if len(x) >= _FEWEST:
         offset = np.linalg.pinv(x[:, None] ** np.array([0, 1, -1]))[0]
@@ -211,8 +243,12 @@ def _by_shape(x: Real, gamma: Complex, counts: Array, cutoff: float | None) -> t
         fits = len(x) > 2 and x[-1] >= 2 * x[0] and is_line[best]
     else:  # a line with slight echoes can mimic any shape, but not exactly
         fits = own < tie * smooth + EXACT and (is_forward[best] or not is_line.any() or own < EXACT)
-        # A very lossy dielectric can mimic a row of cells in another zone.
-        fits &= shapes[shape] is not row or gamma.real.mean() < slope / 10 or own < EXACT
+        # A very lossy dielectric can mimic a row of cells in another zone. Past a resonance it can
+        # mimic any shape, but alpha beta falls there, which it does in no line or guide.
+        loss = gamma.real * np.abs(beta[best])
+        is_past = loss[-1] < 0.8 * loss.max() and gamma.real.max() - gamma.real[-1] > _SLACK
+        is_lossy_row = shapes[shape] is row and gamma.real.mean() >= slope / 10
+        fits &= not (is_lossy_row or (is_past and is_forward[best])) or own < EXACT
     return int(counts[best]), bool(is_alone and fits and beta[best].mean() < _LONGEST)
 
 

@@ -13,7 +13,7 @@ from ...errors import NotApplicableError, warn
 from ..metrics.terminated import Terminated
 from .bloch import RECIPROCAL, Modes, bloch_modes
 from .noise import Noise, noise_of
-from .passing import advance, margins, without_slivers
+from .passing import advance, is_lossy_line, margins, without_slivers
 from .tracking import follow
 
 
@@ -69,7 +69,13 @@ def chain_of(terminated: Terminated) -> Chain:
     gamma = _decaying(modes.gamma)
     radians = advance(frequency, gamma, cell.floor)
     lossless, margin = margins(gamma, modes.power_factor, radians, cell.floor)
-    return Chain(modes, gamma, lossless, without_slivers(gamma, margin))
+    margin = without_slivers(gamma, margin)
+    for mode in np.flatnonzero((margin > 0).any(axis=0)):
+        seen = np.exp(-gamma.real[:, mode]) > 3 * cell.floor
+        own = gamma[seen, mode], modes.power_factor[seen, mode]
+        if is_lossy_line(frequency[seen], *own, cell.floor):
+            margin[seen, mode] = -np.pi  # no noise short of the floor changes this
+    return Chain(modes, gamma, lossless, margin)
 
 
 def _decaying(gamma: Complex) -> Complex:

@@ -12,6 +12,8 @@ _SOME_POWER = 0.1
 _STEPS = 100  # in a sweep, for slopes; over finer ones noise hides the phase
 _POWER_FACTOR = 0.7  # just under that of an RC line, cos 45 degrees
 _ROUNDING = 1e-9
+_NO_DECAY = 1e-5  # nepers; at a band edge, g has the root of the rounding of S
+_STRETCHES = 8  # of a sweep, in each of which a line must advance
 
 
 def advance(frequency: Real, gamma: Complex, noise: float = 0) -> Real:
@@ -29,6 +31,8 @@ def advance(frequency: Real, gamma: Complex, noise: float = 0) -> Real:
     for there in (np.maximum(here - stride, 0), np.minimum(here + stride, here[-1])):
         turn = np.abs(beta[there] - beta) - np.abs(gamma.real[there] - gamma.real)
         turn -= 3 * noise * np.exp(gamma.real)
+        # A step up through a cut-off shows only the phase of its far end.
+        turn[(there > here)[:, None] & (gamma.real[there] < gamma.real / 2)] = 0
         scale = np.maximum(frequency[there], frequency) / np.abs(frequency[there] - frequency)
         scale[np.abs(there - here) < stride] = np.nan  # the sweep ends on this side
         slopes.append(turn * scale[:, None])
@@ -46,8 +50,30 @@ def margins(gamma: Complex, power_factor: Real, radians: Real, noise: float) -> 
     least = 1 - (1 - _POWER_FACTOR) / np.maximum(alpha, 1) ** 2
     carries = np.minimum(least - power_factor, np.maximum(lossless, _SOME_POWER - power_factor))
     travels = np.fmax(carries, _LEAST_ADVANCE * alpha - radians)
-    floor = min(3 * noise, MEASURED) + _ROUNDING
+    floor = min(3 * noise, MEASURED) + _NO_DECAY
     return lossless, np.minimum(travels, alpha - floor)
+
+
+def is_lossy_line(frequency: Real, gamma: Complex, power_factor: Real, noise: float) -> bool:
+    """Whether one followed mode (F,) is a line's, which passes however much it decays.
+
+    Its power is mostly real at every point, its alpha never falls, and its beta rises in every
+    stretch of the sweep. A lossy stop band, a notch and a cut-off each break one of these.
+    """
+    alpha = gamma.real
+    error = 3 * noise * np.exp(alpha)
+    if len(alpha) < 2 or power_factor.min() < 0.85 * _POWER_FACTOR:
+        return False
+    if (alpha + error < 0.9 * np.maximum.accumulate(alpha - error)).any():
+        return False
+    turns, widths = np.diff(np.unwrap(gamma.imag)), np.diff(frequency)
+    needed = _LEAST_ADVANCE * alpha[1:] * widths / frequency[1:]
+    stretches = np.clip(int(turns.sum() / (np.median(error) + _ROUNDING) / 3), 1, _STRETCHES)
+    for steps in np.array_split(np.arange(len(turns)), min(stretches, len(turns))):
+        steps = steps[widths[steps] <= 3 * np.median(widths[steps])]  # a gap may hide turns
+        if not turns[steps].sum() > needed[steps].sum():
+            return False
+    return True
 
 
 def without_slivers(gamma: Complex, margin: Real) -> Real:
