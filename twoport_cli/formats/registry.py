@@ -94,9 +94,22 @@ def read_network(origin: str | IO[bytes], name: str, options: ReadOptions) -> Ne
     network = _reader(source)(source)
     if options.in_ports not in (None, network.ports):
         raise source.error(f"the file has {counted(network.ports, 'port')}, unlike --in-ports")
+    if options.in_z0 and not network.mixed_mode:
+        _report_mode_references(network, name)
     if options.in_wave:
         network = replace(network, wave=options.in_wave)
     return replace(network, noise=network.noise.following(network.z0)) if network.noise else network
+
+
+def _report_mode_references(network: Network, name: str) -> None:
+    """Some of the modes make no single-ended ports, so --in-z0 cannot mean what it usually does."""
+    for mode, z0 in zip(network.layout.modes, network.z0[0], strict=False):
+        if mode.kind != "S" and z0 != 50 * mode.reference_factor:
+            warn(
+                f"{printable(name)} holds only some modes, so --in-z0 gives the reference of "
+                f"{mode} itself. For ports of 50 ohm, that is {50 * mode.reference_factor:g}"
+            )
+            return
 
 
 def format_of(path: str) -> str | None:

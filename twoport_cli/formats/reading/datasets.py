@@ -23,7 +23,7 @@ from ..touchstone.normalisation import TWO_PORT_SIDES
 from .assembly import LineOf, assemble, check_limits, with_unknown_references, zeros_as_unknown
 from .logical_ports import are_whole, assumed_modes
 from .reference_comments import NOT_RENORMALISED, matching
-from .traces import MIXED, REFERENCES, Matrix, Trace, choose_matrix
+from .traces import MIXED, REFERENCES, Matrix, Trace, choose_matrix, port_numbers
 
 NOISE = (Trace("nfmin"), Trace("sopt"), Trace("rn"))
 _HFSS_IMPEDANCES = ("zpi", "zpv", "zvi")
@@ -90,6 +90,9 @@ def as_network(source: Source, dataset: Dataset, **fields: Any) -> Network:
         z0 = z0[:, :1] * [mode.reference_factor for mode in modes]
         whole = are_whole(modes)
         known |= {"mixed_mode": modes * whole, "labels": () if whole else tuple(map(str, modes))}
+    elif matrix.is_partial and ports > 1 and not port_numbers(matrix.ports):
+        taken = listing(f"{quoted(port)} is port {n}" for n, port in enumerate(matrix.ports, 1))
+        source.repair("names", f"these traces do not show the order of the ports; here {taken}")
     entries, traces = matrix.entries(), set(dataset.traces)
     held = [dataset.halves.get(e, "both") if e in traces else "" for e in entries]
     values = dataset.values([entry for entry in entries if entry in traces])
@@ -129,6 +132,13 @@ def make_noise(source: Source, line: int | None, *columns: Any) -> Noise:
 
 def _modes(source: Source, matrix: Matrix) -> tuple[Mode, ...]:
     modes = assumed_modes([(port[0], int(port[1:])) for port in matrix.ports])
+    numbers = [*dict.fromkeys(int(port[1:]) for port in matrix.ports)]
+    if numbers != [*range(1, len(numbers) + 1)]:
+        row = next(n for n, number in enumerate(numbers, 1) if n != number)
+        own = next(port for port in matrix.ports if int(port[1:]) == numbers[row - 1])
+        new, old = (Trace(MIXED, (port, port)) for port in (f"{own[0]}{row}", own))
+        message = f"{new} is what the file calls {old}, as its ports are renumbered from 1"
+        source.repair("renumbered", message)
     if not source.options.in_mixed_mode:
         source.repair(
             "pairs",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -37,6 +37,8 @@ _REFERENCE = re.compile(
     rf"{_START}({'|'.join(REFERENCES)})(?:[(\[]{_NAME}[)\]]|_?([1-9][0-9]{{0,3}})(?![0-9]))",
     re.I | re.A,
 )
+# A solver's default names for numbered ports: `3`, `Port3`, `P3`, `3:1`, `3_T1`.
+_NUMBERED_PORT = re.compile(r"([a-z]*port[ _]?|[pt]|)([1-9][0-9]{0,3})(:1|_t1|)", re.I | re.A)
 _UNIT = re.compile(r"(?<![a-z])([kmgt]?) ?hz(?![a-z])", re.I | re.A)
 
 
@@ -59,6 +61,7 @@ class Matrix(NamedTuple):
 
     symbol: str
     ports: tuple[str, ...]
+    is_partial: bool = False
 
     @property
     def set_name(self) -> str:
@@ -72,9 +75,20 @@ class Matrix(NamedTuple):
         return [Trace(symbol, (port,)) for port in self.ports]
 
     def labels(self) -> tuple[str, ...]:
-        if not all(map(str.isdecimal, self.ports)):
+        if not (numbers := port_numbers(self.ports)):
             return self.ports
-        return () if self.ports == _numbered(len(self.ports)) else port_labels(self.ports)
+        if numbers != [*range(1, len(numbers) + 1)]:
+            return port_labels(numbers)
+        return () if self.is_partial or self.ports[0].isdecimal() else self.ports
+
+
+def port_numbers(ports: Sequence[str]) -> list[int]:
+    """The numbers of ports whose names differ in nothing else; otherwise none."""
+    if all(map(str.isdecimal, ports)):
+        return [*map(int, ports)]
+    found = [match for port in ports if (match := _NUMBERED_PORT.fullmatch(port))]
+    are_alike = len(found) == len(ports) and len({match.group(1, 3) for match in found}) == 1
+    return [int(match[2]) for match in found] if are_alike else []
 
 
 def find_trace(name: str) -> tuple[Trace, str] | None:
@@ -118,17 +132,26 @@ def choose_matrix(traces: Collection[Trace], halves: Collection[Trace] = ()) -> 
     Otherwise they keep their numbers, so that no entry takes the name of another.
     """
     partial = None
+    entries = [trace for trace in traces if len(trace.ports) == 2]
     for symbol in SYMBOLS:
-        found = [t for t in traces if t.symbol == symbol and len(t.ports) == 2]
-        matrix = Matrix(symbol, _in_order([port for trace in found for port in trace.ports]))
+        found = [trace for trace in entries if trace.symbol == symbol]
+        ports = [port for trace in found for port in trace.ports]
+        if found and symbol in ("z", "y"):
+            # Z11 beside S21 is no one-port: it has port 2 open, where S has it matched.
+            ports += [p for t in entries if t.symbol in ("s", "z", "y") for p in t.ports]
+        matrix = Matrix(symbol, _in_order(ports))
         count, is_hybrid = len(matrix.ports), symbol in ("h", "g")
         if not found or (is_hybrid and count != 2):
             continue
         if len(found) == count**2 and not any(trace in halves for trace in found):
             return matrix
-        if count > 1 and not is_hybrid and all(p.isdecimal() and p != "0" for p in matrix.ports):
-            matrix = Matrix(symbol, _numbered(min(int(matrix.ports[-1]), _MOST_PARTIAL_PORTS + 1)))
-        partial = partial or matrix
+        if symbol == MIXED:
+            kept = _with_lower_pairs(matrix.ports)
+        elif is_hybrid or count == 1:
+            kept = matrix.ports
+        else:
+            kept = _with_lower_ports(_in_order([trace.ports[1] for trace in found] + ports))
+        partial = partial or Matrix(symbol, kept, is_partial=True)
     if partial is None:
         raise UsageError("there is no S, Z, Y, H or G matrix here")
     if len(partial.ports) > _MOST_PARTIAL_PORTS:
@@ -139,8 +162,22 @@ def choose_matrix(traces: Collection[Trace], halves: Collection[Trace] = ()) -> 
     return partial
 
 
-def _numbered(ports: int) -> tuple[str, ...]:
-    return tuple(str(port) for port in range(1, ports + 1))
+def _with_lower_ports(ports: tuple[str, ...]) -> tuple[str, ...]:
+    """Port1 to Port3 for Port1 and Port3. Names without numbers stay as they are."""
+    numbers = port_numbers(ports)
+    if not numbers or 0 in numbers:
+        return ports
+    before, _, after = ports[0].partition(str(numbers[0]))
+    last = min(max(numbers), _MOST_PARTIAL_PORTS + 1)
+    return tuple(f"{before}{number}{after}" for number in range(1, last + 1))
+
+
+def _with_lower_pairs(modes: tuple[str, ...]) -> tuple[str, ...]:
+    """D1 to D4 for D3 and D4. Pairs count as they first appear, so second modes come last."""
+    first = {int(mode[1]): mode for mode in sorted(modes)}  # D rather than C
+    kind = first[min(first)][0]
+    leading = [first.get(number, f"{kind}{number}") for number in range(1, max(first) + 1)]
+    return (*leading, *sorted(set(modes) - set(leading)))
 
 
 def unit_exponent(name: str) -> int | None:
