@@ -17,6 +17,7 @@ Cells = frozenset[tuple[int, int]]
 TRUE_ZEROS, FILLED_ZEROS = "Zeros are data", "Not measured, and taken as zero"
 
 _PLACEHOLDER = 1.001e-10  # -200 dB
+_FILLER = 1.001e-4  # -80 dB; up to here a placeholder is told by being one number
 
 
 class Known(Frozen):
@@ -25,8 +26,8 @@ class Known(Frozen):
     absent: entries that are not there. The matrix holds 0 for them.
     magnitude_only: entries without a phase. The matrix holds their magnitude.
     phase_only: entries without a magnitude. The matrix holds their phase, at magnitude 1.
-    placeholders: the columns of S that an analyser did not drive, and fills with 0 or -200 dB. They
-        are only suspected, from the values, since a unilateral amplifier has one too.
+    placeholders: the columns of S that an analyser did not drive, and fills with a tiny number.
+        They are only suspected, from the values, since a unilateral amplifier has one too.
     unknown_references: the ports, from 1, whose z0 only holds the place of the true one.
     estimated_hz: the open ranges (low, high) whose points are estimates. Unlike flags, ranges
         hold for any choice of points, and for those interpolated from an estimate.
@@ -125,11 +126,15 @@ def holding(has_magnitude: Array, has_phase: Array) -> Known:
 
 def _undriven(s: Complex) -> Cells:
     """The entries that are empty throughout, if some columns are, but not all."""
-    if min(np.abs(s[0].diagonal()).tolist()) > _PLACEHOLDER:
+    if min(np.abs(s[0].diagonal()).tolist()) > _FILLER:
         return frozenset()
-    if s.shape[1] > 2 and (np.abs(s[-1]) > _PLACEHOLDER).any(axis=0).all():
+    if (np.abs(s[-1]) > _FILLER).any(axis=0).all():
         return frozenset()
-    empty = np.asarray(~(np.abs(s) > _PLACEHOLDER).any(axis=0))
+    return _empty_columns(s, _PLACEHOLDER) or _empty_columns(s, _FILLER)
+
+
+def _empty_columns(s: Complex, floor: float) -> Cells:
+    empty = np.asarray(~(np.abs(s) > floor).any(axis=0))
     undriven = empty.all(axis=0)
     if not undriven.any() or undriven.all():
         return frozenset()
@@ -137,4 +142,5 @@ def _undriven(s: Complex) -> Cells:
     fillers = np.abs(s[:, empty])
     is_one_number = np.allclose(fillers, fillers[0, 0], atol=0)
     is_measured = is_one_number and not empty[np.ix_(~undriven, ~undriven)].any()
-    return cells_of(empty) if len(empty) == 2 or is_measured else frozenset()
+    is_one_path = len(empty) == 2 and (is_one_number or floor == _PLACEHOLDER)
+    return cells_of(empty) if is_one_path or is_measured else frozenset()

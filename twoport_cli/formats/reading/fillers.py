@@ -1,0 +1,44 @@
+"""What instruments write where a format wants a number that they have not measured."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.network import Network
+from ...core.sets import S
+from ..text.source import Source
+
+_SWEEP = 10  # fewer points are typed by hand
+
+
+def with_empty_fillers(network: Network) -> Network:
+    """`0 0` in dB, for a port that was not driven, as the 0 that other forms have there.
+
+    As data, a whole column of it would be several times the power that went in. An ideal buffer
+    has such a column too, but nothing else in its matrix changes with frequency.
+    """
+    s = network.matrix
+    if network.ports == 1 or 1 not in s[0].diagonal().tolist() or network.set != S:
+        return network
+    ones = np.asarray((s == 1).all(axis=0))
+    for cell in network.known.phase_only:
+        ones[cell] = False
+    if not ones.all(axis=0).any() or (s == s[0]).all():
+        return network
+    return replace(network, matrix=np.where(ones, 0j, s))
+
+
+def report_zero_phases(source: Source, network: Network) -> None:
+    """A magnitude that changes with frequency turns the phase, except below cut-off."""
+    s = network.matrix
+    if network.points < _SWEEP or s[-1].imag.any() or network.set != S or network.known.incomplete:
+        return
+    if s.imag.any() or network.z0.imag.any() or (s.real < 0).any() or np.allclose(s, s[0]):
+        return
+    source.repair(
+        "zero phases",
+        "every phase is 0, and is read as data. If only magnitudes were measured, "
+        "impedances, delays and connections are wrong",
+    )
