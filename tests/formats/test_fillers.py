@@ -42,3 +42,11 @@ def test_magnitudes_with_zero_for_their_phases_are_told():
     with pytest.warns(tp.TwoportWarning, match="every phase is 0"):
         read("-20 0 -{n} 0 -{n} 0 -20 0")
     assert read("-20 0 -6 0 -6 0 -20 0").matrix[0, 0, 0] == pytest.approx(0.1)  # a pad
+
+
+@pytest.mark.filterwarnings("ignore:.*hold only")
+@pytest.mark.parametrize("filler", [0, -200])
+def test_fillers_among_magnitudes_are_told(filler):
+    rows = "".join(f"{n},-20,-{n},{filler},{filler}\n" for n in (1, 2))
+    with pytest.warns(tp.TwoportWarning, match="S12, S22: one filler"):
+        tp.read(io.BytesIO(f"frequency_hz,S11_db,S21_db,S12_db,S22_db\n{rows}".encode()))

@@ -12,7 +12,7 @@ from ..core.arrays import is_any
 from ..core.network import Network
 from ..errors import UsageError, counted, printable, quoted, warn
 from .options import BINARY_FORMATS, FORMATS, ReadOptions, WriteOptions
-from .reading.fillers import report_zero_phases, with_empty_fillers
+from .reading.fillers import report_fillers, with_empty_fillers
 from .text.source import Source, suffix_of
 from .touchstone.framing import ports_in_extension
 from .touchstone.header import NETLIST_SUFFIXES
@@ -93,7 +93,7 @@ def _writer(name: str) -> Writer:
 def read_network(origin: str | IO[bytes], name: str, options: ReadOptions) -> Network:
     source = Source(origin, name, options)
     network = with_empty_fillers(_reader(source)(source))
-    report_zero_phases(source, network)
+    report_fillers(source, network)
     if options.in_ports not in (None, network.ports):
         raise source.error(f"the file has {counted(network.ports, 'port')}, unlike --in-ports")
     if options.in_z0 and not network.mixed_mode:

@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.entries import entry_names
 from ...core.network import Network
 from ...core.sets import S
+from ...errors import listing
 from ..text.source import Source
 
 _SWEEP = 10  # fewer points are typed by hand
@@ -30,10 +32,15 @@ def with_empty_fillers(network: Network) -> Network:
     return replace(network, matrix=np.where(ones, 0j, s))
 
 
-def report_zero_phases(source: Source, network: Network) -> None:
-    """A magnitude that changes with frequency turns the phase, except below cut-off."""
-    s = network.matrix
-    if network.points < _SWEEP or s[-1].imag.any() or network.set != S or network.known.incomplete:
+def report_fillers(source: Source, network: Network) -> None:
+    """Those that no later result would tell of: empty magnitudes, and phases that are all 0."""
+    s, known = network.matrix, network.known
+    if empty := known.placeholders & known.magnitude_only:
+        names = entry_names(S, network.ports, None)
+        which = listing(names[row * network.ports + column] for row, column in sorted(empty))
+        source.repair("fillers", f"{which}: one filler throughout, so probably not measured")
+    # A magnitude that changes with frequency turns the phase, except below cut-off.
+    if network.points < _SWEEP or s[-1].imag.any() or network.set != S or known.incomplete:
         return
     if s.imag.any() or network.z0.imag.any() or (s.real < 0).any() or np.allclose(s, s[0]):
         return
