@@ -123,6 +123,40 @@ def test_the_reflections_test_the_couplings(first, second):
     assert "unloaded Q of 10000" in told("resonator-q0", hertz, s[:, 0, 0], S11, s)[1]
 
 
+@pytest.mark.parametrize("is_one_path", [False, True])
+@pytest.mark.parametrize(
+    ("first", "second", "entry", "words"),
+    [(0.2, 0.015, S11, "coupling of 0.215"), (0.1, 0.04, S21, "coupling of 0.14")],
+)
+def test_a_coupling_is_tested_where_the_unloaded_q_holds(first, second, entry, words, is_one_path):
+    hertz = np.linspace(0.999, 1.001, 201) * F0
+    roots = np.sqrt([first, second])
+    loop = 1 + first + second + 1e4j * (hertz / F0 - F0 / hertz)
+    s = 2 * np.outer(roots, roots) / loop[:, None, None] - np.eye(2)
+    if is_one_path:
+        s[:, :, 1] = np.nan
+    trace = hertz, s[:, entry[0], 0], entry, s
+    assert told("resonator-q0", *trace) == (pytest.approx(1e4, rel=0.02), "")
+    assert words in told("coupling", *trace)[1]
+
+
+def test_a_weak_mode_inside_the_width_is_told():
+    hertz = F0 * (1 + np.linspace(-4, 4, 401) / 1e4)
+    x = hertz / F0 - F0 / hertz
+    z = 3 / (1 + 1e4j * x) + 0.06 / (1 + 4e3j * (x + 1e-4))
+    value, message = told("resonator-q0", hertz, (z - 1) / (z + 1), S11)
+    assert value != pytest.approx(1e4, rel=0.01) and "uncertain" in message
+
+
+@pytest.mark.parametrize("mismatch", [0.015, -0.015])
+def test_a_mismatch_before_an_over_coupled_resonator_is_told(mismatch):
+    hertz = F0 * (1 + np.linspace(-4, 4, 401) / 1e4)
+    z = 4 / (1 + 1e4j * (hertz / F0 - F0 / hertz))
+    value, message = told("resonator-q0", hertz, (z - 1) / (z + 1) + mismatch, S11)
+    assert value != pytest.approx(1e4, rel=0.04)
+    assert "error of calibration, the unloaded Q is 10000" in message
+
+
 def test_a_lossy_coupling_is_told():
     hertz = np.linspace(0.999, 1.001, 401) * F0
     z = 5 + 20j + 80 / (1 + 9000j * (hertz / F0 - F0 / hertz))

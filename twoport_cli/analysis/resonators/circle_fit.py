@@ -42,11 +42,26 @@ class Circle(NamedTuple):
     def near(self, hertz: Real, widths: float) -> Array:
         return np.asarray(np.abs(hertz - self.frequency_hz) <= widths * self.width_hz)
 
+    def deviation(self, slopes: Real) -> float:
+        """The standard error of a figure with these slopes (7,)."""
+        return float(np.sqrt(slopes @ self.covariance @ slopes))
+
     def terms(self, hertz: Real) -> tuple[Complex, Complex]:
         """The factors of `detuned` and of `diameter`, each (F,)."""
         line = np.exp(-2j * np.pi * (hertz - self.frequency_hz) * self.delay_s)
         detuning = hertz / self.frequency_hz - self.frequency_hz / hertz
         return line, line / (1 + 1j * self.q * detuning)
+
+    def slopes(self, hertz: Real, width_hz: float) -> Real:
+        """(2F, 7): real and imaginary parts of S, by the numbers of `covariance`."""
+        (line, peak), ratio = self.terms(hertz), hertz / self.frequency_hz
+        model = self.detuned * line + self.diameter * peak
+        bend = -1j * self.q * self.diameter * peak**2 / line
+        by_centre = 2j * np.pi * self.delay_s * model
+        by_centre -= bend * (ratio + 1 / ratio) / self.frequency_hz
+        by_delay = -1j * (hertz - self.frequency_hz) / width_hz * model
+        rows = [by_centre * width_hz, bend * (ratio - 1 / ratio), by_delay]
+        return np.stack([*rows, line, 1j * line, peak, 1j * peak]).view(float).T
 
 
 def largest_circle(hertz: Real, values: Complex) -> Circle | None:
@@ -105,11 +120,8 @@ def _starts(hertz: Real, values: Complex) -> Iterator[Circle]:
 def _settled(circle: Circle, hertz: Real, values: Complex) -> Circle | None:
     """Fitted twice, since the window follows from the width."""
     for _ in range(2):
-        window = circle.near(hertz, _WINDOW)
-        middle = int(hertz.searchsorted(circle.frequency_hz))
-        window[max(middle - FEWEST_POINTS, 0) : middle + FEWEST_POINTS] = True
         try:
-            circle = _refined(circle, _thinned(hertz[window]), _thinned(values[window]))
+            circle = _refined(circle, *fitted_points(circle, hertz, values))
         except (np.linalg.LinAlgError, ValueError, ArithmeticError):
             return None
         left = np.hypot(circle.noise, circle.misfit) + 1e-9 * abs(circle.detuned)
@@ -117,6 +129,13 @@ def _settled(circle: Circle, hertz: Real, values: Complex) -> Circle | None:
         if not (is_inside and 0 < circle.q < np.inf and circle.depth > 2 * left):
             return None
     return circle if circle.covariance[1, 1] < _LEAST_SURE**2 else None
+
+
+def fitted_points(circle: Circle, hertz: Real, values: Complex) -> tuple[Real, Complex]:
+    window = circle.near(hertz, _WINDOW)
+    middle = int(hertz.searchsorted(circle.frequency_hz))
+    window[max(middle - FEWEST_POINTS, 0) : middle + FEWEST_POINTS] = True
+    return _thinned(hertz[window]), _thinned(values[window])
 
 
 def _thinned(values: Array) -> Array:
@@ -142,15 +161,7 @@ def _refined(start: Circle, hertz: Real, values: Complex) -> Circle:
         return np.asarray(circle.detuned * line + circle.diameter * peak - values).view(float)
 
     def slopes(x: Real) -> Real:
-        circle = circle_of(x)
-        (line, peak), ratio = circle.terms(hertz), hertz / circle.frequency_hz
-        model = circle.detuned * line + circle.diameter * peak
-        bend = -1j * circle.q * circle.diameter * peak**2 / line
-        by_centre = 2j * np.pi * circle.delay_s * model
-        by_centre -= bend * (ratio + 1 / ratio) / circle.frequency_hz
-        by_delay = -1j * (hertz - circle.frequency_hz) / width * model
-        rows = [by_centre * width, bend * (ratio - 1 / ratio), by_delay]
-        return np.stack([*rows, line, 1j * line, peak, 1j * peak]).view(float).T
+        return circle_of(x).slopes(hertz, width)
 
     terms = np.asarray_chkfinite(np.stack(start.terms(hertz), axis=1))
     first = np.concatenate([np.zeros(3), np.linalg.lstsq(terms, values, rcond=None)[0].view(float)])

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
 from ...core.arrays import Complex, Real, first_of_each
 from ...core.notation.units import format_frequency
-from ...errors import NotApplicableError, counted, warn
+from ...errors import NotApplicableError, counted, quietly, warn
 from .circle_fit import FEWEST_POINTS, Circle, largest_circle
+from .disturbances import hidden_shift
 
 # The unit and the definition of each figure.
 RESONATOR_FIGURES = {
@@ -20,7 +22,8 @@ RESONATOR_FIGURES = {
 }
 
 _ACCURACY = 0.01  # of a Q
-_ROUGH = 0.1  # of the coupling, and of the frequency in widths
+_ROUGH = 0.1  # of the frequency in widths, and of the coupling for noise alone
+_BIAS = 0.02  # what a broken assumption may do to the unloaded Q or the coupling
 _SURE = 3  # standard errors
 _FEWEST_IN_WIDTH = 5
 _SECOND = 0.05  # of the first one's depth
@@ -44,16 +47,21 @@ class Resonator:
         self._kept = np.isfinite(values) & (frequency_hz > 0) & first_of_each(frequency_hz)
         self._hertz, self._entry, self._matrix = frequency_hz[self._kept], entry, matrix
         self.circle = fit_resonance(self._hertz, values[self._kept])
+        self._shift = hidden_shift(self.circle, self._hertz, values[self._kept])
 
     @cached_property
     def _share(self) -> tuple[float, Real]:
-        circle, entry = self.circle, self._entry
-        share, slopes = _external_share(circle, entry[0] == entry[1])
-        if entry[0] == entry[1]:
-            _check_coupling_loss(circle, share)
-        if self._matrix is not None:
-            _check_other_ports(circle, share, self._hertz, self._matrix[self._kept], entry)
+        is_reflection = self._entry[0] == self._entry[1]
+        share, slopes = _external_share(self.circle, is_reflection)
+        if is_reflection:
+            _check_detuned_level(self.circle, share)
         return share, slopes
+
+    @cached_property
+    def _share_of_all_ports(self) -> tuple[float, float]:
+        if self._matrix is None:
+            return 0.0, 0.0
+        return _share_of_all_ports(self.circle, self._hertz, self._matrix[self._kept], self._entry)
 
     def figure(self, name: str) -> float:
         circle = self.circle
@@ -61,28 +69,45 @@ class Resonator:
             value, slopes = circle.frequency_hz, np.eye(7)[0]
         elif name == "resonator-q":
             value, slopes = circle.q, np.eye(7)[1]
-        elif name == "coupling":
-            share, slopes = self._share
-            value, slopes = share / (1 - share), slopes / (share * (1 - share))
         else:
-            share, slopes = self._share
-            value, slopes = circle.q / (1 - share), slopes / (1 - share) + np.eye(7)[1]
-        _check_error(name, circle, np.sqrt(slopes @ circle.covariance @ slopes))
+            share, by_share = self._share
+            value = self._of_share(name, share)
+            if name == "coupling":
+                slopes = by_share / (share * (1 - share))
+            else:
+                slopes = by_share / (1 - share) + np.eye(7)[1]
+            self._check_other_ports(name, share + _SURE * circle.deviation(by_share), value)
+        _check_error(name, circle, _SURE * circle.deviation(slopes), abs(slopes @ self._shift))
         return float(value)
 
+    def _of_share(self, name: str, share: float) -> float:
+        return (share if name == "coupling" else self.circle.q) / (1 - share)
 
-def _check_error(name: str, circle: Circle, error: float) -> None:
-    if _SURE * error > (_ACCURACY if name.startswith("resonator-q") else _ROUGH):
-        amount = f"{100 * _SURE * error:.2g}%"
+    def _check_other_ports(self, name: str, most_share: float, value: float) -> None:
+        total, error = self._share_of_all_ports
+        if most_share + error < total < 1 and self._of_share(name, total) > value * (1 + _BIAS):
+            row, column = self._entry
+            assumed = "one coupled port" if row == column else "equal couplings and a thru of 1"
+            warn(
+                f"{name} assumes {assumed}, but all entries together give an unloaded Q of "
+                f"{self.circle.q / (1 - total):.0f} and a coupling of {total / (1 - total):.3g}"
+            )
+
+
+def _check_error(name: str, circle: Circle, scatter: float, shift: float) -> None:
+    """Both errors are relative, or in widths: that of noise and misfit, and a disturbance's."""
+    limit = _ACCURACY if name.startswith("resonator-q") else _ROUGH
+    if (error := max(scatter, shift)) > limit or (name == "coupling" and shift > _BIAS):
+        amount = f"{float(f'{100 * error:.2g}'):g}%"
         if name == "resonator-f":
-            amount = format_frequency(_SURE * error * circle.width_hz, 2)
+            amount = format_frequency(float(f"{error * circle.width_hz:.2g}"))
         cause = (
             "the trace fits a circle poorly. Look for a second resonance or a ripple on a Smith "
-            "chart, and choose a narrower range"
-            if circle.misfit
+            "chart, and calibrate at the resonator or choose another range"
+            if circle.misfit or shift > scatter
             else "the trace is too noisy for it. Average more, and sweep a few widths each side"
         )
-        if _SURE * error > 0.99:
+        if scatter > 0.99:
             raise NotApplicableError(cause)
         warn(f"{name} is uncertain by {amount}: {cause}")
 
@@ -149,44 +174,64 @@ def _external_share(circle: Circle, is_reflection: bool) -> tuple[float, Real]:
     return share, np.array([0, 0, 0, by_a.real, -by_a.imag, by_b.real, -by_b.imag])
 
 
-def _differs(share: float, other: float) -> bool:
-    return abs(other - share) > 2 * _ACCURACY * (1 - other)
+def _check_detuned_level(circle: Circle, share: float) -> None:
+    """A detuned reflection a with |a| other than 1 is put down to the cable. Need it be?
 
-
-def _check_coupling_loss(circle: Circle, share: float) -> None:
-    """Were the loss in the coupling, k = |b| / D with D = (1 - |a|^2) / (1 + Re(b conj(a)) / |b|).
-
-    D is the diameter of the circle through a that touches both the resonance's and |S| = 1.
+    Were a large loss in the coupling, k = |b| / D, with D = (1 - |a|^2) / (1 + Re(b conj(a)) / |b|)
+    the diameter of the circle through a that touches both the resonance's and |S| = 1. A small
+    loss, or a gain, may be a mismatch on the line, which moves a but hardly b: then k = |b| / 2.
     """
     a, b = circle.detuned, circle.diameter
-    if abs(a) < _LOSSLESS:
-        other = (abs(b) + (b * a.conjugate()).real) / (1 - abs(a) ** 2)
-        if other < 1 and _differs(share, other):
-            warn(
-                f"the reflection off resonance is {abs(a):.3f}. That loss is taken to be the "
-                f"cable's, which S11/{abs(a):.3f} states; if it is the coupling's, the unloaded Q "
-                f"is {circle.q / (1 - other):.0f}"
-            )
+    level = abs(a)
+    if level < _LOSSLESS:
+        cause, other = "the coupling's", (abs(b) + (b * a.conjugate()).real) / (1 - level**2)
+    else:
+        cause, other = "an error of calibration", share * level
+    error = _SURE * circle.deviation(np.array([0, 0, 0, a.real, a.imag, 0, 0]) / level)
+    if abs(other - share) > _BIAS * (1 - other) and abs(level - 1) > error:
+        if other < 1:
+            result = f"{circle.q / (1 - other):.0f}"
+        elif level > 1:
+            result = "unknown"
+        else:
+            return
+        warn(
+            f"the reflection off resonance is {level:.3f}. That {'loss' if level < 1 else 'gain'} "
+            f"is taken to be the cable's, which S11/{level:.3f} states; if it is {cause}, the "
+            f"unloaded Q is {result}"
+        )
 
 
-def _check_other_ports(
-    circle: Circle, share: float, hertz: Real, matrix: Complex, entry: tuple[int, int]
-) -> None:
-    """Each port that the resonator feeds takes its own share, which its reflection shows."""
+def _share_of_all_ports(
+    circle: Circle, hertz: Real, matrix: Complex, entry: tuple[int, int]
+) -> tuple[float, float]:
+    """The sum of the ports' shares k_i, as far as the data show them, and its error.
+
+    A reflection shows its port's share. Where it is absent or too faint, the diameter b of the
+    transmission from the driven port j does: k_i = |b|^2 / (4 k_j), or more if cables lose some.
+    """
     row, column = entry
     if matrix.shape[1] == 1 or (row != column and _is_notch(circle)):
-        return
-    near, shares = circle.near(hertz, 2 * FEWEST_POINTS), []
-    for port in range(matrix.shape[1]):
-        trace = matrix[near, port, port]
-        if len(trace) < FEWEST_POINTS or not (np.isfinite(trace).all() and trace.any()):
-            return
-        own = largest_circle(hertz[near], trace)
-        if own and circle.near(np.array(own.frequency_hz), 0.5) and own.detuned:
-            shares.append(-(own.diameter / own.detuned).real / 2)
-    if shares and share < (total := sum(shares)) < 1 and _differs(share, total):
-        assumed = "one coupled port" if row == column else "equal couplings and a thru of 1"
-        warn(
-            f"the unloaded Q and the coupling assume {assumed}, but the reflections of all ports "
-            f"give an unloaded Q of {circle.q / (1 - total):.0f}"
-        )
+        return 0.0, 0.0
+    near = circle.near(hertz, 2 * FEWEST_POINTS)
+    is_measured = np.isfinite(matrix[near]).all(axis=0) & matrix[near].any(axis=0)
+
+    def fitted(i: int, j: int) -> tuple[float, float]:
+        if near.sum() >= FEWEST_POINTS and is_measured[i, j]:
+            own = largest_circle(hertz[near], matrix[near, i, j])
+            if own and circle.near(np.array(own.frequency_hz), 0.5):
+                with quietly(), suppress(NotApplicableError):
+                    share, slopes = _external_share(own, i == j)
+                    return share, _SURE * own.deviation(slopes)
+        return 0.0, 0.0
+
+    driven, driven_error = fitted(column, column)
+    total, error = driven, driven_error
+    for port in set(range(matrix.shape[1])) - {column}:
+        share, its_error = fitted(port, port)
+        if driven and not share and (through := fitted(port, column))[0]:
+            size, size_error = through
+            share = size**2 / (4 * driven)
+            its_error = share * (2 * size_error / size + driven_error / driven)
+        total, error = total + share, error + its_error
+    return total, error
