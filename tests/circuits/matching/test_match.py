@@ -245,11 +245,15 @@ def test_against_ngspice(folder):
 def test_a_match_from_estimated_points_is_told():
     load = Network(HERTZ, np.full((11, 1, 1), 0.3j))
     load = load.knowing(replace(load.known, estimated_hz=((-np.inf, 0.7e9),)))
-    match(load, "1GHz")
-    with pytest.warns(TwoportWarning, match="at 600 MHz are estimates"):
+    with pytest.warns(TwoportWarning, match="a band ends where the data are estimates") as said:
+        match(load, "1GHz")
+    assert len(said) == 1
+    with pytest.warns(TwoportWarning) as said:
         match(load, "600MHz")
+    assert "at 600 MHz are estimates" in str(said[0].message)
 
 
+@pytest.mark.filterwarnings("ignore:the sweep is too coarse")
 def test_only_the_points_with_gain_can_oscillate():
     s = np.tile([[0.2, 0.6], [0.6, 0.1j]], (11, 1, 1))
     s[0] = [[1.004, 1e-3], [1e-3, 0.5]]  # an error of measurement
@@ -257,3 +261,18 @@ def test_only_the_points_with_gain_can_oscillate():
     assert {each.stability for each in match(Network(HERTZ, s), "1GHz").solutions} == {
         "unconditional"
     }
+
+
+@pytest.mark.parametrize(("ohms", "q", "cycles"), [(30, 15, 0.5), (342, 11, 0)])
+def test_a_bandwidth_between_coarse_points_is_doubted(ohms, q, cycles):
+    def antenna(hertz):
+        z = ohms * (1 + 1j * q * (hertz / 1.02e9 - 1.02e9 / hertz))
+        return (z - 50) / (z + 50) * np.exp(-2j * np.pi * cycles * hertz / 1e9)
+
+    coarse, fine = (np.linspace(0.7e9, 1.3e9, points) for points in (5, 201))
+    with pytest.warns(TwoportWarning, match="too coarse"):
+        match(Network(coarse, antenna(coarse)[:, None, None]), 1e9)
+    for solution in match(Network(fine, antenna(fine)[:, None, None]), 1e9).solutions:
+        edges = np.array([solution.low_hz, solution.high_hz])
+        z = 50 * (1 + antenna(edges)) / (1 - antenna(edges))
+        assert abs(reflection(solution, z, edges, 1e9)) == pytest.approx(1 / 3, abs=1e-3)

@@ -16,12 +16,16 @@ from ...analysis.metrics.gains import stability_mu
 from ...analysis.metrics.noise_figure import nf
 from ...analysis.metrics.terminated import Terminated
 from ...core.arrays import Array, Real
-from ...core.engine.conversion import power_scattering
+from ...core.engine.conversion import convert, power_scattering
 from ...core.network import Network
 from ...core.notation.units import format_frequency
+from ...core.phase import phase_turns
 from ...core.power import largest_gain
+from ...core.sets import S
 from ...errors import TwoportError, UsageError, counted, printable, quietly, warn
 from ...operations.noise.sources import looks_passive
+from ...operations.sweep.frequencies import resample
+from ...operations.sweep.interpolants import interpolate
 from ..spice.files import read_circuit
 from ..spice.netlist import parse_netlist
 from ..studies.sweep import sweep_circuit
@@ -33,6 +37,7 @@ BAND_VSWR = 2
 STABILITIES = ("unconditional", "conditional", "may oscillate")
 _EDGE = (BAND_VSWR - 1) / (BAND_VSWR + 1)
 _ROUNDING = 1e-10
+_SURE_REFLECTION = 0.01  # which moves a band's edge by about 3%
 # A match can be far narrower than a step of the sweep.
 _OFFSETS = np.append(0, np.geomspace(1e-8, 1, 64))
 
@@ -135,7 +140,35 @@ def find_matches(network: Network, goal: Goal) -> Matching:
             -round(s.gain_db, 6),
         )
     )
+    _check_between_points(network, goal, solutions)
     return Matching(goal, device.impedance() if network.ports == 1 else None, solutions, network)
+
+
+def _check_between_points(network: Network, goal: Goal, solutions: list[Solution]) -> None:
+    """The parts rest on the data at the goal, and each bandwidth on those at its edges.
+
+    A section that matches the reflection S magnifies an error of S by 1 / (1 - |S|^2).
+    """
+    edges = np.unique([(each.low_hz, each.high_hz) for each in solutions])
+    if (edges := edges[np.isfinite(edges)]).size:
+        resample(network, edges)  # for its warnings
+        if network.known.estimates(edges).any():
+            warn("a band ends where the data are estimates, so its width may be wrong")
+    at = np.setdiff1d(np.append(edges, goal.frequency_hz), network.frequency_hz)
+    if not (at := at[(at > network.frequency_hz[0]) & (at < network.frequency_hz[-1])]).size:
+        return
+    with quietly():
+        data = convert(network, S).without_repeats("a match needs one value at each frequency")
+    traces = np.diagonal(data.matrix, axis1=1, axis2=2)
+    turns = phase_turns(data.frequency_hz, traces).radians
+    value, error = interpolate(data.frequency_hz, traces, turns, at)
+    magnified = error / np.abs(1 - np.abs(value) ** 2).clip(_ROUNDING)
+    if error.max() <= _SURE_REFLECTION < magnified.max():  # resample has told of a larger error
+        place = format_frequency(at[magnified.max(axis=1).argmax()], 4)
+        warn(
+            f"the sweep is too coarse or too noisy near {place} for so sharp a match, so its "
+            "figures may be wrong. Measure with a finer step, or average more"
+        )
 
 
 def _swept(network: Network, device: Device, pair: Pair) -> Solution:
