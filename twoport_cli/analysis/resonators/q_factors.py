@@ -214,7 +214,7 @@ def _share_of_all_ports(
     if matrix.shape[1] == 1 or (row != column and _is_notch(circle)):
         return 0.0, 0.0
     near = circle.near(hertz, 2 * FEWEST_POINTS)
-    is_measured = np.isfinite(matrix[near]).all(axis=0) & matrix[near].any(axis=0)
+    is_measured = np.asarray(np.isfinite(matrix[near]).all(axis=0) & matrix[near].any(axis=0))
 
     def fitted(i: int, j: int) -> tuple[float, float]:
         if near.sum() >= FEWEST_POINTS and is_measured[i, j]:
