@@ -138,7 +138,7 @@ def _whole_turns(
     octave = hertz <= 2 * hertz[0]
     absorbs = passes[0] and alpha[octave & passes].max() > _ABSORBED
     if absorbs and (np.maximum.accumulate(alpha) - alpha)[octave].max() > _ABSORBED / 2:
-        return -int((beta[0] + _SLACK) // _TURN), False
+        return first_zone(0, -np.pi / 2), False  # it is more likely a forward wave
     # No smooth curve spans a stop band, but the bands beyond a narrow one still bound the count.
     for points in (start + np.flatnonzero(passes[start:]), band):
         points = points[: max(int(np.searchsorted(hertz[points], 2 * hertz[start])), _FEWEST)]
@@ -243,12 +243,11 @@ def _by_shape(x: Real, gamma: Complex, counts: Array, cutoff: float | None) -> t
         fits = len(x) > 2 and x[-1] >= 2 * x[0] and is_line[best]
     else:  # a line with slight echoes can mimic any shape, but not exactly
         fits = own < tie * smooth + EXACT and (is_forward[best] or not is_line.any() or own < EXACT)
-        # A very lossy dielectric can mimic a row of cells in another zone. Past a resonance it can
-        # mimic any shape, but alpha beta falls there, which it does in no line or guide.
-        loss = gamma.real * np.abs(beta[best])
-        is_past = loss[-1] < 0.8 * loss.max() and gamma.real.max() - gamma.real[-1] > _SLACK
-        is_lossy_row = shapes[shape] is row and gamma.real.mean() >= slope / 10
-        fits &= not (is_lossy_row or (is_past and is_forward[best])) or own < EXACT
+        # A dielectric can mimic a row of cells in another zone, at a few points or with much loss.
+        # Past a resonance it can mimic any shape, but its alpha falls there.
+        is_past = is_forward[best] and gamma.real.max() - gamma.real[-1] > _SLACK
+        is_weak = shapes[shape] is row and (gamma.real.max() >= slope / 10 or len(x) < 2 * _FEWEST)
+        fits &= not (is_weak or is_past) or own < EXACT
     return int(counts[best]), bool(is_alone and fits and beta[best].mean() < _LONGEST)
 
 
