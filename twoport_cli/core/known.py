@@ -130,7 +130,8 @@ def _undriven(s: Complex) -> Cells:
         return frozenset()
     if (np.abs(s[-1]) > _FILLER).any(axis=0).all():
         return frozenset()
-    return _empty_columns(s, _PLACEHOLDER) or _empty_columns(s, _FILLER)
+    is_ideal = len(s) > 1 and (s == s[0]).all()  # no measurement is the same at every point
+    return _empty_columns(s, _PLACEHOLDER) or _empty_columns(s, _FILLER * (not is_ideal))
 
 
 def _empty_columns(s: Complex, floor: float) -> Cells:
