@@ -20,7 +20,7 @@ from ..core.ports.shared_paths import Evidence, agree_on_paths, evidence_of
 from ..errors import TwoportError
 from ..operations.pipeline import apply_steps
 from ..operations.ports.mixed_mode import names_modes
-from .options.reading import Reading, display_name, load_ungrouped
+from .options.reading import Reading, display_name, load_in_stages, load_ungrouped
 from .options.steps import Inputs
 from .terminal import messages
 
@@ -28,7 +28,7 @@ from .terminal import messages
 _BYTES_PER_FILE = 100_000
 # A forked worker is ready at once; elsewhere each has to import NumPy first.
 _BYTES_PER_FORK, _BYTES_PER_SPAWN = 1_000_000, 40_000_000
-_FILES_PER_GROUP, _SMALL_FILE_BYTES = 16, 100_000
+_FILES_PER_GROUP, _SMALL_FILE_BYTES = 32, 100_000
 
 T = TypeVar("T")
 Task = Callable[[], Stages[T] | T]
@@ -124,8 +124,9 @@ def on_network(work: Callable[[Network], T], inputs: Inputs, path: str) -> T:
 
 
 def _load_then(work: Work[T], inputs: Inputs, path: str, is_judged: bool) -> Stages[T]:
+    network = yield from load_in_stages(path, inputs.reading)
     with judging() if is_judged else nullcontext():
-        network = inputs.load(path)
+        network = apply_steps(network, inputs.steps)
     if network.matrix.size > MOST_WAITING_ENTRIES:
         return finished(work(network))
     yield
@@ -134,22 +135,25 @@ def _load_then(work: Work[T], inputs: Inputs, path: str, is_judged: bool) -> Sta
 
 def loading_stages(
     inputs: Inputs,
-) -> tuple[Callable[[str], Network], Callable[[Network], Network]]:
+) -> tuple[Callable[[str], Stages[Network]], Callable[[Network], Network]]:
     """`inputs.load` in its two halves."""
-    return partial(load_ungrouped, reading=inputs.reading), partial(apply_steps, steps=inputs.steps)
+    return partial(load_in_stages, reading=inputs.reading), partial(apply_steps, steps=inputs.steps)
 
 
 def _attempt(group: Sequence[Job[T]]) -> list[Outcome[T]]:
     """Each stage for all the files, then the next."""
     done: dict[int, Outcome[T]] = {}
-    runs = [(display_name(path), _started(task), list[str]()) for task, path in group]
+    runs = [
+        (name := display_name(path), messages.about(name), _started(task), list[str]())
+        for task, path in group
+    ]
     with messages.warnings_to(lambda warning: warnings.append(warning)), stacking():
         while len(done) < len(runs):
-            for number, (name, stages, warnings) in enumerate(runs):
+            for number, (name, about_it, stages, warnings) in enumerate(runs):
                 if number in done:
                     continue
                 try:
-                    with messages.about(name):
+                    with about_it:
                         next(stages)
                 except StopIteration as end:
                     done[number] = Outcome(name, end.value, None, warnings)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 from ..api.files import encode
 from ..core.engine import stacking
 from ..core.network import Network
-from ..core.parallel.stages import MOST_WAITING_ENTRIES
+from ..core.parallel.stages import MOST_WAITING_ENTRIES, Stages, finished, in_stages
 from ..core.parallel.workers import WorkerKilledError
 from ..core.records import NamedTuple
 from ..errors import TwoportError, UsageError, counted, printable
@@ -24,6 +24,7 @@ from .options.writing import Writing
 from .terminal import messages
 from .terminal.streams import identities, identity
 
+Load = Callable[[str], Stages[Network] | Network]
 Finish = Callable[[Network], Network]
 
 
@@ -49,7 +50,7 @@ class Results(NamedTuple):
             raise UsageError(f"{display_name(writing.path)} is a folder; use -d to write into it")
         writing.protect(self.paths)
 
-    def write(self, load: Callable[[str], Network], finish: Finish | None = None) -> int:
+    def write(self, load: Load, finish: Finish | None = None) -> int:
         """Write finish(load(path)), and give the exit code. Both must pickle, for the workers."""
         if self.directory is not None:
             # Files are never tables by default, even when the batch is started from a terminal.
@@ -59,7 +60,7 @@ class Results(NamedTuple):
             self.writing.write(_result(load, finish, self.files[0]))
         return 0
 
-    def _write_folder(self, load: Callable[[str], Network], finish: Finish | None) -> int:
+    def _write_folder(self, load: Load, finish: Finish | None) -> int:
         from .batch import Outcome, run_each
 
         files, directory = self.files, str(self.directory)
@@ -81,11 +82,9 @@ class Results(NamedTuple):
             messages.error(f"{failed:,} of {counted(len(files), 'file')} failed")
         return FAILED if failed else 0
 
-    def _write_one(
-        self, load: Callable[[str], Network], finish: Finish | None, path: str
-    ) -> Generator[None, None, None]:
+    def _write_one(self, load: Load, finish: Finish | None, path: str) -> Stages[None]:
         """Between the stages of a small network, the batch turns to other files."""
-        network = load(path)
+        network = yield from in_stages(load(path))
         if network.matrix.size <= MOST_WAITING_ENTRIES:
             stacking.wait(network)
             yield
@@ -93,11 +92,11 @@ class Results(NamedTuple):
         if waits := network.matrix.size <= MOST_WAITING_ENTRIES:
             yield
         output = self._output_path(path, network)
-        pieces: Iterable[bytes] = encode(network, self.writing.options, output)
-        if waits:
-            pieces = list(pieces)
+        pieces, made = encode(network, self.writing.options, output), []
+        for piece in pieces if waits else ():
+            made.append(piece)
             yield
-        write_file(output, pieces)
+        write_file(output, made if waits else pieces)
 
     def _output_path(self, path: str, network: Network) -> str:
         extension = extension_for(network, self.writing.options)
@@ -136,8 +135,9 @@ class Results(NamedTuple):
                 owners[output.casefold()] = path
 
 
-def _result(load: Callable[[str], Network], finish: Finish | None, path: str) -> Network:
-    return finish(load(path)) if finish else load(path)
+def _result(load: Load, finish: Finish | None, path: str) -> Network:
+    network = finished(load(path))
+    return finish(network) if finish else network
 
 
 def _stem(path: str) -> str:

@@ -10,6 +10,7 @@ from typing import IO
 
 from ..core.arrays import is_any
 from ..core.network import Network
+from ..core.parallel.stages import Stages, finished, in_stages
 from ..errors import UsageError, counted, printable, quoted, warn
 from .options import BINARY_FORMATS, FORMATS, ReadOptions, WriteOptions
 from .reading.fillers import report_fillers, with_empty_fillers
@@ -37,7 +38,7 @@ _OTHER_DATA = (
         "a power sweep, in dBm; twoport reads sweeps over frequency",
     ),
 )
-Reader = Callable[[Source], Network]
+Reader = Callable[[Source], Stages[Network] | Network]
 Writer = Callable[[Network, WriteOptions], Iterator[bytes]]
 
 
@@ -91,8 +92,13 @@ def _writer(name: str) -> Writer:
 
 
 def read_network(origin: str | IO[bytes], name: str, options: ReadOptions) -> Network:
+    return finished(read_in_stages(origin, name, options))
+
+
+def read_in_stages(origin: str | IO[bytes], name: str, options: ReadOptions) -> Stages[Network]:
     source = Source(origin, name, options)
-    network = with_empty_fillers(_reader(source)(source))
+    yield
+    network = with_empty_fillers((yield from in_stages(_reader(source)(source))))
     report_fillers(source, network)
     if options.in_ports not in (None, network.ports):
         raise source.error(f"the file has {counted(network.ports, 'port')}, unlike --in-ports")

@@ -15,13 +15,14 @@ from ...core.engine.conversion import with_sides
 from ...core.network import Network
 from ...core.notation.units import MAX_PORTS, Band, parse_band, parse_impedances, parse_sweep
 from ...core.parallel import workers
+from ...core.parallel.stages import Stages, finished
 from ...core.ports.pairs import format_modes, parse_modes
 from ...core.ports.sides import NAMED_SIDES, parse_sides
 from ...core.sets import Sides
 from ...core.waves import WAVES, parse_wave
 from ...errors import UsageError, counted, printable, warn
 from ...formats.options import DUPLICATES, ReadOptions
-from ...formats.registry import read_network
+from ...formats.registry import read_in_stages
 from ..terminal import messages
 from .parameters import Parsed, bundle, one_of, quiet
 
@@ -168,21 +169,27 @@ def check_single_stdin(paths: Sequence[str]) -> None:
 def load_ungrouped(path: str, reading: Reading) -> Network:
     """Read a file and keep the chosen frequencies; --sides is left to the caller."""
     with messages.about(display_name(path)):
-        source, name = open_input(path)
-        if path == "-" and reading.piped is not None:
-            source = io.BytesIO(reading.piped)
-        kept = reading.kept
-        network = kept[1] if kept and kept[0] == path else read_network(source, name, reading)
-        if reading.shared_paths:
-            from ...core.ports.shared_paths import with_shared_paths
+        return finished(load_in_stages(path, reading))
 
-            network = with_shared_paths(network, reading.shared_paths)
-        if reading.freq is None:
-            return network
-        from ...core.ports.through_paths import noting_paths
-        from ...operations.sweep.frequencies import select_band
 
-        return select_band(noting_paths(network), reading.freq, reading.noise_margin)
+def load_in_stages(path: str, reading: Reading) -> Stages[Network]:
+    source, name = open_input(path)
+    if path == "-" and reading.piped is not None:
+        source = io.BytesIO(reading.piped)
+    if reading.kept and reading.kept[0] == path:
+        network = reading.kept[1]
+    else:
+        network = yield from read_in_stages(source, name, reading)
+    if reading.shared_paths:
+        from ...core.ports.shared_paths import with_shared_paths
+
+        network = with_shared_paths(network, reading.shared_paths)
+    if reading.freq is None:
+        return network
+    from ...core.ports.through_paths import noting_paths
+    from ...operations.sweep.frequencies import select_band
+
+    return select_band(noting_paths(network), reading.freq, reading.noise_margin)
 
 
 def load(path: str, reading: Reading, needs_sides: bool = False) -> Network:

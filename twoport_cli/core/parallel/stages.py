@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from types import GeneratorType
-from typing import TypeVar, cast
+from typing import TypeVar, cast, overload
 
 T = TypeVar("T")
 Stages = Generator[None, None, T]
@@ -21,6 +21,10 @@ def in_stages(work: Stages[T] | T) -> Stages[T]:
     return cast(T, (yield from work) if isinstance(work, GeneratorType) else work)
 
 
+@overload
+def finished(work: Stages[T]) -> T: ...
+@overload
+def finished(work: Stages[T] | T) -> T: ...
 def finished(work: Stages[T] | T) -> T:
     """The value, after all the stages at once."""
     stages = in_stages(work)

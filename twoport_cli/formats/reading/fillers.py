@@ -40,7 +40,7 @@ def report_fillers(source: Source, network: Network) -> None:
         which = listing(names[row * network.ports + column] for row, column in sorted(empty))
         source.repair("fillers", f"{which}: one filler throughout, so probably not measured")
     # A magnitude that changes with frequency turns the phase, except below cut-off.
-    if network.points < _SWEEP or s[-1].imag.any() or network.set != S or known.incomplete:
+    if s.item(-1).imag or network.points < _SWEEP or network.set != S or known.incomplete:
         return
     if s.imag.any() or network.z0.imag.any() or (s.real < 0).any() or np.allclose(s, s[0]):
         return

@@ -26,6 +26,7 @@ MAX_GZIP_RATIO, GZIP_ALLOWANCE = 100, 256 << 20
 Span = tuple[int, int]
 
 _GLANCE_BYTES = (512, 131_072)
+_PADDING = b"\x1a\0 \t\r\n"
 _GZIP = b"\x1f\x8b"
 _ARRAY_FILES = (b"PK\x03\x04", b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file")
 _MARKS = (
@@ -62,7 +63,7 @@ class Text:
         chunks = self._lines()
         self.head = next(chunks)
         self._is_small = len(self.spans) == 1 if self.spans else next(chunks, None) is None
-        if self._is_small and not self.head.strip():
+        if self._is_small and self.head.isspace():
             raise ReadError(self.name, "the file is empty")
 
     def chunks(self) -> Iterator[bytes]:
@@ -88,7 +89,7 @@ class Text:
                 return []
             cuts.append(low + found + 1)
         last = _before_end_mark(self._bytes(cuts[-1], self.size))
-        if not last.strip(b"\x1a\0 \t\r\n"):
+        if _is_padding(last):
             return []
         self.ends_in_newline = last[-1:].isspace()
         return list(pairwise([*cuts, cuts[-1] + len(last)]))
@@ -201,8 +202,12 @@ def unpacked_limit(packed_bytes: int) -> int:
 
 def _before_end_mark(last: bytes) -> bytes:
     """DOS marks the end of a file, and may pad after the mark."""
-    mark = last.find(b"\x1a", len(last.rstrip(b"\x1a\0 \t\r\n")))
+    mark = last.find(b"\x1a", len(last.rstrip(_PADDING))) if b"\x1a" in last else -1
     return last[:mark] if mark >= 0 else last
+
+
+def _is_padding(text: bytes) -> bool:
+    return text[:1] in _PADDING and not text.strip(_PADDING)
 
 
 def _line_feeds(chunk: bytes) -> bytes:

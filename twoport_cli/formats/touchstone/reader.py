@@ -10,6 +10,7 @@ import numpy as np
 from ...core.arrays import Array, Complex, Real, blocks, is_all
 from ...core.network import Network, references
 from ...core.noise import Noise
+from ...core.parallel.stages import MOST_WAITING_ENTRIES, Stages
 from ...core.ports.pairs import Mode, check_modes, format_modes, parse_modes
 from ...core.sets import SETS, S
 from ...errors import UsageError, counted
@@ -45,11 +46,15 @@ from .references import commented_references, ports_said_unknown
 T = TypeVar("T")
 
 
-def read_touchstone(source: Source) -> Network:
+def read_touchstone(source: Source) -> Stages[Network]:
+    """In three stages: the header, the numbers, and their meaning."""
     cursor = Cursor(source)
     header = read_header(source, cursor)
     declared = read_declarations(source, header)
+    yield
     body = read_body(source, cursor)
+    if len(body.rows.values) <= 2 * MOST_WAITING_ENTRIES:
+        yield
     if not len(body.rows.lines):
         raise source.error("there are no network data: the file ends here", cursor.number or None)
     option = _option_line(source, header, body)
