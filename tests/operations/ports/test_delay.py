@@ -74,7 +74,6 @@ def test_a_forgotten_unit_or_mode_is_told():
     ("matrix", "asked", "picoseconds"),
     [
         ([[1, 0], [0, -1]], {1: "auto", 2: "auto"}, {1: 700, 2: 300}),
-        ([[0.2, 0.7], [0.7, -0.1]], {1: "auto", 2: "auto"}, {1: 500, 2: 500}),
         ([[0.9, 0.2], [0.2, -0.9]], {1: "auto", 2: "auto"}, {1: 700, 2: 300}),
         ([[0.15, 0.03], [0.03, 0]], {1: "auto", 2: "auto"}, {1: 500, 2: 500}),
         ([[0, 1], [1, 0]], {1: "auto"}, {1: 1000}),
@@ -87,6 +86,13 @@ def test_a_forgotten_unit_or_mode_is_told():
 def test_estimates(matrix, asked, picoseconds):
     found = estimate_delays(behind_lines(matrix, [7e-10, 3e-10]), asked)
     assert {port: 1e12 * delay for port, delay in found.items()} == pytest.approx(picoseconds)
+
+
+def test_a_path_is_shared_equally_even_where_its_echoes_disagree():
+    network = behind_lines([[0.2, 0.7], [0.7, -0.1]], [7e-10, 3e-10])
+    with pytest.warns(TwoportWarning, match="700ps from port 1 and 300ps from port 2"):
+        found = estimate_delays(network, {1: "auto", 2: "auto"})
+    assert [1e12 * found[1], 1e12 * found[2]] == pytest.approx([500, 500])
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ _DIP = 0.7
 _BENT = np.radians(30)
 _COARSE_TURN = np.radians(150)
 _UNSURE = np.radians(5)
+_ECHO = 0.1
 
 
 class _Fit(NamedTuple):
@@ -27,6 +28,7 @@ class _Fit(NamedTuple):
     scatter: float  # radians rms
     turn: float  # the most radians between two points
     error: float  # the slope's standard error, as radians at the highest frequency
+    left: float  # radians at 0 Hz, from the nearer of 0 and 180 degrees
 
 
 def with_estimates(
@@ -50,13 +52,16 @@ def with_estimates(
         far = row + column + 2 - port
         is_shared = far in entries and far not in known
         known[port] = fit.seconds / 2 if is_shared else fit.seconds - known.get(far, 0)
-        _report(port, known[port], f"S{index_pair(row, column, swept.ports)}", fit)
-        size = np.abs(swept.matrix[:, row, column])
-        if row == column and fit.scatter <= _BENT and size.min() < _DIP * min(size[0], size[-1]):
-            warn(
-                f"the reflection at port {port} dips as a resonator's does, and the estimate holds "
-                "that device's own delay. Estimate it from an open or a short"
-            )
+        entry = f"S{index_pair(row, column, swept.ports)}"
+        note(f"--delay {port}={_typed(known[port], 7)}, estimated from {entry}")
+        doubt = _doubt_of_fit(entry, fit)
+        if row == column and fit.scatter <= _BENT:
+            doubt = _doubt_of_dip(swept, port) or doubt
+        elif row != column and not (far in entries and far in known):  # once for a path
+            doubt = doubt or _doubt_of_share(swept, port, far, known[port], fit)
+        doubt = doubt or _doubt_of_rest(swept.frequency_hz, entry, fit)
+        if doubt:
+            warn(doubt)
     return known
 
 
@@ -91,36 +96,84 @@ def _fit(frequency_hz: Real, values: Complex) -> _Fit:
     slope, reach = 0.0, steps.min()
     while reach < 4 * steps.max():
         near = steps <= 1.5 * reach
-        left = products[near] * np.exp(-1j * slope * steps[near])
-        slope += np.angle(left.sum()) / _mean(steps[near], np.abs(left))
+        turns = products[near] * np.exp(-1j * slope * steps[near])
+        slope += np.angle(turns.sum()) / _mean(steps[near], np.abs(turns))
         reach *= 4
     phase = np.unwrap(np.angle(values * np.exp(-1j * slope * omega)))
-    phase, omega = phase - _mean(phase, power), omega - _mean(omega, power)
+    level, centre = _mean(phase, power), _mean(omega, power)
+    phase, omega = phase - level, omega - centre
     rest = _mean(phase * omega, power) / (_mean(omega**2, power) or 1)
     scatter = _mean((phase - rest * omega) ** 2, power) ** 0.5
     error = scatter * 2 * np.pi * frequency_hz[-1] / np.sqrt(len(omega) * np.var(omega))
-    return _Fit(-float(slope + rest), scatter, abs(slope + rest) * steps.min(), error)
+    left = abs(np.angle(np.exp(2j * (level - rest * centre)))) / 2
+    return _Fit(-float(slope + rest), scatter, abs(slope + rest) * steps.min(), error, left)
 
 
 def _mean(values: Array, weights: Array) -> float:
     return float(np.average(values, weights=weights) if weights.any() else values.mean())
 
 
-def _report(port: int, seconds: float, entry: str, fit: _Fit) -> None:
-    note(f"--delay {port}={format_value(seconds, 's', 7).replace(' ', '')}, estimated from {entry}")
+def _typed(seconds: float, digits: int) -> str:
+    return format_value(seconds, "s", digits).replace(" ", "")
+
+
+def _doubt_of_fit(entry: str, fit: _Fit) -> str | None:
     if fit.scatter > _BENT:
-        warn(
+        return (
             f"the phase of {entry} strays by {np.degrees(fit.scatter):.0f} degrees rms from that "
             "of a plain delay, so the estimate holds some of the device. Estimate it from an open, "
             "a short or a thru"
         )
-    elif fit.turn > _COARSE_TURN or (fit.seconds < 0 and fit.turn > _BENT):
-        warn(
+    if fit.turn > _COARSE_TURN or (fit.seconds < 0 and fit.turn > _BENT):
+        return (
             f"the phase of {entry} turns by {np.degrees(fit.turn):.0f} degrees a step"
             f"{' the wrong way' * (fit.seconds < 0)}: the sweep may be too coarse for its delay"
         )
-    elif fit.error > _UNSURE:
-        warn(
+    if fit.error > _UNSURE:
+        return (
             f"the sweep is too narrow for the scatter of {entry}, so the estimate leaves its phase "
             f"uncertain by about {np.degrees(fit.error):.0f} degrees. Use a wider sweep"
         )
+    return None
+
+
+def _doubt_of_dip(network: Network, port: int) -> str | None:
+    size = np.abs(network.matrix[:, port - 1, port - 1])
+    if size.min() >= _DIP * min(size[0], size[-1]):
+        return None
+    return (
+        f"the reflection at port {port} dips as a resonator's does, and the estimate holds "
+        "that device's own delay. Estimate it from an open or a short"
+    )
+
+
+def _doubt_of_share(network: Network, port: int, far: int, share: float, path: _Fit) -> str | None:
+    """One part in a path echoes to both ends, after times that add up to twice the path's."""
+    hertz = network.frequency_hz
+    echoes = [network.matrix[:, end - 1, end - 1] for end in (port, far)]
+    if min(np.mean(np.abs(echo) ** 2) for echo in echoes) < _ECHO**2:
+        return None
+    here, there = (_fit(hertz, echo) for echo in echoes)
+    top = 2 * np.pi * hertz[-1]
+    miss = top * abs(here.seconds - 2 * share)
+    unexplained = top * abs(here.seconds + there.seconds - 2 * path.seconds)
+    if max(here.scatter, there.scatter) > _UNSURE or miss < _UNSURE + 3 * (
+        here.error + unexplained
+    ):
+        return None
+    return (
+        f"the echoes show a part {_typed(here.seconds / 2, 4)} from port {port} and "
+        f"{_typed(there.seconds / 2, 4)} from port {far}, which is not where the estimate puts "
+        "the planes. To reach the part, give those values to --delay"
+    )
+
+
+def _doubt_of_rest(frequency_hz: Real, entry: str, fit: _Fit) -> str | None:
+    """Within an octave a bent phase looks straight, but its line misses 0 and 180 at 0 Hz."""
+    if frequency_hz[-1] > 2 * frequency_hz[0] or fit.left < _UNSURE + 3 * fit.error:
+        return None
+    return (
+        f"the estimate leaves {entry} {np.degrees(fit.left):.0f} degrees from an open, a short or "
+        "a thru, as dispersion or a device does. Use a wider sweep, or for a waveguide give its "
+        "length and --cutoff"
+    )
