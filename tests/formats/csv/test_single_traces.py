@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 
 import numpy as np
 import pytest
@@ -369,3 +370,69 @@ def test_signs_that_only_set_off_a_unit_are_read(unit, name):
 def test_one_less_a_magnitude_is_a_formula():
     with pytest.raises(tp.ReadError, match="no column names"):
         read("Freq (Hz),1-|S11|\n1e9,0.5\n")
+
+
+@pytest.mark.parametrize("header", ["S21(DEG)", "S21(DB),S21(DEG)", "S21_db,S21_deg"])
+@pytest.mark.parametrize(
+    ("degrees", "warns"),
+    [
+        ([-432, -864, -1296, -1728], True),  # 12 ns, in steps of 100 MHz
+        ([-170, -340, -510, -680], False),
+        ([-170, 175, -178, 179], False),
+        ([180, 0, -180, 0], False),
+    ],
+)
+def test_an_unwrapped_phase_that_outruns_the_sweep_draws_a_warning(header, degrees, warns):
+    level = "-3," * header.count(",")
+    rows = "".join(f"{n}e8,{level}{angle}\n" for n, angle in enumerate(degrees, 1))
+    with warnings.catch_warnings(record=True, action="always") as said:
+        read(f"Freq(Hz),{header}\n{rows}")
+    assert any("whole cycles" in str(each.message) for each in said) == warns
+
+
+def saved_entries(tmp_path, network, entries, **options):
+    tp.write(network, tmp_path / "some.csv", entries=entries)
+    return tp.read(tmp_path / "some.csv", **options)
+
+
+def resistors(z0):
+    """30 ohm from each of four ports to ground: 60 ohm across a pair, 15 ohm in common mode."""
+    return tp.convert(tp.Network([1e9], [30 * np.eye(4) + 0j], z0=z0, set="z"), "s")
+
+
+@pytest.mark.parametrize(
+    ("z0", "modes", "entries", "ohms"),
+    [
+        (50, "D1,3 D2,4", "Sdd11,Sdd21", 60),
+        (75, "D1,3 D2,4", "Sdd11", 60),
+        ([50, 75, 50, 75], "D1,3 D2,4", "Sdd11,Sdd21,Sdd12,Sdd22", 60),
+        (75, "C1,3 C2,4", "Scc11,Scc21", 15),
+        (50, "C1,3 C2,4 D1,3 D2,4", "Sdd11,Sdd21", 60),
+        (50, "D1,3 D2,4 C1,3 C2,4", "Scc11", 15),
+    ],
+)
+def test_chosen_entries_of_modes_read_back_at_their_references(tmp_path, z0, modes, entries, ohms):
+    back = saved_entries(tmp_path, tp.convert(resistors(z0), mixed_mode=modes), entries)
+    assert_close(tp.metrics(back, "zin")["zin"].ravel(), np.array([ohms]))
+
+
+def test_references_that_fit_several_orders_of_modes_must_be_stated(tmp_path):
+    modes = tp.convert(resistors(75), mixed_mode="C1,3 C2,4 D1,3 D2,4")
+    with pytest.raises(tp.ReadError, match="--in-z0"):
+        saved_entries(tmp_path, modes, "Sdd11")
+    back = saved_entries(tmp_path, modes, "Sdd11", z0=150)
+    assert_close(tp.metrics(back, "zin")["zin"].ravel(), np.array([60]))
+
+
+@pytest.mark.parametrize("entries", ["Sdd11", "S11"])
+def test_chosen_entries_of_modes_keep_unknown_references(tmp_path, entries):
+    solved = read("! Data is not renormalized\n# GHz S RI R 50\n1 .1 0 .8 0 .8 0 .1 0\n")
+    back = saved_entries(tmp_path, tp.convert(solved, mixed_mode="D1,2"), entries)
+    assert back.unknown_references == (1,)
+
+
+@pytest.mark.parametrize(("entry", "ohms"), [("Z11", 10), ("Z33", 75)])
+def test_one_impedance_reads_back_beside_the_references_of_all_ports(tmp_path, entry, ohms):
+    back = saved_entries(tmp_path, tp.convert(resistors([10, 20, 75, 40]), "z"), entry)
+    assert_close(back.matrix.ravel(), np.array([30]))
+    assert back.z0.tolist() == [[ohms]]

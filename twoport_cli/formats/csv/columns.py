@@ -13,7 +13,7 @@ from ...core.notation.units import MAX_PORTS
 from ...core.sets import SETS, ParameterSet, set_with
 from ...core.waves import WAVES
 from ...errors import TwoportError, UsageError, listing, quoted
-from ..reading.traces import Matrix, Trace, choose_matrix, unit_exponent
+from ..reading.traces import MIXED, Matrix, Trace, choose_matrix, unit_exponent
 from .trace_names import TraceColumn, shown_columns, trace_column
 
 NORMALIZED, ESTIMATED = "normalized", "estimated"
@@ -84,7 +84,8 @@ def read_columns(cells: list[str], marks: list[int]) -> Columns:
     foreign = {symbol for index, symbol in symbols.items() if index not in own}
     columns.exported = "s" in foreign or bool(foreign and not own)
     # Only a whole matrix tells its set by its size; a few entries go by their names.
-    if symbols and not (columns.normalized or marks or "s" in symbols.values()):
+    is_marked = marks and MIXED not in symbols.values()
+    if symbols and not (columns.normalized or is_marked or "s" in symbols.values()):
         columns.exported |= not _set_of([*dict.fromkeys(match[1] for match in own.values())])
     if not columns.exported:
         _take_own(columns, cells, own, [n for n in own if symbols.get(n) == "s"])

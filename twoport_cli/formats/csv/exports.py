@@ -16,12 +16,19 @@ from ..lacking import with_estimates
 from ..reading.assembly import with_unknown_references
 from ..reading.choices import Choice
 from ..reading.datasets import Dataset, as_network, reference_symbols
-from ..reading.traces import Trace, choose_matrix, find_trace, unit_exponent
+from ..reading.traces import MIXED, Trace, choose_matrix, find_trace, unit_exponent
 from ..text.number_forms import to_complex, to_hertz
 from ..text.source import Source
 from .columns import FREQUENCY, Columns, Place, part_columns
 from .layouts import POINT_NUMBER, Table
-from .numbers import check_reference_columns, complex_columns, read_table, stated_references
+from .numbers import (
+    check_reference_columns,
+    complex_columns,
+    read_table,
+    references_of_modes,
+    stated_references,
+    with_references_of,
+)
 from .trace_names import SHOWN_AS, unread_words
 from .unnamed import PASSIVE
 
@@ -30,7 +37,9 @@ Repeats = dict[Trace, dict[str, list[int]]]
 _HALF_TURN = 3.1421  # in radians, rounded to any number of decimals
 
 
-def exported_networks(source: Source, table: Table, columns: Columns) -> list[Choice]:
+def exported_networks(
+    source: Source, table: Table, columns: Columns, says_unknown: bool
+) -> list[Choice]:
     """One network, or one for each time that the whole matrix repeats with other values."""
     repeats: Repeats = {}
     for index, column in sorted(columns.traces.items(), key=lambda item: item[1].is_memory):
@@ -42,7 +51,9 @@ def exported_networks(source: Source, table: Table, columns: Columns) -> list[Ch
     halves = {trace: held for trace, held in halves.items() if held != "both"}
     matrix = choose_matrix(repeats, halves)
     entries = [entry for entry in matrix.entries() if entry in repeats]
-    check_reference_columns(columns, len(matrix.ports))
+    columns = with_references_of(matrix.ports, columns)
+    lists_modes = matrix.symbol == MIXED and bool(columns.references)
+    check_reference_columns(columns, len(columns.references if lists_modes else matrix.ports))
     symbols = reference_symbols(matrix, repeats)
     references = [trace for symbol in symbols for trace in matrix.references(symbol)]
     if unusable := [trace for trace in references if trace in halves]:
@@ -60,25 +71,29 @@ def exported_networks(source: Source, table: Table, columns: Columns) -> list[Ch
 
         is_unstated = not (columns.references or source.options.in_z0 or symbols)
         is_partial = len(entries) < len(matrix.entries()) or any(e in halves for e in entries)
-        unknown = range(1, len(matrix.ports) + 1) if matrix.set_name == "s" and is_unstated else ()
+        ports = range(1, len(matrix.ports) + 1)
+        unknown = ports if matrix.set_name == "s" and is_unstated else ()
         # Single traces are mostly used as they are, so only a result that needs a reference warns.
         if unknown and (source.options.strict or not is_partial):
             message = "the export states no reference; 50 ohm is assumed (see --in-z0)"
             source.repair("reference", message)
+        z0 = stated_references(source, numbers, columns)
         dataset = Dataset(
             _frequencies(numbers, columns),
             repeats,
             values,
             table.comments,
-            stated_references(source, numbers, columns),
+            50 if lists_modes else z0,
             line_of=lambda point: int(lines[point]),
             halves=halves,
+            modal_z0=references_of_modes(source, matrix, z0) if lists_modes else None,
         )
         fields: dict[str, object] = {"wave": columns.wave} if columns.references else {}
         if all(port.isdecimal() and 0 < int(port) <= len(table.labels) for port in matrix.ports):
             fields["labels"] = tuple(table.labels[int(port) - 1] for port in matrix.ports)
         network = as_network(source, dataset, **fields)
-        network = with_unknown_references(source, network, unknown if is_partial else ())
+        if says_unknown or (unknown and is_partial):
+            network = with_unknown_references(source, network, ports)
         return with_marked_estimates(network, numbers, columns)
 
     lists = [found for entry in entries for found in repeats[entry].values()]

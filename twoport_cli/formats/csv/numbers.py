@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, blocks
-from ...errors import UsageError, counted, listing, quoted
+from ...errors import UsageError, counted, listing, quoted, warn
 from ..reading.assembly import LineOf, check_last_number, check_lone_magnitudes, check_magnitudes
-from ..reading.traces import Trace
+from ..reading.traces import Matrix, Trace
 from ..text.number_forms import to_complex
 from ..text.source import Source
 from .columns import SKIPPED, Columns, Place, part_columns
@@ -40,6 +41,7 @@ def complex_columns(
 ) -> Complex:
     """(F, K) values. A lone magnitude gets the angle 0, and a lone phase the magnitude 1."""
     values = np.empty((len(numbers), len(places)), complex)
+    is_folded = False
     kinds = [(place.form, place.in_radians, place.held) for place in places]
     for form, radians, held in set(kinds):
         chosen = np.flatnonzero([kind == (form, radians, held) for kind in kinds])
@@ -56,7 +58,19 @@ def complex_columns(
             size = np.ones_like(size) if held == "phase" else size
             angle = np.zeros_like(size) if held == "magnitude" else angle
             values[block, chosen] = to_complex(size, angle, form)
+            is_folded |= form != "ri" and _outruns_the_sweep(angle)
+    if is_folded:
+        warn(
+            "an unwrapped phase turns by more than 180 degrees a step. Its whole cycles are not "
+            "kept, so delays, unwrap and values between the points are wrong; use a finer sweep"
+        )
     return values
+
+
+def _outruns_the_sweep(degrees: Real) -> bool:
+    """(F, K). A wrapped phase never leaps by half a turn twice in a row in one direction."""
+    steps = np.diff(degrees, axis=0)
+    return any((leaps[1:] & leaps[:-1]).any() for leaps in (steps > 181, steps < -181))
 
 
 def _refuse_phases(source: Source, decibels: Real, line_of: LineOf) -> None:
@@ -85,6 +99,27 @@ def real_traces(names: Sequence[str]) -> dict[Trace, Place]:
 
 def halves_of(places: Mapping[Trace, Place]) -> dict[Trace, str]:
     return {trace: place.held for trace, place in places.items() if place.held != "both"}
+
+
+def with_references_of(ports: Sequence[str], columns: Columns) -> Columns:
+    """With --entries, the references are those of all ports, and the entries may be of a few."""
+    held = [int(port) if port.isdecimal() else 0 for port in ports]
+    if not set(columns.references) > set(held):
+        return columns
+    return replace(columns, references={n: columns.references[p] for n, p in enumerate(held, 1)})
+
+
+def references_of_modes(source: Source, matrix: Matrix, z0: Complex) -> Complex | None:
+    """The (F, N) references of entries such as Sdd21; None for the usual ones, or with --in-z0.
+
+    z0: (F, M), of all the modes that the network had. Their order is not recorded.
+    """
+    count, kinds = len(matrix.ports), {port[0] for port in matrix.ports}
+    if (z0.shape[1] == count and len(kinds) == 1) or (z0 == z0[:, :1]).all():
+        return z0[:, :count] if z0.shape[1] >= count else z0[:, :1]
+    if source.options.in_z0 or set(np.unique(z0).tolist()) in ({100, 25}, {100, 50, 25}):
+        return None
+    raise source.error("the z0 columns do not say which mode each belongs to; give --in-z0")
 
 
 def check_reference_columns(columns: Columns, ports: int) -> None:

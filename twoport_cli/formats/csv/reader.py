@@ -23,7 +23,13 @@ from .columns import Columns, Place, identify_set, part_columns, read_columns
 from .exports import exported_networks, with_marked_estimates
 from .layouts import Table, find_tables
 from .marks import Marks, read_marks
-from .numbers import check_reference_columns, complex_columns, read_table, stated_references
+from .numbers import (
+    check_reference_columns,
+    complex_columns,
+    read_table,
+    stated_references,
+    with_references_of,
+)
 from .unnamed import held_against_data, naming_advice
 
 
@@ -42,7 +48,7 @@ def _networks(source: Source, table: Table) -> list[Choice]:
     marks = read_marks(table.cells)
     columns = read_columns(table.cells, marks.columns)
     if columns.exported:
-        return exported_networks(source, table, columns)
+        return exported_networks(source, table, columns, bool(marks.unknown))
     if not columns.entries:
         raise UsageError(
             "no column names a matrix entry and its part, as S11_re, S11(DB) or re:Trc1_S11 do. "
@@ -51,6 +57,8 @@ def _networks(source: Source, table: Table) -> list[Choice]:
     kind = identify_set(list(columns.entries))
     places = {n: part_columns(n.upper(), parts) for n, parts in columns.entries.items() if parts}
     columns, marks = _of_held_ports(columns, marks)
+    if kind[0].name in ("z", "y"):
+        columns = with_references_of([str(port + 1) for port in range(kind[1])], columns)
     check_reference_columns(columns, kind[1])
     return [
         Choice(table.title, table.line, partial(_own, source, table, columns, marks, kind, places))
@@ -58,12 +66,10 @@ def _networks(source: Source, table: Table) -> list[Choice]:
 
 
 def _of_held_ports(columns: Columns, marks: Marks) -> tuple[Columns, Marks]:
-    """With --entries, the references are those of all ports, and the entries may be of a few."""
     if not (columns.matrix and all(map(str.isdecimal, columns.matrix.ports))):
         return columns, marks
     held = dict(enumerate(map(int, columns.matrix.ports), 1))
-    if set(columns.references) > set(held.values()):
-        columns = replace(columns, references={n: columns.references[p] for n, p in held.items()})
+    columns = with_references_of(columns.matrix.ports, columns)
     if max(marks.unknown, default=0) > len(held):
         marks = marks._replace(unknown=tuple(n for n, p in held.items() if p in marks.unknown))
     return columns, marks

@@ -44,7 +44,7 @@ def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
     marks = [NORMALIZED] * options.normalize
     if not options.entries:
         marks += mark_names(network, bool(order), names_wave)
-    elif network.set == S and not network.layout.modes:  # these would read back as at 50 ohm
+    elif network.set == S:  # these would read back as at 50 ohm
         marks += unknown_mark(network)
     if UNKNOWN_NOISE in network.comments and len(selection.entries) >= network.ports**2:
         marks.append(ACTIVE_PARTS)

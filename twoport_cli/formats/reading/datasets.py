@@ -44,6 +44,7 @@ class Dataset:
     halves: Mapping[Trace, str] = field(
         default_factory=dict
     )  # "magnitude" or "phase", if only that
+    modal_z0: Complex | None = None  # in place of 2R and R/2
 
 
 def matrix_problem(traces: Collection[Trace]) -> str:
@@ -88,6 +89,7 @@ def as_network(source: Source, dataset: Dataset, **fields: Any) -> Network:
     if matrix.symbol == MIXED:
         modes = _modes(source, matrix)
         z0 = z0[:, :1] * [mode.reference_factor for mode in modes]
+        z0 = z0 if dataset.modal_z0 is None else dataset.modal_z0
         whole = are_whole(modes)
         known |= {"mixed_mode": modes * whole, "labels": () if whole else tuple(map(str, modes))}
     elif matrix.is_partial and ports > 1 and not port_numbers(matrix.ports):
