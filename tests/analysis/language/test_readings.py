@@ -94,6 +94,10 @@ def test_arithmetic_that_may_be_meant_of_amplitudes_is_told(figure, expected):
         ("1-S11^2>0.9", "is a complex value"),
         ("insertion-loss>-1dB", "passes any passive part"),
         ("S21<1dB", "passes any passive part"),
+        ("insertion-loss>0dB..-6dB@0.9GHz:1GHz", "is 6 dB meant"),
+        ("insertion-loss/2in>-1dB/in", "is 1 dB/in meant"),
+        ("power-sum(S11,S22)<30dB", "is -30 dB meant"),
+        ("S11<20+f/1GHz", "has no dB"),
     ],
 )
 def test_a_limit_that_passes_by_another_reading_is_told(limit, advice):

@@ -85,6 +85,26 @@ def test_a_job_in_summary_check_a_spec_and_a_plot(twoport, network, figure, expe
     assert "in.json" in twoport("plot in.json --spec a.spec").out
 
 
+@pytest.mark.parametrize(
+    "limit",
+    ["abs(tdr(S11)-tdr(S22))<2", "tdr(S11)<tdr(S22)+2ohm", "tdr(S22)>tdr(S11)-2ohm@0.5ns:"]
+    + ["abs(tdr(S11)-golden(tdr(S11)))<2", "max(tdr(S11)-golden(tdr(S11)))<2"],
+)
+def test_profiles_are_compared_to_the_last_echo_of_either(twoport, limit):
+    bump = 0.1 * (path(0, 3e-9) - path(0, 4e-9))
+    write(ports(2, s11=bump, s21=path(-1, 3e-9)), "in.s2p")
+    write(ports(2, s21=path(-1, 3e-9)), "good.s2p")
+    golden = "--golden good.s2p" * ("golden" in limit)
+    (row,) = twoport(f"check in.s2p -f csv {golden} --limit {limit}", code=3).rows
+    assert float(row["margin"]) == pytest.approx(2 - (50 * 1.1 / 0.9 - 50), rel=0.01)
+
+
+def test_a_mask_that_lacks_its_db_is_refused_though_it_starts_at_zero(twoport):
+    write(ports(2, s21=path(-30)), "in.s2p")
+    twoport("check in.s2p --limit S21>-20*log10(f/1GHz)@1GHz:", code=2)
+    twoport("check in.s2p --limit S21>-20dB*log10(f/1GHz)@1GHz:", code=3)
+
+
 def test_an_impedance_profile_within_its_window(twoport):
     echo = 0.05 * path(0, 1e-9)
     write(ports(4, s11=echo, s33=echo, s21=path(-1, 2e-9), s43=path(-1, 2e-9)), "in.s4p")

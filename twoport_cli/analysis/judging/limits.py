@@ -188,8 +188,8 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Co
         evaluator.warn_of_estimates(shown, trace)
     if is_bare:
         warn_of_bare_number(shown, edges[is_upper], [worst], unit)
-    if unit == "dB" and len(edges) == 1 and abs(edges[is_upper]) >= _CLEAR_DB:
-        _warn_of_sign(limit, is_upper, edges[is_upper], worst)
+    if unit.startswith("dB") and len(edges) == 1:
+        _warn_of_sign(limit, bounds[0], edges[is_upper], worst, unit)
     place = trace.frequency_hz.item(point) if len(trace.frequency_hz) else None
     hertz, seconds = (place, None) if trace.axis == "Hz" else (None, place)
     name = trace.columns[column] if trace.columns[1:] else ""
@@ -235,20 +235,23 @@ def _warn_of_tips(shown: str, trace: Trace, held: list[tuple[bool, float, bool, 
             warn(f"{shown} passes only because it {misses(trace, point, is_upper)}")
 
 
-def _warn_of_sign(limit: Limit, is_upper: bool, edge: float, worst: float) -> None:
+def _warn_of_sign(limit: Limit, bound: Bound, edge: float, worst: float, unit: str) -> None:
     """Data sheets give losses as positive numbers, and with the sign wrong every part passes."""
-    if limit.function[0] not in ("", "at", "min", "max", "mean"):
+    sign = 1 if bound.is_upper else -1
+    if not sign * worst < 0 <= sign * edge:
+        return
+    if abs(edge) < _CLEAR_DB and (sign * np.asarray(bound.level) >= 0).all():  # a mask from 0 dB
+        edge = sign * float(np.abs(bound.level).max())
+    if abs(edge) < _CLEAR_DB or limit.function[0] not in ("", "at", "min", "max", "mean"):
         return
     for node in (each.without_part()[0] for each in limit.subject.quantities):
+        if node.kind == "power-sum" or (node.kind == "/" and unit != "dB"):  # or per length
+            node = node.arguments[0].without_part()[0]
         name = node.value.lower() if node.kind == "name" else ""
-        if is_upper:
-            is_slip = name.startswith("s") and worst < 0 < edge
-        else:
-            is_slip = "loss" in name and edge < 0 < worst
-        if is_slip:
+        if name.startswith("s") if bound.is_upper else "loss" in name:
             warn(
-                f"{quoted(limit.text)} passes any passive part; is {-edge:g} dB meant? Check the "
-                "direction too: a loss is above 0 dB, and an entry of S below it"
+                f"{quoted(limit.text)} passes any passive part; is {-edge:g} {unit} meant? Check "
+                "the direction too: a loss is above 0 dB, and an entry of S below it"
             )
 
 

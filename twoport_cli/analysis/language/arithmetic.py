@@ -93,10 +93,16 @@ def aligned(node: Node, *traces: Trace) -> tuple[Trace, ...]:
     timed = [each.frequency_hz for each in traces if each.axis == "s" and not each.is_figure]
     if len(timed) < 2:
         return traces
-    count = min(map(len, timed))  # each profile ends after its own last echo
-    if any((times[:count] != timed[0][:count]).any() for times in timed):
+    longest = max(timed, key=len)
+    if any((times != longest[: len(times)]).any() for times in timed):
         raise TwoportError(f"the profiles in {node.text} differ in their rise time or their range")
-    return tuple(each if each.is_figure else each.cut(slice(count)) for each in traces)
+    return tuple(each if each.is_figure else _continued(each, longest) for each in traces)
+
+
+def _continued(profile: Trace, times: Real) -> Trace:
+    """Without a range, a profile ends after its own last echo. From there it keeps its level."""
+    values = np.pad(profile.values, ((0, len(times) - len(profile.values)), (0, 0)), "edge")
+    return profile.holding(values, profile.unit, times)
 
 
 def require_whole(*traces: Trace) -> None:

@@ -46,8 +46,9 @@ def compare(evaluator: Evaluator, node: Node, place: Place, text: str) -> Compar
     part = _part_asked(list(operands.values()))
     trace = taken(subject, evaluator.trace(subject, place, part), part)
     literals = [each for each in operands.values() if isinstance(each, Literal)]
-    if curves := [each for each in operands.values() if isinstance(each, Trace)]:
-        trace = aligned(node, trace, *curves)[0]
+    if curves := {end: each for end, each in operands.items() if isinstance(each, Trace)}:
+        trace, *others = aligned(node, trace, *curves.values())
+        operands.update(zip(curves, others, strict=True))
     bounds = []
     for relation, side, pair in zip(node.value, sides, ends, strict=True):
         level, *last = (_level(subject, trace, end, operands[end], text) for end in pair)
@@ -55,7 +56,7 @@ def compare(evaluator: Evaluator, node: Node, place: Place, text: str) -> Compar
             share = (trace.frequency_hz - side.value.low) / (side.value.high - side.value.low)
             level = level + (last[0] - level) * share[:, None]
         bounds.append(Bound(relation, level))
-    _check_bare_numbers(subject, trace, literals, bounds, text)
+    _check_bare_numbers(subject, trace, literals, curves, text)
     if len(bounds) == 2:
         low, high = (bound.level for bound in sorted(bounds, key=lambda bound: bound.is_upper))
         if isinstance(low, float) and isinstance(high, float) and low > high and not curves:
@@ -66,7 +67,8 @@ def compare(evaluator: Evaluator, node: Node, place: Place, text: str) -> Compar
     ):
         raise UsageError(f"give both bounds of {quoted(text)} their unit")
     if trace.wraps and not literals:  # nothing wraps between two phases
-        trace = trace._replace(wraps=not all(each.wraps or each.is_complex for each in curves))
+        are_phases = all(each.wraps or each.is_complex for each in curves.values())
+        trace = trace._replace(wraps=not are_phases)
     return Compared(trace, bounds, not curves and not any(each.suffix for each in literals))
 
 
@@ -81,7 +83,7 @@ def _part_asked(operands: list[Operand]) -> str:
 def _level(subject: Node, trace: Trace, node: Node, operand: Operand, text: str) -> float | Real:
     if isinstance(operand, Literal):
         if (value := operand.value_in(trace.unit)) is None:
-            what = subject.text.partition("@")[0].strip() if subject.kind == "@" else subject.text
+            what = subject.arguments[0].text if subject.kind == "@" else subject.text
             hint = _FOR_DECIBELS * (operand.own()[1] == "dB" and not trace.unit)
             raise node.error(f"{what} is {describe(trace.unit)}, unlike {quoted(text)}{hint}")
         if value.imag:
@@ -93,22 +95,27 @@ def _level(subject: Node, trace: Trace, node: Node, operand: Operand, text: str)
         operand = taken(node, operand, {"dB": "db", "deg": "phase"}.get(trace.unit, "mag"))
     values = in_unit(node, operand, trace.unit, subject.text).values
     if trace.wraps and operand.wraps:  # the same turn of the circle as the value
-        return np.asarray(trace.values - wrapped(trace.values - values[: len(trace.values)]))
-    return values.item() if operand.is_figure else values[: len(trace.values)]
+        return np.asarray(trace.values - wrapped(trace.values - values))
+    return values.item() if operand.is_figure else values
 
 
 def _check_bare_numbers(
-    subject: Node, trace: Trace, literals: list[Literal], bounds: list[Bound], text: str
+    subject: Node, trace: Trace, literals: list[Literal], curves: dict[Node, Trace], text: str
 ) -> None:
     numbers = [each.number.real for each in literals if not each.suffix]
     if trace.part == "db" and any(numbers) and len(numbers) == len(literals):
         raise UsageError(f"{quoted(text)} needs its dB; for magnitudes write mag(...) in it")
     if trace.part != "mag":
         return
-    if any(each.number.real < 0 for each in literals) or any(
-        not isinstance(bound.level, float) and (bound.level < 0).all(axis=0).any()
-        for bound in bounds
-    ):
+    is_negative = any(each.number.real < 0 for each in literals)
+    for node, curve in curves.items():
+        if curve.is_complex:
+            continue
+        if node.is_measured or "golden" in node.names:  # less an allowance, it may dip below 0
+            is_negative |= bool((curve.values < 0).all(axis=0).any())
+        else:  # a mask counts like the numbers in it
+            numbers += [curve.values.min(), curve.values.max()]
+    if is_negative or min(numbers, default=0) < 0:
         raise UsageError(f"a magnitude is never negative; does {quoted(text)} lack its dB?")
     function = (subject.arguments[0] if subject.kind == "@" else subject).kind
     if trace.counts_in_db and function in ("mean", "ripple"):
