@@ -99,6 +99,23 @@ def test_profiles_are_compared_to_the_last_echo_of_either(twoport, limit):
     assert float(row["margin"]) == pytest.approx(2 - (50 * 1.1 / 0.9 - 50), rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("figure", "expected"),
+    [
+        ("min(smooth(S21-max(S21),200MHz))", -1),
+        ("max(group-delay(S21*exp(j*2*pi*f*mean(group-delay))))", 0.1e-9),
+        ("ripple(unwrap(S21*exp(j*2*pi*f*mean(group-delay))))", 9),
+        ("high-edge(S21,ripple(S21)/2)", 2.5e9),
+    ],
+)
+@pytest.mark.parametrize("span", ["@2GHz:3GHz", " --freq 2GHz:3GHz"])
+def test_a_figure_within_a_function_keeps_to_the_range(twoport, figure, expected, span):
+    """The loss is 1 dB a GHz, and the delay 1 ns and 0.2 ns more for each GHz."""
+    write(ports(2, s21=path(-F / 1e9, 1e-9 + 0.1e-18 * F)), "in.s2p")
+    (row,) = twoport(f"summary in.s2p -q -f csv -m x={figure}{span}").rows
+    assert float(row["x"]) == pytest.approx(expected, rel=1e-6, abs=0)
+
+
 def test_a_mask_that_lacks_its_db_is_refused_though_it_starts_at_zero(twoport):
     write(ports(2, s21=path(-30)), "in.s2p")
     twoport("check in.s2p --limit S21>-20*log10(f/1GHz)@1GHz:", code=2)

@@ -25,7 +25,7 @@ from .grid import EVERYWHERE, is_in_sweep
 from .hidden_extremes import differs
 from .quantities import Quantities, needs_sweep
 from .setup import BARE, Setup
-from .syntax.tree import Node
+from .syntax.tree import Function, Node, with_figures_in
 from .trace import Trace
 
 # The measured points of a range, or one frequency between them. For tdr(), both are times.
@@ -94,6 +94,8 @@ class Evaluator:
         if node.kind == "number":
             literal: Literal = node.value
             return literal
+        if node.holds_open_figure and isinstance(node.value, Function):
+            node = self._with_ranges(node, place)
         if self._around and node.axis == "Hz" and needs_sweep(_word(node)):
             return self._whole(node).value(node, self._in_cut(place), part)
         if node.kind == "name":
@@ -145,6 +147,17 @@ class Evaluator:
         if trace.axis == "Hz":
             self.quantities.warn_of_estimates(what, trace.frequency_hz)
 
+    def _with_ranges(self, node: Node, place: Place) -> Node:
+        """smooth() and its like look past their range, but the figures in them must keep to it."""
+        band = place if isinstance(place, Band) and not place.nearest else EVERYWHERE
+        if needs_sweep(node.kind):
+            return with_figures_in(node, self._cut_band(band) if self._around else band)
+        return with_figures_in(node, band) if node.arguments[1:] else node  # as in a level
+
+    def _cut_band(self, band: Band) -> Band:
+        hertz = self.frequencies(band)
+        return Band(hertz.item(0), hertz.item(-1), band.nearest)
+
     def _whole(self, node: Node) -> Evaluator:
         """The evaluator of the sweep before --freq cut it."""
         if not self._around:
@@ -154,8 +167,7 @@ class Evaluator:
     def _in_cut(self, place: Place) -> Place:
         """The same points, as a place in the uncut sweep."""
         if isinstance(place, Band):
-            hertz = self.frequencies(place)
-            return Band(hertz.item(0), hertz.item(-1), place.nearest)
+            return self._cut_band(place)
         if not is_in_sweep(self.network, place):
             sweep = self.network.describe_sweep()
             raise TwoportError(f"{format_value(place, 'Hz')} is outside the {sweep}")

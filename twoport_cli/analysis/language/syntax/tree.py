@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from ....core.notation.units import Band
@@ -91,6 +91,11 @@ class Node:
         """As for a `Function`; all arithmetic is."""
         return self.value.is_by_column if isinstance(self.value, Function) else bool(self.arguments)
 
+    @cached_property
+    def holds_open_figure(self) -> bool:
+        """Whether a figure in its arguments would take a range around it."""
+        return any(e.open_axes and (not e.axis or e.holds_open_figure) for e in self.arguments)
+
     def error(self, cause: str) -> UsageError:
         return self.span.error(cause)
 
@@ -111,6 +116,20 @@ class Node:
         elif self.is_measured:
             for argument in self.arguments:
                 yield from argument.quantities if argument.is_measured else ()
+
+
+@lru_cache(maxsize=4096)  # the same node comes back, so its value is worked out only once
+def with_figures_in(node: Node, band: Band) -> Node:
+    """As if each figure in its arguments that has no range had been typed with this one."""
+
+    def ranged(each: Node) -> Node:
+        if each.axis or not each.open_axes:
+            return with_figures_in(each, band) if each.axis else each
+        return replace(each, kind="@", arguments=(each,), value=band, open_axes=frozenset())
+
+    if not node.holds_open_figure:
+        return node
+    return replace(node, arguments=tuple(map(ranged, node.arguments)))
 
 
 def named_quantity(name: str, span: Span | None = None) -> Node:
