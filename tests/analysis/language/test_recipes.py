@@ -87,8 +87,13 @@ def test_a_job_in_summary_check_a_spec_and_a_plot(twoport, network, figure, expe
 
 @pytest.mark.parametrize(
     "limit",
-    ["abs(tdr(S11)-tdr(S22))<2", "tdr(S11)<tdr(S22)+2ohm", "tdr(S22)>tdr(S11)-2ohm@0.5ns:"]
-    + ["abs(tdr(S11)-golden(tdr(S11)))<2", "max(tdr(S11)-golden(tdr(S11)))<2"],
+    [
+        "abs(tdr(S11)-tdr(S22))<2",
+        "tdr(S11)<tdr(S22)+2ohm",
+        "tdr(S22)>tdr(S11)-2ohm@0.5ns:",
+        "abs(tdr(S11)-golden(tdr(S11)))<2",
+        "max(tdr(S11)-golden(tdr(S11)))<2",
+    ],
 )
 def test_profiles_are_compared_to_the_last_echo_of_either(twoport, limit):
     bump = 0.1 * (path(0, 3e-9) - path(0, 4e-9))
