@@ -203,3 +203,17 @@ def test_the_four_figures_share_one_fit_and_its_warnings():
     assert [each[0] for each in found] == pytest.approx([F0, 5e3, 1e4, 1], rel=1e-6)
     for words in ("only 3 points", "off resonance"):
         assert sum(words in str(each.message) for each in said) == 1
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_narrow_sweep_of_a_peak_gives_no_silent_error_in_its_coupling(seed):
+    hertz, values, entry = resonator("peak", 7e4, 0.1, widths=1, points=21, turns=0.05)
+    noise = np.random.default_rng(seed).normal(0, 7e-5, 2 * len(hertz)).view(complex)
+    value, message = told("coupling", hertz, values + noise, entry)
+    assert value == pytest.approx(0.1, rel=0.3 if "uncertain" in message else 0.03)
+
+
+def test_the_advice_on_a_cable_s_loss_holds_for_a_trace_that_is_scaled_already():
+    hertz, values, _ = resonator("reflection", 1e4, 3)
+    assert "divide the trace by 1.111" in told("resonator-q0", hertz, values / 0.9, S11)[1]
+    assert told("resonator-q0", hertz, values / 0.9 / 1.111, S11) == (pytest.approx(1e4), "")

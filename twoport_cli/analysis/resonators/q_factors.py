@@ -21,9 +21,9 @@ RESONATOR_FIGURES = {
     "coupling": ("", "Unloaded Q / loaded Q - 1; above 1 is over-coupled."),
 }
 
-_ACCURACY = 0.01  # of a Q
-_ROUGH = 0.1  # of the frequency in widths, and of the coupling for noise alone
 _BIAS = 0.02  # what a broken assumption may do to the unloaded Q or the coupling
+# The error that draws a warning: in widths for the frequency, else relative.
+_ACCURACY = {"resonator-f": 0.1, "resonator-q": 0.01, "resonator-q0": 0.01, "coupling": 0.03}
 _SURE = 3  # standard errors
 _FEWEST_IN_WIDTH = 5
 _SECOND = 0.05  # of the first one's depth
@@ -96,8 +96,7 @@ class Resonator:
 
 def _check_error(name: str, circle: Circle, scatter: float, shift: float) -> None:
     """Both errors are relative, or in widths: that of noise and misfit, and a disturbance's."""
-    limit = _ACCURACY if name.startswith("resonator-q") else _ROUGH
-    if (error := max(scatter, shift)) > limit or (name == "coupling" and shift > _BIAS):
+    if (error := max(scatter, shift)) > _ACCURACY[name] or (name == "coupling" and shift > _BIAS):
         amount = f"{float(f'{100 * error:.2g}'):g}%"
         if name == "resonator-f":
             amount = format_frequency(float(f"{error * circle.width_hz:.2g}"))
@@ -197,8 +196,8 @@ def _check_detuned_level(circle: Circle, share: float) -> None:
             return
         warn(
             f"the reflection off resonance is {level:.3f}. That {'loss' if level < 1 else 'gain'} "
-            f"is taken to be the cable's, which S11/{level:.3f} states; if it is {cause}, the "
-            f"unloaded Q is {result}"
+            f"is taken to be the cable's; to confirm it, divide the trace by {level:.3f}. If it is "
+            f"{cause}, the unloaded Q is {result}"
         )
 
 
