@@ -17,7 +17,7 @@ from ..core.network import Network
 from ..errors import counted, listing, printable, quoted
 from .csv.columns import Place
 from .csv.numbers import complex_columns, halves_of, real_traces
-from .reading.assembly import check_limits, check_lone_magnitudes, check_magnitudes
+from .reading.assembly import check_angles, check_limits, check_lone_magnitudes, check_magnitudes
 from .reading.choices import Choice, read_chosen
 from .reading.datasets import Dataset, as_network, matrix_problem, report_unread_reference
 from .reading.sections import Section, read_numbers, sections
@@ -233,6 +233,8 @@ def _array(source: Source, package: _Package, index: int) -> Complex:
     table = _table(source, block, 2 if array.form in _PAIRS else 1, math.prod(package.shape))
     if array.form in _SINGLES:
         return table[:, 0].astype(complex)
+    if _PAIRS[array.form] != "ri":
+        check_angles(source, table[:, 1:])
     if _PAIRS[array.form] == "ma":
         check_magnitudes(source, table[:, :1], table[:, 1:], lambda point: array.line)
     return to_complex(table[:, 0], table[:, 1], _PAIRS[array.form])

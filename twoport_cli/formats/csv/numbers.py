@@ -8,8 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real, blocks
-from ...errors import UsageError, counted, listing, quoted, warn
-from ..reading.assembly import LineOf, check_last_number, check_lone_magnitudes, check_magnitudes
+from ...errors import UsageError, counted, listing, quoted
+from ..reading.assembly import (
+    LineOf,
+    check_angles,
+    check_last_number,
+    check_lone_magnitudes,
+    check_magnitudes,
+)
 from ..reading.traces import Matrix, Trace
 from ..text.number_forms import to_complex
 from ..text.source import Source
@@ -41,7 +47,6 @@ def complex_columns(
 ) -> Complex:
     """(F, K) values. A lone magnitude gets the angle 0, and a lone phase the magnitude 1."""
     values = np.empty((len(numbers), len(places)), complex)
-    is_folded = False
     kinds = [(place.form, place.in_radians, place.held) for place in places]
     for form, radians, held in set(kinds):
         chosen = np.flatnonzero([kind == (form, radians, held) for kind in kinds])
@@ -52,25 +57,15 @@ def complex_columns(
             check_lone_magnitudes(source, numbers[:, first], line_of)
         elif form == "db" and held == "magnitude":
             _refuse_phases(source, numbers[:, first], line_of)
+        if form != "ri" and held != "magnitude":
+            check_angles(source, numbers[:, second] * (180 / np.pi if radians else 1))
         for block in blocks(*values.shape):
             size = numbers[block, first]
             angle = np.degrees(numbers[block, second]) if radians else numbers[block, second]
             size = np.ones_like(size) if held == "phase" else size
             angle = np.zeros_like(size) if held == "magnitude" else angle
             values[block, chosen] = to_complex(size, angle, form)
-            is_folded |= form != "ri" and _outruns_the_sweep(angle)
-    if is_folded:
-        warn(
-            "an unwrapped phase turns by more than 180 degrees a step. Its whole cycles are not "
-            "kept, so delays, unwrap and values between the points are wrong; use a finer sweep"
-        )
     return values
-
-
-def _outruns_the_sweep(degrees: Real) -> bool:
-    """(F, K). A wrapped phase never leaps by half a turn twice in a row in one direction."""
-    steps = np.diff(degrees, axis=0)
-    return any((leaps[1:] & leaps[:-1]).any() for leaps in (steps > 181, steps < -181))
 
 
 def _refuse_phases(source: Source, decibels: Real, line_of: LineOf) -> None:

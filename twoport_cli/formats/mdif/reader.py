@@ -15,7 +15,7 @@ from ...core.sets import SETS
 from ...errors import UsageError, listing, printable, quoted
 from ..csv.columns import Place
 from ..csv.numbers import complex_columns, halves_of, real_traces
-from ..reading.assembly import check_magnitudes
+from ..reading.assembly import check_angles, check_magnitudes
 from ..reading.choices import Choice, read_chosen
 from ..reading.datasets import (
     NOISE,
@@ -133,9 +133,11 @@ def _network(source: Source, blocks: list[Block], index: int, comments: list[str
             )
         at = [places[trace] for trace in wanted]
         found = _values(table, at, option.form)
-        if option.form == "ma" and len(wanted[0].ports) == 2:
-            magnitudes, angles = (table[:, list(parts)] for parts in zip(*at, strict=True))
-            check_magnitudes(source, magnitudes, angles, lambda point: int(lines[point]))
+        if option.form != "ri" and len(wanted[0].ports) == 2:
+            sizes, angles = (table[:, list(parts)] for parts in zip(*at, strict=True))
+            check_angles(source, angles)
+            if option.form == "ma":
+                check_magnitudes(source, sizes, angles, lambda point: int(lines[point]))
         is_matrix = len(wanted[0].ports) == 2 and wanted[0].symbol == option.set
         if is_normalised and is_matrix and len(wanted) != len(choose_matrix(wanted).entries()):
             raise source.error(

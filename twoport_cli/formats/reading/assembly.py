@@ -17,6 +17,7 @@ from ...core.arrays import (
     first_of_each,
     flagged,
     is_all,
+    is_any,
     is_rising,
     take_rows,
 )
@@ -75,6 +76,19 @@ def check_magnitudes(source: Source, first: Real, second: Real, line_of: LineOf)
             f"a magnitude is negative: these values are probably {likely}. If so, correct the "
             "form that the file names",
             line_of(int((first < 0).any(axis=1).argmax())),
+        )
+
+
+def check_angles(source: Source, degrees: Real) -> None:
+    """(F, K). Only an unwrapped phase leaps by half a turn twice in a row in one direction."""
+    if not is_any(np.abs(degrees[-1:] - degrees[:1]) > 360):
+        return
+    steps = np.diff(degrees, axis=0)
+    if any((leaps[1:] & leaps[:-1]).any() for leaps in (steps > 181, steps < -181)):
+        source.repair(
+            "cycles",
+            "an unwrapped phase turns by more than 180 degrees a step. Its whole cycles are not "
+            "kept, so delays, unwrap and values between the points are wrong; use a finer sweep",
         )
 
 

@@ -16,6 +16,7 @@ from ...core.sets import SETS, S
 from ...errors import UsageError, counted
 from ..reading.assembly import (
     assemble,
+    check_angles,
     check_last_number,
     check_magnitudes,
     modal_references,
@@ -76,6 +77,8 @@ def read_touchstone(source: Source) -> Stages[Network]:
     def line_of(point: int) -> int:
         return body.rows.line_of(point * (records.strides[0] // records.itemsize))
 
+    if option.form != "ri":
+        check_angles(source, records[:, 2::2])
     if option.form == "ma":
         check_magnitudes(source, records[:, 1::2], records[:, 2::2], line_of)
     if option.form == "db" and ports == 2 and parameter_set == S and records.shape[1] == 9:
