@@ -142,3 +142,13 @@ def test_a_short_line_is_told_beside_a_small_part_and_at_the_top_alone(ohms, low
 def test_one_ohm_in_series_is_no_shunt_part():
     with pytest.warns(TwoportWarning, match="try --part series"):
         extract_part(series(1), "shunt")
+
+
+@pytest.mark.parametrize(
+    ("fixture", "s11", "s21"), [("series", 0.99, 0.01), ("shunt", -0.99, 0.01)]
+)
+def test_a_line_behind_the_part_shows_in_s22(fixture, s11, s21):
+    line = np.exp(-0.1j)  # turns the impedance by 10%, and S11 not at all
+    with pytest.warns(TwoportWarning, match="S22 is up to 0.2 away"):
+        extract_part(constant([[s11, s21 * line], [s21 * line, s11 * line**2]]), fixture)
+    extract_part(constant([[s11, s21], [s21, 0]]), fixture)  # an S22 that was not measured

@@ -194,11 +194,25 @@ def _doubt(network: Network, sides: Sides, fixture: str) -> str:
             f"S11 is zero throughout, which that of a lone {fixture} part is not. The result holds "
             "only if that is a placeholder; a matched network such as a pad is no lone part"
         )
-    # A fixture shows first at the top, where a logarithmic sweep has few of its points.
-    if (own > allowed).mean() > _OFTEN or (own > allowed)[-3:].all():
-        return (
-            f"S11 is up to {np.nanmax(own):.2g} away from that of a lone {fixture} part with this "
-            "S21, so the result includes the fixture or errors of calibration. Try --part "
-            f"{_BRANCHES[fixture]}, or remove lines and pads first with --delay or deembed"
-        )
+    # A line at side 2 turns S21, but hardly shows in S11 of a part that passes little.
+    echoes = {"S11": misfits, "S22": _misfits_from_behind(network, sides)}
+    for echo, each in echoes.items():
+        own, allowed = each.get(fixture, (np.zeros(1), np.ones(1)))
+        # A fixture shows first at the top, where a logarithmic sweep has few of its points.
+        if (own > allowed).mean() > _OFTEN or (own > allowed)[-3:].all():
+            return (
+                f"{echo} is up to {np.nanmax(own):.2g} away from that of a lone {fixture} part "
+                "with this S21, so the result includes the fixture or errors of calibration. Try "
+                f"--part {_BRANCHES[fixture]}, or remove lines and pads first with --delay or "
+                "deembed"
+            )
     return ""
+
+
+def _misfits_from_behind(network: Network, sides: Sides) -> dict[str, _Misfit]:
+    """`_misfits` of S22, if the reverse sweep was measured."""
+    near, far = (np.array(side) - 1 for side in sides)
+    reverse = (submatrix(network.matrix, rows, far) for rows in (near, far))
+    if network.known.incomplete or not all(block.any() for block in reverse):
+        return {}
+    return _misfits(network, (sides[1], sides[0]))
