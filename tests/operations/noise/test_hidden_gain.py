@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from twoport_cli import Network, cascade, convert
-from twoport_cli.errors import NotApplicableError
+from twoport_cli import Network, cascade, convert, metrics
+from twoport_cli.errors import NotApplicableError, TwoportWarning
 
 HERTZ = np.linspace(1e9, 3e9, 41)
 
@@ -45,3 +45,31 @@ def test_nor_is_one_line_of_two_amplifiers_behind_pads():
 def test_a_cut_pad_has_the_noise_figure_of_its_loss():
     pad = convert(convert(two_port(0.1, 0.1), freq="2.5GHz:"), temperature=290)
     assert pad.noise.nf_min_db == pytest.approx(20)
+
+
+def test_slight_gain_over_most_of_the_sweep_is_remembered_behind_a_pad():
+    chain = cascade([two_port(0.1, 0.1), two_port(1.15, 1.15)])
+    with pytest.warns(TwoportWarning, match="active parts"):
+        metrics(chain, "nf")
+
+
+@pytest.mark.filterwarnings("error")
+def test_slight_gain_at_a_few_points_is_an_error_of_measurement():
+    through = np.where(HERTZ > 2.9e9, 1.03, 0.99)
+    chain = cascade([two_port(0.1, 0.1), two_port(through, through)])
+    metrics(chain, "nf")
+    assert np.allclose(
+        convert(chain, temperature=290).noise.nf_min_db, -20 * np.log10(through / 10)
+    )
+
+
+@pytest.mark.parametrize("hidden_by", ["cut", "pad"])
+def test_a_transistor_with_no_entry_above_one_is_not_thermal(hidden_by):
+    s = np.array([[0.9, 0.35], [0.95, 0.1]]) * np.where(HERTZ < 1.5e9, 1, 0.5)[:, None, None]
+    transistor = Network(HERTZ, s)  # gives out 0.81 + 0.9025 W for 1 W
+    if hidden_by == "cut":
+        hidden = convert(transistor, freq="2GHz:")
+    else:
+        hidden = cascade([two_port(0.3, 0.3), transistor])
+    with pytest.raises(NotApplicableError, match="active parts"):
+        convert(hidden, temperature=290)

@@ -67,8 +67,7 @@ def require_passive(network: Network, name: str) -> None:
     Behind enough loss it has none anywhere. Then only its one-way transmission gives it away.
     """
     _refuse_hidden_amplifier(network, name)
-    strongest = np.abs(np.nan_to_num(_power_waves(network, power_references(network))))
-    gain = strongest.max(axis=(1, 2)) ** 2
+    power, gain = _driving_each_port(network)
     if gain.max() > _PLAIN_GAIN:
         raise _active(name, gain, network.frequency_hz)
     if UNKNOWN_NOISE in network.comments:
@@ -77,7 +76,7 @@ def require_passive(network: Network, name: str) -> None:
             "higher. Give them noise data, or mark ideal ones in a netlist as noiseless"
         )
     elif network.ports == 2 and gain.max() <= _SLIGHT_GAIN:
-        back, forward = np.sort((strongest[:, [0, 1], [1, 0]] ** 2).sum(axis=0))
+        back, forward = np.sort(power[:, [0, 1], [1, 0]].sum(axis=0))
         if forward > _ONE_WAY * back:
             warn(
                 f"{name} is taken as passive, but passes one way only: if it holds an amplifier, "
@@ -95,7 +94,15 @@ def looks_passive(network: Network) -> bool:
 
 
 def has_active_parts(network: Network) -> bool:
-    return UNKNOWN_NOISE in network.comments or not looks_passive(network)
+    """An error of measurement gives slight gain too, but not over most of the sweep."""
+    if UNKNOWN_NOISE in network.comments:
+        return True
+    try:
+        with quietly():
+            _, gain = _driving_each_port(network)
+    except TwoportError:
+        return True
+    return bool(gain.max() > _PLAIN_GAIN or (gain > _SLIGHT_GAIN).mean() > 0.5)
 
 
 def with_active_parts(network: Network) -> Network:
@@ -109,6 +116,15 @@ def left_of(whole: Network, part: Network) -> Network:
     """`part` has fewer ports or points. Gain may have left with them, but its noise has not."""
     is_hidden = part.ports > 1 and not part.noise and has_active_parts(whole)
     return with_active_parts(part) if is_hidden else part
+
+
+def _driving_each_port(network: Network) -> tuple[Real, Real]:
+    """|S_ij|^2 (F, N, N), and the most power (F,) that leaves all ports for 1 W into one.
+
+    A transistor near its limit has gain in that sum, though in no single entry.
+    """
+    power = np.abs(np.nan_to_num(_power_waves(network, power_references(network)))) ** 2
+    return power, power.sum(axis=1).max(axis=1)
 
 
 def _refuse_hidden_amplifier(network: Network, name: str) -> None:

@@ -61,7 +61,7 @@ def select_band(network: Network, band: Band, noise_margin: bool = False) -> Net
 
 def _cut(whole: Network, part: Network) -> Network:
     """An amplifier outside its band must not pass for a passive part."""
-    if whole.set == S and np.abs(whole.matrix).max() <= 1:
+    if whole.set == S and (np.abs(whole.matrix) ** 2).sum(axis=1).max() <= 1 + 1e-6:
         return part
     from ..noise.sources import left_of
 
