@@ -19,7 +19,7 @@ from .accuracy import (
     judged,
     spikes,
 )
-from .branch import unfolded
+from .branch.following import unfolded
 from .chain import cell_of, chain_of
 from .noise import ROUNDING
 from .tracking import distance

@@ -1,108 +1,33 @@
-"""Unfolding beta: the matrix of a cell gives it only up to whole turns of 2 pi."""
+"""Counting the whole turns of 2 pi that a followed beta has made below the sweep."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...core.arrays import Array, Complex, Real, first_of_each
-from ...core.notation.units import format_frequency
-from ...core.phase import phase_turns, wrapped
-from ...errors import warn
-from .noise import EXACT, ROUNDING
+from ....core.arrays import Array, Complex, Real
+from ....core.phase import wrapped
+from ..noise import EXACT, ROUNDING
 
-_TURN = 2 * np.pi
+TURN = 2 * np.pi
 _SLACK = 0.1  # radians; so close, beta is at the edge of a zone, and a tangent meets 0
-_FALLING = -0.3  # radians; more than noise takes from a passing mode
+FALLING = -0.3  # radians; more than noise takes from a passing mode
 _LEAD = 1.5  # radians by which the phase of a lossless line may exceed f d(beta)/df
 _ABSORBED = 0.5  # nepers; more than a passing mode loses at the edge of a usual band
 _FEWEST, _MOST = 5, 200  # points in a fit
 _MOST_CELLS = 16  # in a row; more are like a line
-_CLEARLY = 3.0  # times the misfit of a rival, or the noise
+CLEARLY = 3.0  # times the misfit of a rival, or the noise
 _DISPERSION = 3e-3  # of beta, over an octave: how far a line may leave its shape
 _LONGEST = 150.0  # radians; past this, the dispersion of a dielectric can hide a turn
 
 
-def unfolded(
-    frequency: Real,
-    gamma: Complex,
-    passes: Array,
-    cutoff: float | None,
-    noise: float = 0,
-    likely: Complex | None = None,
-) -> Complex:
-    """Followed modes g (F, M), with beta continued through the zones; NaN where it has none.
-
-    passes (F, M): where each mode travels. cutoff: kc l in radians, where it is known.
-    noise: that of S, below which a mode has no phase.
-    likely (F,): a guess at the whole g, which settles the count if it fits.
-    """
-    result, distinct = gamma.copy(), first_of_each(frequency)
-    result.imag[~np.isfinite(gamma)] = np.nan
-    uncounted, lost = [], []
-    for mode, own in enumerate(gamma.T):
-        usable = distinct & np.isfinite(own)
-        if not usable.any():
-            continue
-        hertz, travels = frequency[usable], passes[usable, mode]
-        beta, unsure = _continued(hertz, own[usable], travels)
-        passes_later = np.logical_or.accumulate(travels[::-1])[::-1]
-        unsure |= (passes_later & (np.exp(-own[usable].real) < _CLEARLY * noise))[1:]
-        joined = own[usable].real + 1j * beta
-        count, is_sure = (likely is not None and _turns_to(likely[usable] - joined)) or (
-            _whole_turns(hertz, joined, travels, cutoff)
-        )
-        beta = beta + _TURN * count
-        # A step that falls far short of the delay so far has lost a turn.
-        ahead = beta[:-1] * hertz[1:] / np.where(hertz > 0, hertz, np.inf)[:-1]
-        unsure |= is_sure & travels[:-1] & travels[1:] & (ahead > beta[1:].clip(0) + np.pi)
-        near = np.interp(frequency, hertz, beta)
-        result.imag[:, mode] += _TURN * np.rint((near - own.imag) / _TURN)
-        uncounted += [] if is_sure or unsure[:1].any() else [mode]
-        lost += [(hertz[:-1][unsure][0], mode)] if unsure.any() else []
-
-    def named(mode: int) -> str:
-        return f"beta of mode {mode + 1}" if gamma.shape[1] > 1 else "beta"
-
-    if lost:
-        start, mode = min(lost)
-        warn(
-            f"{named(mode)} cannot be followed above {format_frequency(start)}, so it may be off "
-            "by whole turns of 2 pi. The sweep is too coarse there, or the mode is lost in noise"
-        )
-    if uncounted:
-        warn(
-            f"{named(uncounted[0])} may be off by whole turns of 2 pi, which this sweep cannot "
-            "count. Start it where the network is shorter than half a wave"
-        )
-    return result
-
-
-def _continued(hertz: Real, gamma: Complex, passes: Array) -> tuple[Real, Array]:
-    """beta (F,) without jumps, and flags (F - 1,) for the steps that may have lost a turn."""
-    if len(hertz) == 1:
-        return gamma.imag, np.zeros(0, bool)
-    steps = phase_turns(hertz, np.exp(1j * gamma.imag)[:, None])
-    turns, unsure = steps.radians[:, 0], (steps.lost | steps.near_half)[:, 0]
-    # At a transmission zero beta drops by pi, as it does with any loss.
-    rise = np.diff(gamma.real, prepend=-np.inf, append=-np.inf)
-    null = steps.near_half[:, 0] & (rise[:-2] > 0) & (rise[2:] < 0)
-    null &= ~passes[1:] & ~passes[:-1]
-    turns = np.where(null, wrapped(turns + np.pi) - np.pi, turns)
-    # The beta of a passing mode rises, in a backward wave too. A steady fall is an alias.
-    passive = passes & (gamma.real > _FALLING)
-    passing = np.where(passive[1:] & passive[:-1], turns, 0)
-    falls = passing < (0 if passing.sum() < _FALLING else _FALLING - np.abs(gamma.real[1:]))
-    return gamma.imag[0] + np.cumsum(np.append(0, turns)), (unsure & ~null) | falls
-
-
-def _turns_to(gap: Complex) -> tuple[int, bool] | None:
+def turns_to(gap: Complex) -> tuple[int, bool] | None:
     """The sure count of whole turns that this difference of exponents (F,) mostly is, if any."""
     gap = np.where(np.isfinite(gap), gap, 1)
-    count = round(float(np.median(gap.imag)) / _TURN)
-    return (count, True) if np.median(np.abs(gap - 1j * _TURN * count)) < _SLACK / 2 else None
+    count = round(float(np.median(gap.imag)) / TURN)
+    return (count, True) if np.median(np.abs(gap - 1j * TURN * count)) < _SLACK / 2 else None
 
 
-def _whole_turns(
+def whole_turns(
     hertz: Real, gamma: Complex, passes: Array, cutoff: float | None
 ) -> tuple[int, bool]:
     """The turns to add to a continued beta, and whether the sweep rules the other counts out.
@@ -113,15 +38,15 @@ def _whole_turns(
     alpha, beta = gamma.real, gamma.imag
 
     def first_zone(point: int, lean: float = _SLACK) -> int:
-        return -round(float(beta[point] + lean * (len(hertz) > 1)) / _TURN)
+        return -round(float(beta[point] + lean * (len(hertz) > 1)) / TURN)
 
     # A mode whose beta keeps rising travels, however strongly it decays, as in a thick absorber.
     # Such loss brings dispersion, so the shape of beta proves nothing.
     if not passes[0] and _is_rising(hertz, beta):
-        return _whole_turns(hertz, gamma, np.ones_like(passes), cutoff)[0], False
+        return whole_turns(hertz, gamma, np.ones_like(passes), cutoff)[0], False
     if not passes.any():  # at pi, the stop band lies below a backward wave or above a forward one
         count = first_zone(0, _SLACK if alpha[-1] < alpha[0] else -_SLACK)
-        return count, _is_first_gap(hertz, gamma + 1j * _TURN * count)
+        return count, _is_first_gap(hertz, gamma + 1j * TURN * count)
     if hertz[0] == 0 and passes[0]:
         return first_zone(0), True
     band = _first_band(passes)
@@ -145,7 +70,7 @@ def _whole_turns(
         points = points[:: -(-len(points) // _MOST)]
         x = hertz[points] / hertz[points].mean()
         counts = _possible_counts(x, gamma[points])
-        if counts.tolist() == [first_zone(start)] and np.diff(beta[points]).min() > _FALLING:
+        if counts.tolist() == [first_zone(start)] and np.diff(beta[points]).min() > FALLING:
             return first_zone(start), True
     if not counts.size:  # no lossless mode is like this, as beside the resonance of a material
         return first_zone(start), False
@@ -204,10 +129,10 @@ def _possible_counts(x: Real, gamma: Complex) -> Array:
     least = -reach - phase
     if len(x) >= _FEWEST:
         offset = np.linalg.pinv(x[:, None] ** np.array([0, 1, -1]))[0]
-        bent = -offset @ beta - _CLEARLY * _roughness(x, beta) * np.linalg.norm(offset) - _LEAD
+        bent = -offset @ beta - CLEARLY * _roughness(x, beta) * np.linalg.norm(offset) - _LEAD
         least = max(least, min(bent, -phase - _SLACK))
-    most = int((reach - phase) // _TURN)
-    return np.arange(max(int(np.ceil(least / _TURN)), most - _MOST), most + 1)
+    most = int((reach - phase) // TURN)
+    return np.arange(max(int(np.ceil(least / TURN)), most - _MOST), most + 1)
 
 
 def _by_shape(x: Real, gamma: Complex, counts: Array, cutoff: float | None) -> tuple[int, bool]:
@@ -217,15 +142,15 @@ def _by_shape(x: Real, gamma: Complex, counts: Array, cutoff: float | None) -> t
     clearly better. The best count is sure if it fits as well as any smooth curve would, and no
     other comes close. The best of several poor fits proves nothing.
     """
-    whole = gamma + 1j * _TURN * counts[:, None]
+    whole = gamma + 1j * TURN * counts[:, None]
     beta, smooth = whole.imag, _roughness(x, gamma.imag)
     slope, phase = np.polyfit(x - 1, gamma.imag, 1)
     squares = (whole**2).real - (cutoff or 0) ** 2
     guide = _misfit(x, squares, 2 * whole, (2, 0) if cutoff is None else (2,))
     line = np.clip(smooth, guide - _DISPERSION * slope * np.ptp(x) ** 2, guide)
-    offset = np.abs(phase + _TURN * counts - slope) * (not cutoff)  # of the tangent at 0 Hz
+    offset = np.abs(phase + TURN * counts - slope) * (not cutoff)  # of the tangent at 0 Hz
     row = _row_misfit(x, whole) if len(x) >= _FEWEST else np.full(len(counts), np.inf)
-    tie = np.sqrt(1 + _CLEARLY**2 / len(x))  # noise alone can favour one fit by this factor
+    tie = np.sqrt(1 + CLEARLY**2 / len(x))  # noise alone can favour one fit by this factor
     backward = np.minimum(_misfit(x, beta, np.ones_like(beta), (1, -1)), tie * row)
     is_forward = beta[:, 0] > -_SLACK
     is_line = is_forward & (offset < 1)
@@ -236,7 +161,7 @@ def _by_shape(x: Real, gamma: Complex, counts: Array, cutoff: float | None) -> t
         row,
     ]
     misfits = np.stack(shapes, axis=1) + ROUNDING
-    scores = misfits * _CLEARLY ** np.arange(len(shapes))
+    scores = misfits * CLEARLY ** np.arange(len(shapes))
     best, shape = divmod(int(scores.argmin()), len(shapes))
     own, is_alone = misfits[best, shape], (scores.min(axis=1) < 2 * scores.min()).sum() == 1
     if len(x) < _FEWEST:  # too few for a shape, but enough for a straight line through 0 Hz

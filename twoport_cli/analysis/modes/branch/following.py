@@ -1,0 +1,84 @@
+"""Following beta along the sweep, and saying where a step may have lost a turn."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....core.arrays import Array, Complex, Real, first_of_each
+from ....core.notation.units import format_frequency
+from ....core.phase import phase_turns, wrapped
+from ....errors import warn
+from .counting import CLEARLY, FALLING, TURN, turns_to, whole_turns
+
+
+def unfolded(
+    frequency: Real,
+    gamma: Complex,
+    passes: Array,
+    cutoff: float | None,
+    noise: float = 0,
+    likely: Complex | None = None,
+) -> Complex:
+    """Followed modes g (F, M), with beta continued through the zones; NaN where it has none.
+
+    passes (F, M): where each mode travels. cutoff: kc l in radians, where it is known.
+    noise: that of S, below which a mode has no phase.
+    likely (F,): a guess at the whole g, which settles the count if it fits.
+    """
+    result, distinct = gamma.copy(), first_of_each(frequency)
+    result.imag[~np.isfinite(gamma)] = np.nan
+    uncounted, lost = [], []
+    for mode, own in enumerate(gamma.T):
+        usable = distinct & np.isfinite(own)
+        if not usable.any():
+            continue
+        hertz, travels = frequency[usable], passes[usable, mode]
+        beta, unsure = _continued(hertz, own[usable], travels)
+        passes_later = np.logical_or.accumulate(travels[::-1])[::-1]
+        unsure |= (passes_later & (np.exp(-own[usable].real) < CLEARLY * noise))[1:]
+        joined = own[usable].real + 1j * beta
+        count, is_sure = (likely is not None and turns_to(likely[usable] - joined)) or (
+            whole_turns(hertz, joined, travels, cutoff)
+        )
+        beta = beta + TURN * count
+        # A step that falls far short of the delay so far has lost a turn.
+        ahead = beta[:-1] * hertz[1:] / np.where(hertz > 0, hertz, np.inf)[:-1]
+        unsure |= is_sure & travels[:-1] & travels[1:] & (ahead > beta[1:].clip(0) + np.pi)
+        near = np.interp(frequency, hertz, beta)
+        result.imag[:, mode] += TURN * np.rint((near - own.imag) / TURN)
+        uncounted += [] if is_sure or unsure[:1].any() else [mode]
+        lost += [(hertz[:-1][unsure][0], mode)] if unsure.any() else []
+
+    def named(mode: int) -> str:
+        return f"beta of mode {mode + 1}" if gamma.shape[1] > 1 else "beta"
+
+    if lost:
+        start, mode = min(lost)
+        warn(
+            f"{named(mode)} cannot be followed above {format_frequency(start)}, so it may be off "
+            "by whole turns of 2 pi. The sweep is too coarse there, or the mode is lost in noise"
+        )
+    if uncounted:
+        warn(
+            f"{named(uncounted[0])} may be off by whole turns of 2 pi, which this sweep cannot "
+            "count. Start it where the network is shorter than half a wave"
+        )
+    return result
+
+
+def _continued(hertz: Real, gamma: Complex, passes: Array) -> tuple[Real, Array]:
+    """beta (F,) without jumps, and flags (F - 1,) for the steps that may have lost a turn."""
+    if len(hertz) == 1:
+        return gamma.imag, np.zeros(0, bool)
+    steps = phase_turns(hertz, np.exp(1j * gamma.imag)[:, None])
+    turns, unsure = steps.radians[:, 0], (steps.lost | steps.near_half)[:, 0]
+    # At a transmission zero beta drops by pi, as it does with any loss.
+    rise = np.diff(gamma.real, prepend=-np.inf, append=-np.inf)
+    null = steps.near_half[:, 0] & (rise[:-2] > 0) & (rise[2:] < 0)
+    null &= ~passes[1:] & ~passes[:-1]
+    turns = np.where(null, wrapped(turns + np.pi) - np.pi, turns)
+    # The beta of a passing mode rises, in a backward wave too. A steady fall is an alias.
+    passive = passes & (gamma.real > FALLING)
+    passing = np.where(passive[1:] & passive[:-1], turns, 0)
+    falls = passing < (0 if passing.sum() < FALLING else FALLING - np.abs(gamma.real[1:]))
+    return gamma.imag[0] + np.cumsum(np.append(0, turns)), (unsure & ~null) | falls
