@@ -226,6 +226,37 @@ def test_an_exact_row_of_crlh_cells_is_counted(cells, band):
     assert_allclose(metric(matched(f, gamma), "beta"), gamma.imag, atol=1e-9)
 
 
+def row_of_tees(x, cells, series, shunt):
+    """A row of like tees at x GHz, and its beta. The arms are relative to the reference."""
+    one = 2 * np.arcsinh(np.sqrt(series * shunt) / 2)
+    return uniform(x * 1e9, cells * one, series / 2 / np.tanh(one / 2)), cells * one.imag
+
+
+@pytest.mark.parametrize(
+    ("x", "cells", "arm"),
+    [
+        (np.linspace(0.307, 3.37, 11), 2, lambda s: s + 1 / s),  # beta falls into the band
+        (np.linspace(0.42, 3.79, 9), 4, lambda s: 1 / s),  # alpha falls by over pi
+        (np.geomspace(0.1, 3.07, 9), 4, lambda s: s),  # the last step in the band is steep
+        (np.geomspace(0.1, 2.94, 11), 1, lambda s: 25 * (s + 1 / s)),  # no point in the band
+    ],
+)
+def test_a_step_that_loses_a_turn_at_a_band_edge_is_told(x, cells, arm):
+    own = arm(x * (1j + 1e-3))
+    with pytest.warns(TwoportWarning) as said:
+        metric(row_of_tees(x, cells, own, own)[0], "beta")
+    assert any("cannot be followed" in str(one.message) for one in said)
+
+
+@pytest.mark.parametrize(("cells", "top"), [(2, 1.12), (2, 2.2), (3, 2.2)])
+def test_a_backward_wave_below_a_gap_is_not_taken_for_a_forward_one(cells, top):
+    x = np.linspace(0.7, top, 201)
+    s = x * (1j + 1e-4)
+    network, expected = row_of_tees(x, cells, 1 / s, 3 * (s + 1 / s))
+    with warnings.catch_warnings(action="ignore"):
+        assert_allclose(metric(network, "beta"), expected, atol=1e-6)
+
+
 def test_one_wide_step_is_told():
     f = np.array([1e7, 3.5e9])
     with pytest.warns(TwoportWarning, match="cannot be followed"):

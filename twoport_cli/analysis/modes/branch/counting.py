@@ -121,18 +121,23 @@ def _possible_counts(x: Real, gamma: Complex) -> Array:
 
     Without loss, |beta| is at most f beta'. An absorption line takes about as much from that slope
     as it gives to alpha's. A backward wave must also bend: its beta is at least f beta' +
-    f^2 beta'', which is a f - b / f for the a and b of its slope and curvature.
+    f^2 beta'', which is a f - b / f for the a and b of its slope and curvature. Below a gap it
+    bends the other way, so a count also stands if it alone gives a row of lumped cells.
     """
     beta = gamma.imag
     slope, phase = np.polyfit(x - 1, beta, 1)
     reach = slope + _LEAD + max(gamma.real.mean(), _slopes(x, gamma.real).max())
-    least = -reach - phase
-    if len(x) >= _FEWEST:
-        offset = np.linalg.pinv(x[:, None] ** np.array([0, 1, -1]))[0]
-        bent = -offset @ beta - CLEARLY * _roughness(x, beta) * np.linalg.norm(offset) - _LEAD
-        least = max(least, min(bent, -phase - _SLACK))
     most = int((reach - phase) // TURN)
-    return np.arange(max(int(np.ceil(least / TURN)), most - _MOST), most + 1)
+    counts = np.arange(max(int(np.ceil((-reach - phase) / TURN)), most - _MOST), most + 1)
+    if len(x) < _FEWEST:
+        return counts
+    offset, smooth = np.linalg.pinv(x[:, None] ** np.array([0, 1, -1]))[0], _roughness(x, beta)
+    bent = -offset @ beta - CLEARLY * smooth * np.linalg.norm(offset) - _LEAD
+    stands = TURN * counts >= min(bent, -phase - _SLACK)
+    if not stands.all():
+        row = _row_misfit(x, gamma + 1j * TURN * counts[:, None])
+        stands |= (row < CLEARLY * smooth) & (2 * row < row[stands].min(initial=np.inf))
+    return np.asarray(counts[stands])
 
 
 def _by_shape(x: Real, gamma: Complex, counts: Array, cutoff: float | None) -> tuple[int, bool]:

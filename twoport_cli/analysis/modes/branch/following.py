@@ -10,6 +10,8 @@ from ....core.phase import phase_turns, wrapped
 from ....errors import warn
 from .counting import CLEARLY, FALLING, TURN, turns_to, whole_turns
 
+_FUNNEL = 1.0  # nepers a step; beside a narrow band of a whole turn, alpha moves by about 2 ln 2
+
 
 def unfolded(
     frequency: Real,
@@ -80,5 +82,22 @@ def _continued(hertz: Real, gamma: Complex, passes: Array) -> tuple[Real, Array]
     # The beta of a passing mode rises, in a backward wave too. A steady fall is an alias.
     passive = passes & (gamma.real > FALLING)
     passing = np.where(passive[1:] & passive[:-1], turns, 0)
-    falls = passing < (0 if passing.sum() < FALLING else FALLING - np.abs(gamma.real[1:]))
-    return gamma.imag[0] + np.cumsum(np.append(0, turns)), (unsure & ~null) | falls
+    is_alias = passing.sum() < (FALLING if passes.all() else FALLING / 10)
+    falls = passing < (0 if is_alias else FALLING - np.abs(gamma.real[1:]))
+    unsure = (unsure & ~null) | falls | _skips_band(np.diff(hertz), gamma.real, turns, passes)
+    return gamma.imag[0] + np.cumsum(np.append(0, turns)), unsure
+
+
+def _skips_band(widths: Real, alpha: Real, turns: Real, passes: Array) -> Array:
+    """Flags (F - 1,) for the steps that jump into, out of or over a pass band.
+
+    Beta rises from a band edge as steeply as alpha does on its other side. So a step across an
+    edge has lost a turn if beta falls, and may have if alpha moves by pi, or beta would at its
+    slope in the band. A band between two stopped points shows as a funnel in alpha.
+    """
+    rise, least = np.diff(alpha), np.minimum(alpha[1:], alpha[:-1])
+    slopes = np.pad(turns / widths * (passes[1:] & passes[:-1]), 1)
+    steepest = np.maximum(np.abs(rise), np.maximum(slopes[:-2], slopes[2:]) * widths)
+    jumps = (steepest > np.pi) | ((turns < FALLING - least) & (least > FALLING))
+    walls = np.minimum(-np.append(0, rise[:-1]), np.append(rise[1:], 0))
+    return np.where(passes[1:] != passes[:-1], jumps, ~passes[1:] & (walls > _FUNNEL))
