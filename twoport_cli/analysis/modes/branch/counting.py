@@ -136,7 +136,7 @@ def _possible_counts(x: Real, gamma: Complex) -> Array:
     stands = TURN * counts >= min(bent, -phase - _SLACK)
     if not stands.all():
         row = _row_misfit(x, gamma + 1j * TURN * counts[:, None])
-        stands |= (row < CLEARLY * smooth) & (2 * row < row[stands].min(initial=np.inf))
+        stands |= (row < CLEARLY * smooth) & (_tie(x) * row < row[stands].min(initial=np.inf))
     return np.asarray(counts[stands])
 
 
@@ -155,7 +155,7 @@ def _by_shape(x: Real, gamma: Complex, counts: Array, cutoff: float | None) -> t
     line = np.clip(smooth, guide - _DISPERSION * slope * np.ptp(x) ** 2, guide)
     offset = np.abs(phase + TURN * counts - slope) * (not cutoff)  # of the tangent at 0 Hz
     row = _row_misfit(x, whole) if len(x) >= _FEWEST else np.full(len(counts), np.inf)
-    tie = np.sqrt(1 + CLEARLY**2 / len(x))  # noise alone can favour one fit by this factor
+    tie = _tie(x)
     backward = np.minimum(_misfit(x, beta, np.ones_like(beta), (1, -1)), tie * row)
     is_forward = beta[:, 0] > -_SLACK
     is_line = is_forward & (offset < 1)
@@ -179,6 +179,11 @@ def _by_shape(x: Real, gamma: Complex, counts: Array, cutoff: float | None) -> t
         is_weak = shapes[shape] is row and (gamma.real.max() >= slope / 10 or len(x) < 2 * _FEWEST)
         fits &= not (is_weak or is_past) or own < EXACT
     return int(counts[best]), bool(is_alone and fits and beta[best].mean() < _LONGEST)
+
+
+def _tie(x: Real) -> float:
+    """The factor by which noise alone can favour one fit at these points over another."""
+    return float(np.sqrt(1 + CLEARLY**2 / len(x)))
 
 
 def _roughness(x: Real, beta: Real) -> float:
