@@ -173,3 +173,8 @@ def test_our_comments_do_not_outlive_scikit_rf(folder, fact, options):
     with pytest.warns(TwoportWarning, match="scikit-rf has rewritten"):
         network = read("theirs.s2p")
     assert not (network.sides or network.mixed_mode or network.unknown_references)
+
+
+@pytest.mark.parametrize("comment", ["S-parameters not renormalized", "DATA IS NOT RENORMALISED"])
+def test_other_spellings_of_not_renormalized(comment):
+    assert from_text(f"! {comment}\n# Hz S RI R 50\n1 .2 0\n").unknown_references == (1,)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-NOT_RENORMALISED = r"\s*(?i:(?:data|s-?parameters?) (?:is|are) not renormali[sz]ed)"
+NOT_RENORMALISED = r"\s*(?i:(?:data|s-?parameters?) (?:is |are )?not renormali[sz]ed)"
 # Sonnet's R and X of each port, or R, X, L and C; and Rohde & Schwarz's Port1:50+j0.
 SONNET = r"\s*(F?TERM)\s+([-+.0-9][-+.,0-9eE\s&]*+)$"
 ROHDE = r"\s*PortZ((?:\s+Port[0-9]+:\S+)++)\s*$"
@@ -14,7 +14,7 @@ _ABOUT_THOSE = (
     r"|Note: The Port Impedances differ from the reference"
     r"|While reading the file the reference impedance value|is always used\.$)"
 )
-_WORDS = ("ormali", "TERM", "PortZ", "terminations", "mpedance", "always used")
+_WORDS = ("ormali", "ORMALI", "TERM", "PortZ", "terminations", "mpedance", "always used")
 
 
 def lasting_comments(comments: Iterable[str]) -> tuple[str, ...]:
