@@ -79,3 +79,34 @@ def test_references_of_some_modes_are_told():
     with pytest.warns(tp.TwoportWarning, match="reference of D1,2 itself"):
         read(columns, z0=50)
     assert value(read(columns, z0=100), "zin") == pytest.approx(150)
+
+
+def saved(network, format):
+    stream = io.BytesIO()
+    tp.write(network, stream, format=format)
+    return tp.read(io.BytesIO(stream.getvalue()))
+
+
+@pytest.mark.parametrize("format", ["csv", "json"])
+@pytest.mark.parametrize(("ports", "to"), [("2", "s"), ("2", "z"), ("13", "s"), ("13", "t")])
+def test_a_saved_block_merges_at_its_own_ports(ports, to, format):
+    levels = {f"S{i}{j}": -10 * int(i) - int(j) for i in ports for j in ports}
+    columns = {f"{name} (dB)": db for name, db in levels.items()}
+    block = read(columns | {f"{name} (deg)": 30 for name in levels}, z0=50)
+    back = tp.convert(saved(tp.convert(block, to), format), "s")
+    whole = tp.merge([back, read({"dB(S41)": -3})])
+    assert {name: value(whole, f"db({name})") for name in levels} == pytest.approx(levels)
+
+
+def test_bands_of_different_ports_are_told():
+    first = read({"re(S11)": 0.01, "im(S11)": 0.01})
+    second = tp.read(io.BytesIO(b"frequency_hz,S22_re,S22_im\n1e9,0.02,0.01\n2e9,0.02,0.01\n"))
+    with pytest.warns(tp.TwoportWarning, match=r"name different ports \(1 and 2\)"):
+        tp.merge([first, second])
+
+
+def test_a_forward_and_a_reverse_sweep_complete_each_other():
+    rows = ".1 .1 .5 .2 0 0 0 0", "0 0 0 0 .4 .3 .2 .1"
+    texts = (f"# GHz S RI R 50\n1 {row}\n2 {row}\n".encode() for row in rows)
+    whole = tp.merge([tp.read(io.BytesIO(text), ports=2) for text in texts])
+    assert whole.matrix[0].tolist() == [[0.1 + 0.1j, 0.4 + 0.3j], [0.5 + 0.2j, 0.2 + 0.1j]]

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...core.arrays import compact
 from ...core.engine.basis import wave_matters
+from ...core.entries import file_ports
 from ...core.network import Network
 from ...core.noise import UNKNOWN_NOISE
 from ...core.ports.layout import Layout
@@ -18,7 +20,7 @@ from ...core.sets import S, Sides
 from ...core.waves import WAVES
 
 _SIDES, _MODES, _WAVES = "sides_", "modes_", "waves_"
-_UNKNOWN = "z0_unknown_"
+_UNKNOWN, _PORTS = "z0_unknown_", "ports_"
 ACTIVE_PARTS = "active_parts"
 
 
@@ -29,6 +31,7 @@ class Marks(NamedTuple):
     wave: str | None
     unknown: tuple[int, ...] = ()
     comments: tuple[str, ...] = ()
+    ports: tuple[int, ...] = ()
 
 
 def mark_names(network: Network, lists_references: bool, names_wave: bool) -> list[str]:
@@ -47,6 +50,13 @@ def mark_names(network: Network, lists_references: bool, names_wave: bool) -> li
 def unknown_mark(network: Network) -> list[str]:
     ports = network.unknown_references
     return [_UNKNOWN + "_".join(map(str, ports))] if ports else []
+
+
+def ports_mark(network: Network) -> list[str]:
+    """`ports_3_4` for a block that its first file called S33 to S44."""
+    is_hidden = network.labels and network.set.is_sided  # its entries do not go by ports
+    ports = file_ports(replace(network, set=S) if is_hidden else network)
+    return [] if ports == [*range(1, network.ports + 1)] else [_PORTS + "_".join(map(str, ports))]
 
 
 def _hidden_sides(network: Network, lists_references: bool) -> Sides | None:
@@ -80,6 +90,8 @@ def read_marks(cells: Sequence[str]) -> Marks:
             marks = marks._replace(wave=name.removeprefix(_WAVES))
         elif re.fullmatch(rf"{_UNKNOWN}[0-9_]+", name):
             marks = marks._replace(unknown=parse_ports(name[len(_UNKNOWN) :].replace("_", ",")))
+        elif re.fullmatch(rf"{_PORTS}[0-9]{{1,4}}(_[0-9]{{1,4}})*", name):
+            marks = marks._replace(ports=tuple(map(int, name.split("_")[1:])))
         elif name == ACTIVE_PARTS:
             marks = marks._replace(comments=(UNKNOWN_NOISE,))
         else:

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ...core.entries import entry_names, normalising_factors
+from ...core.entries import entry_names, normalising_factors, port_labels
 from ...core.network import Network
 from ...core.ports.pairs import completed
 from ...core.ports.sides import format_sides, in_a_row, parse_sides, sides_by_number
@@ -100,6 +100,7 @@ def _own(
     if any(place and not empty.issuperset(place[:2]) for place in in_order):
         in_order = [None if place and empty.issuperset(place[:2]) else place for place in in_order]
     values = complex_columns(source, numbers, [*filter(None, in_order)], lambda n: int(lines[n]))
+    labels = columns.matrix.labels() if columns.matrix and not marks.modes else ()
     network = assemble(
         source,
         to_hertz(numbers[:, columns.frequency], columns.exponent or 0),
@@ -112,7 +113,7 @@ def _own(
         sides=sides,
         sides_assumed=assumed,
         comments=(*table.comments, *marks.comments),
-        labels=columns.matrix.labels() if columns.matrix and not marks.modes else (),
+        labels=port_labels(marks.ports) if len(marks.ports) == ports else labels,
     )
     network = with_unknown_references(source, network, marks.unknown)
     network = _denormalised(network) if columns.normalized else network

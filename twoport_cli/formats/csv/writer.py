@@ -22,7 +22,7 @@ from ..selection import Selection
 from ..text.number_forms import PART_NAMES, from_hertz, to_printed_parts
 from ..text.printing import print_records
 from .columns import ESTIMATED, NORMALIZED
-from .marks import ACTIVE_PARTS, mark_names, unknown_mark
+from .marks import ACTIVE_PARTS, mark_names, ports_mark, unknown_mark
 
 
 def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
@@ -48,6 +48,8 @@ def write_csv(network: Network, options: WriteOptions) -> Iterator[bytes]:
         marks += unknown_mark(network)
     if UNKNOWN_NOISE in network.comments and len(selection.entries) >= network.ports**2:
         marks.append(ACTIVE_PARTS)
+    if not (options.entries or (network.known.incomplete and network.ports == 1)):
+        marks += ports_mark(network)  # those others go by the names that were asked for or read
     estimated = estimated_points(network)
     header += marks + [ESTIMATED] * (estimated is not None)
     if network.noise and (not network.noise.in_comments or _may_be_passive(network)):

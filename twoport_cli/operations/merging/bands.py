@@ -11,6 +11,7 @@ import numpy as np
 from ...core.arrays import Array, compact, first_of_each
 from ...core.dependence import follows_known
 from ...core.engine.conversion import convert
+from ...core.entries import file_ports
 from ...core.network import Network
 from ...core.noise import Noise
 from ...core.notation.units import Band, format_frequency
@@ -87,6 +88,12 @@ def _check_alike(networks: Sequence[Network], names: Sequence[str]) -> None:
             raise TwoportError(
                 f"{names[0]} and {name} have different modes. Bring them to one form first, with "
                 "convert --single-ended or --mixed-mode"
+            )
+        if file_ports(network) != file_ports(first):
+            one, other = (",".join(map(str, file_ports(n))) for n in (first, network))
+            warn(
+                f"{names[0]} and {name} are joined as bands, but name different ports ({one} and "
+                f"{other}). To keep those apart, bring both to one grid with convert --resample"
             )
     if len(stated := {n.layout.stated_sides for n in networks} - {None}) > 1:
         found = " and ".join(sorted(format_sides(sides) for sides in stated if sides))

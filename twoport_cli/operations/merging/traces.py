@@ -23,10 +23,13 @@ _SAME = 1e-4  # relative; what printing one trace twice explains
 def are_traces(networks: Sequence[Network]) -> bool:
     """Whether these complete each other, as S11 and S22 of one sweep do, and are not just bands."""
     first = networks[0]
-    return any(n.known.incomplete for n in networks) or (
+    if any(n.known.incomplete for n in networks):
+        return True
+    undriven = {n.known.placeholders for n in networks}
+    return (
         any(file_ports(n) != file_ports(first) and n.ports == first.ports for n in networks)
-        and all(same_grid(first.frequency_hz, n.frequency_hz) for n in networks)
-    )
+        or (len(undriven) > 1 and all(undriven))
+    ) and all(same_grid(first.frequency_hz, n.frequency_hz) for n in networks)
 
 
 def merge_traces(
