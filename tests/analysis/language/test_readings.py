@@ -37,6 +37,8 @@ def db(x):
         ("S21/2m@1GHz", 0.25, r"db\(S21\)/2m"),
         ("S21/length@1GHz", 0.25, r"db\(S21\)/length"),
         ("max(S21/S11-S12/S22)", db(2.5), r"db\(\(S21/S11\)/\(S12/S22\)\)"),
+        ("S21/sqrt(f/250MHz)@1GHz", db(0.25), r"db\(S21\)/sqrt"),
+        ("S21/(length-1m)@1GHz", 0.5, "scales the amplitude"),
         ("max(S21+3)", db(3.5), "S21 is a complex value"),
         ("min(1-S11^2)", db(0.99), r"S11\^2 is a complex value"),
     ],
@@ -216,3 +218,56 @@ def test_the_usual_values_read_a_file_once_and_keep_its_warnings(
     assert len(calls) == 1
     assert result.err.count("a.csv: the reader has a doubt") == 1
     assert result.code == 0
+
+
+@pytest.mark.parametrize(
+    "limit",
+    ["-1*S21<4dB", "S21*-1<4dB", "min(S21/-2)<4dB", "S21*-2/f*1GHz<4dB", "-S11/S21<4dB"],
+)
+def test_no_minus_turns_an_entry_into_a_loss(limit):
+    with pytest.raises(UsageError, match="a minus does not change"):
+        check(FLAT, limit)
+
+
+def test_a_minus_in_a_formula_or_a_phase_is_taken():
+    assert value("max(-1/Y21)") == pytest.approx(50 * (1.1 * 1.2 - 0.25))
+    assert value("max(-Y21/Y22)") == pytest.approx(db(1 / (1.1 * 0.8 + 0.25)))
+    assert value("max(abs(phase(-1*S21/S11)))") == pytest.approx(180)
+
+
+REACTIVE = Network(F, np.full((len(F), 1, 1), 30 + 40j), set="z")
+
+
+@pytest.mark.parametrize(
+    "figure",
+    [
+        "abs(zin@1GHz-50)",
+        "abs((zin@1GHz)/50ohm-1)",
+        "there=zin@fmin(vswr+abs(f/1GHz-1)),abs(there-50)",
+        "max(mag(reflection(zin@1GHz)))",
+    ],
+)
+def test_a_sum_with_the_magnitude_at_a_point_is_told(figure):
+    with pytest.warns(TwoportWarning, match="is a magnitude here"):
+        assert value(figure, REACTIVE) == pytest.approx(0, abs=1e-9)
+
+
+def test_a_sum_that_says_which_part_it_takes_is_quiet():
+    assert value("abs(zin-50)@1GHz", REACTIVE) == pytest.approx(np.hypot(20, 40))
+    assert value("mag(zin)@1GHz-40", REACTIVE) == pytest.approx(10)
+    assert value("mag(zin@1GHz)-re(zin@1GHz)", REACTIVE) == pytest.approx(20)
+    assert value("max(zin)-40", REACTIVE) == pytest.approx(10)
+
+
+def test_a_sum_of_metres_is_a_length_in_a_product_and_thousandths_in_a_bound():
+    assert value("max(insertion-loss)/(10m-2m)") == pytest.approx(-db(0.5) / 8)
+    assert check(FLAT, "mag(S11)<100m+20m")[0].margin == pytest.approx(0.02)
+
+
+def test_a_slope_between_two_phases_is_told_of_a_wrap_between_them():
+    delayed = np.exp(-2j * np.pi * F * 5e-9)  # it wraps at 0.9 and 1.1 GHz
+    line = Network(F, two_by_two(0 * F, delayed, delayed, 0))
+    slope = "(phase(S21)@{}GHz-phase(S21)@0.95GHz)/(360deg*{}MHz)"
+    assert value(slope.format(1, 50), line) == pytest.approx(-5e-9)
+    with pytest.warns(TwoportWarning, match=r"may need unwrap\(phase\(S21\)\)"):
+        value(slope.format(1.2, 250), line)

@@ -38,16 +38,10 @@ def taken(node: Node, trace: Trace, part: str = "") -> Trace:
     if not trace.is_complex:
         return trace
     part = part or ("db" if trace.counts_in_db else "mag")
-    if part != "phase" and _is_negated(node):
+    if part != "phase" and node.is_negated:
         raise node.error("a minus does not change the size of a complex value; write -db(...)")
     values, unit = trace.real(part)
     return Trace(trace.name, unit, trace.frequency_hz, values, *trace[4:12], part, part == "phase")
-
-
-def _is_negated(node: Node) -> bool:
-    if node.kind in ("*", "/") and node.arguments[1].kind == "number":
-        return _is_negated(node.arguments[0])
-    return node.kind == "negative"
 
 
 def derived(node: Node, values: Array, unit: str, *sources: Trace) -> Trace:
@@ -142,12 +136,16 @@ def wrapped(degrees: Real) -> Real:
 
 
 def operate(node: Node, operands: list[Operand]) -> Operand:
-    """One of + - * / ^, or a minus sign. Numbers without a unit stay without one."""
-    if all(isinstance(each, Literal) and not each.suffix for each in operands):
+    """One of + - * / ^, or a minus sign. Numbers without a unit stay without one.
+
+    So does a sum such as 10m-2m, which may yet be metres or thousandths.
+    """
+    suffixes = {each.suffix if isinstance(each, Literal) else None for each in operands}
+    if suffixes == {""} or (suffixes == {"m"} and node.kind in "+-"):
         bare = [one_number("", each.number, "") for each in operands if isinstance(each, Literal)]
         if not np.isfinite(number := _OPERATIONS[node.kind](node, *bare).values.item()):
             raise node.error("this has no finite value")
-        return Literal(number)
+        return Literal(number, suffixes.pop() or "")
     if node.kind in "+-":
         (first, second), (one, other) = operands, node.arguments
         operands = [_beside(one, first, other, second), _beside(other, second, one, first)]

@@ -147,6 +147,16 @@ class Evaluator:
         if trace.axis == "Hz":
             self.quantities.warn_of_estimates(what, trace.frequency_hz)
 
+    def warn_of_magnitudes(self, node: Node, place: Place) -> None:
+        """zin@1GHz is a magnitude, so zin@1GHz-50 is 0 for a pure reactance of 50 ohm."""
+        for point in node.points:
+            if self.trace(point, place).part == "mag":
+                warn(
+                    f"{point.text} is a magnitude here; if that is meant, write "
+                    f"mag({point.arguments[0].text}). To calculate with the complex value, put the "
+                    "@ last, as in abs(zin-50)@1GHz"
+                )
+
     def _with_ranges(self, node: Node, place: Place) -> Node:
         """smooth() and its like look past their range, but the figures in them must keep to it."""
         band = place if isinstance(place, Band) and not place.nearest else EVERYWHERE
@@ -195,7 +205,9 @@ class Evaluator:
         if isinstance(found, Trace) and not (found.wraps or is_turned):  # as in exp(j*phase(S21))
             for each, operand in zip(node.arguments, operands, strict=True):
                 if isinstance(operand, Trace) and operand.wraps:
-                    self._warn_of_wraps(node, each.arguments[0] if each.kind == "@" else each)
+                    self._warn_of_wraps(node, each)
+        if node.points and node.kind in "+-":
+            self.warn_of_magnitudes(node, place)
         if node.kind == "-" and all(map(_is_unwrapped, node.arguments)):
             self._warn_of_starts(node)
         return found
@@ -215,9 +227,15 @@ class Evaluator:
             )
 
     def _warn_of_wraps(self, node: Node, phase: Node) -> None:
+        """Of a phase that is scaled; of a sum of its values at two frequencies, between these."""
+        band, points = EVERYWHERE, [each for each in phase.points if each.kind == "@"]
+        if phase.kind == "@":
+            phase = phase.arguments[0]
+        elif not phase.axis and len(hertz := sorted({each.value.low for each in points})) > 1:
+            phase, band = points[0].arguments[0], Band(hertz[0], hertz[-1])
         with suppress(TwoportError):
             with quietly():
-                degrees = self.trace(phase).values
+                degrees = self.trace(phase, band).values
             if (np.abs(np.diff(degrees, axis=0)) > 180).any():
                 warn(f"{phase.text} wraps at 180 deg, so {node.text} may need unwrap({phase.text})")
 

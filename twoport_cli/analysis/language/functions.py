@@ -103,6 +103,7 @@ def _reflection(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace
     if argument.axis == "s" or (trace.unit not in ("ohm", "S") and (argument.names or trace.unit)):
         raise argument.error("reflection needs an impedance or an admittance, such as zin")
     require_whole(trace)
+    evaluator.warn_of_magnitudes(argument, place)
     for name in sorted(argument.names):
         if name[1:3].lower() in ("dd", "cc"):  # the ports are then those of the pairs
             network = evaluator.quantities.network_for(name)

@@ -149,10 +149,12 @@ def _is_bare(number: Node) -> bool:
 
 
 def _is_scale(node: Node) -> bool:
-    """A length, or a positive number. One with another unit makes another quantity."""
-    if node.kind == "sqrt":
-        return _is_scale(node.arguments[0])
-    if node.kind != "number":
-        return node.kind == "length"
-    number, unit = node.value.own()
-    return bool(unit in ("", "m", "in", "ft") and not number.imag and number.real > 0)
+    """Of lengths, positive numbers and f/1GHz. Another unit makes another quantity."""
+    kinds = {each.kind for each in _nodes_in(node)}
+    numbers = [each.value.own() for each in _nodes_in(node) if each.kind == "number"]
+    return (
+        kinds <= {"number", "length", "f", "sqrt", "log10", "+", "-", "*", "/", "^"}
+        and ("f" in kinds) == any(unit == "Hz" for _, unit in numbers)
+        and all(unit in ("", "m", "in", "ft", "Hz") for _, unit in numbers)
+        and all(not number.imag and number.real > 0 for number, _ in numbers)
+    )

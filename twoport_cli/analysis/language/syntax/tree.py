@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
+from ....core.entries import set_of_entry
 from ....core.notation.units import Band
+from ....core.sets import S
 from ....errors import UsageError, pointing_at
 
 PARTS = ("db", "mag", "phase", "re", "im")
@@ -85,6 +87,30 @@ class Node:
         if self.kind == "number":
             return bool(abs(self.value.number) == math.pi)
         return self.kind in ("*", "/", "negative") and any(each.has_pi for each in self.arguments)
+
+    @cached_property
+    def is_negated(self) -> bool:
+        """As -S21, -1*S21 and -S21/S31 are. In a formula such as -1/Y21, a minus is no mistake."""
+        if self.kind == "number":
+            return bool(self.value.number.real < 0)
+        if self.kind not in ("*", "/"):
+            return self.kind == "negative" or (
+                self.kind == "golden" and self.arguments[0].is_negated
+            )
+        first, second = self.arguments
+        if first.is_negated == second.is_negated:
+            return False
+        is_scaled = not second.names or (self.kind == "*" and not first.names)
+        entries = first.names - {"golden", "power-sum"}
+        return is_scaled or {set_of_entry(name, 2) == S for name in entries} == {True}
+
+    @cached_property
+    def points(self) -> tuple[Node, ...]:
+        """The values at one frequency, such as zin@1GHz, that its arithmetic works on."""
+        if self.kind == "at-figure" or (self.kind == "@" and self.value.nearest):
+            return (self,)
+        terms = self.arguments if self.kind in ("+", "-", "*", "/", "^", "negative") else ()
+        return tuple(dict.fromkeys(point for term in terms for point in term.points))
 
     @cached_property
     def is_by_column(self) -> bool:
