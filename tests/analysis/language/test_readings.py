@@ -38,7 +38,7 @@ def db(x):
         ("S21/length@1GHz", 0.25, r"db\(S21\)/length"),
         ("max(S21/S11-S12/S22)", db(2.5), r"db\(\(S21/S11\)/\(S12/S22\)\)"),
         ("S21/sqrt(f/250MHz)@1GHz", db(0.25), r"db\(S21\)/sqrt"),
-        ("S21/(length-1m)@1GHz", 0.5, "scales the amplitude"),
+        ("S21/(length-1m)@1GHz", 0.5, r"db\(S21\)/\(length-1m\)"),
         ("max(S21+3)", db(3.5), "S21 is a complex value"),
         ("min(1-S11^2)", db(0.99), r"S11\^2 is a complex value"),
     ],
@@ -206,14 +206,14 @@ def test_the_usual_values_read_a_file_once_and_keep_its_warnings(
     twoport, folder, monkeypatch, command
 ):
     (folder / "a.csv").write_text("freq_hz,S21_db\n1e9,-1\n2e9,-2\n3e9,-9\n")
-    calls, read = [], reading.read_network
+    calls, read = [], reading.read_in_stages
 
     def counted(*arguments):
         calls.append(arguments)
         warn("the reader has a doubt")
         return read(*arguments)
 
-    monkeypatch.setattr(reading, "read_network", counted)
+    monkeypatch.setattr(reading, "read_in_stages", counted)
     result = twoport(f"{command} a.csv --freq :2GHz -f csv")
     assert len(calls) == 1
     assert result.err.count("a.csv: the reader has a doubt") == 1

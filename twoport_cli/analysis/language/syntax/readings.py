@@ -84,9 +84,9 @@ def _warn_of_offset(node: Node) -> None:
 def _warn_of_scaling(node: Node) -> None:
     first, second = node.arguments
     if _is_ratio(first) and _is_scale(second):
-        entry, meant = first, f"db({first.text}){node.kind}{second.text}"
+        entry, meant = first, f"db({first.text}){node.kind}{_term(second)}"
     elif _is_scale(first) and _is_ratio(second) and node.kind == "*":
-        entry, meant = second, f"{first.text}*db({second.text})"
+        entry, meant = second, f"{_term(first)}*db({second.text})"
     else:
         return
     text = node.span.text
@@ -141,7 +141,7 @@ def _is_ratio(node: Node) -> bool:
 
 
 def _term(node: Node) -> str:
-    return f"({node.text})" if node.kind == "/" and not node.name else node.text
+    return f"({node.text})" if node.kind in ("+", "-", "*", "/") and not node.name else node.text
 
 
 def _is_bare(number: Node) -> bool:
