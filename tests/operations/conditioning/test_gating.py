@@ -129,3 +129,13 @@ def test_bad_gates_are_usage_errors(gate):
 def test_gates_that_leave_nothing_are_refused():
     with pytest.raises(TwoportError, match="leave nothing of S11"):
         convert(one_port(), gate="S11=2ns:4ns", gate_out="S11=1ns:5ns")
+
+
+@pytest.mark.parametrize("cutoff", [1.7e9, 1.8e9, 1.85e9, 1.9e9])
+def test_the_marks_cover_the_edge_near_a_waveguides_cutoff(cutoff):
+    f = np.linspace(2e9, 6e9, 101)
+    near, far = (echo(0.3, t, np.sqrt(f**2 - cutoff**2)) for t in (0.5, 4.5))
+    gated = convert(one_port(near + far, f), gate="S11=-1.5ns:2.5ns")
+    marked = gated.known.estimates(f)
+    assert marked.mean() < 0.2
+    assert np.abs(gated.matrix[:, 0, 0] - near)[~marked].max() < 0.025 * 0.3

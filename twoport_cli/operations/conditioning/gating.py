@@ -184,7 +184,7 @@ def _tell(
         warn(f"the gated {name} may be off by {size} of its peak, even in mid-band. {cause}")
         return {(-math.inf, math.inf)}
     # The error rises steeply toward an edge, so the mark begins well before the tolerance.
-    is_poor, half = errors > max(_TOLERANCE / 2, worst), len(hertz) // 2
+    is_poor, half = errors > max(_TOLERANCE / 5, worst), len(hertz) // 2
     low, high = (
         int(np.flatnonzero(side[:half]).max(initial=-1)) + 1 for side in (is_poor, is_poor[::-1])
     )
