@@ -217,3 +217,12 @@ def test_the_advice_on_a_cable_s_loss_holds_for_a_trace_that_is_scaled_already()
     hertz, values, _ = resonator("reflection", 1e4, 3)
     assert "divide the trace by 1.111" in told("resonator-q0", hertz, values / 0.9, S11)[1]
     assert told("resonator-q0", hertz, values / 0.9 / 1.111, S11) == (pytest.approx(1e4), "")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_neighbours_skirt_is_not_silently_taken_for_delay(seed):
+    hertz, values, entry = resonator("peak", 2e4, 2.9, points=201)
+    skirt = -0.17 * 2.9 / 3.9 / (1 + 2j * (np.linspace(-3, 3, 201) - 9.8))
+    noise = 1.3e-4 * np.random.default_rng(seed).normal(size=402).view(complex)
+    value, message = told("resonator-q0", hertz, values + skirt + noise, entry)
+    assert value == pytest.approx(2e4, rel=0.01) or "uncertain" in message

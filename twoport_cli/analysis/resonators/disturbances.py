@@ -11,6 +11,8 @@ from .circle_fit import Circle, fitted_points
 
 _USUAL = 0.03  # a disturbance, against the trace's peak
 _SIGNIFICANT = 25  # the least chi-squared that it must explain
+_ALIKE = 9  # in chi-squared, which is three deviations
+_TURNS = np.linspace(-0.5, 0.5, 401)  # radians over a width
 
 
 def hidden_shift(circle: Circle, hertz: Real, values: Complex) -> Real:
@@ -44,6 +46,34 @@ def hidden_shift(circle: Circle, hertz: Real, values: Complex) -> Real:
             least, shift = cost, (absorbed @ sizes)[:7]
     gain = len(left) * np.log(np.mean(left**2) + 1e-300) - least
     return shift if gain > _SIGNIFICANT else np.zeros(7)
+
+
+def rival_shift(circle: Circle, hertz: Real, values: Complex) -> Real:
+    """(7,): the way to the furthest circle that fits a peak as well, with another delay.
+
+    A peak shows its delay only in its faint leakage, yet its diameter grows by exp(t / 2) for a
+    phase t over a width. Several t may fit, and a neighbour's sloping skirt imitates one. So each
+    t gets a linear fit, with a sloping leakage too if the data show one.
+    """
+    if abs(circle.diameter) < 3 * abs(circle.detuned):
+        return np.zeros(7)
+    hertz, values = fitted_points(circle, hertz, values)
+    line, peak = circle.terms(hertz)
+    u, peak = (hertz - circle.frequency_hz) / circle.width_hz, peak / line
+    turned = values / line * np.exp(1j * _TURNS[:, None] * u)
+
+    def fitted(*leakage: Real) -> tuple[Real, Complex]:
+        columns = np.stack([peak, peak**2, *leakage], axis=1)  # the square moves the pole
+        sizes = turned @ np.linalg.pinv(columns).T
+        left = np.mean(np.abs(turned - sizes @ columns.T) ** 2, axis=1)
+        return 2 * len(u) * np.log(left + abs(1e-6 * circle.diameter) ** 2), sizes[:, 0]
+
+    (costs, diameters), (sloped, others) = fitted(u**0), fitted(u**0, u)
+    if sloped.min() < costs.min() - _ALIKE - 3:  # the slope has two numbers
+        costs, diameters = sloped, others
+    is_least = costs <= np.minimum(np.roll(costs, 1), np.roll(costs, -1))
+    change = max(diameters[is_least & (costs <= costs.min() + _ALIKE)] - circle.diameter, key=abs)
+    return np.array([0, 0, 0, 0, 0, change.real, change.imag])
 
 
 def _disturbances(u: Real, twice: Complex) -> Iterator[Complex]:

@@ -11,7 +11,7 @@ from ...core.arrays import Complex, Real, first_of_each
 from ...core.notation.units import format_frequency
 from ...errors import NotApplicableError, counted, quietly, warn
 from .circle_fit import FEWEST_POINTS, Circle, largest_circle
-from .disturbances import hidden_shift
+from .disturbances import hidden_shift, rival_shift
 
 # The unit and the definition of each figure.
 RESONATOR_FIGURES = {
@@ -48,6 +48,7 @@ class Resonator:
         self._hertz, self._entry, self._matrix = frequency_hz[self._kept], entry, matrix
         self.circle = fit_resonance(self._hertz, values[self._kept])
         self._shift = hidden_shift(self.circle, self._hertz, values[self._kept])
+        self._rival = rival_shift(self.circle, self._hertz, values[self._kept])
 
     @cached_property
     def _share(self) -> tuple[float, Real]:
@@ -77,7 +78,8 @@ class Resonator:
             else:
                 slopes = by_share / (1 - share) + np.eye(7)[1]
             self._check_other_ports(name, share + _SURE * circle.deviation(by_share), value)
-        _check_error(name, circle, _SURE * circle.deviation(slopes), abs(slopes @ self._shift))
+        scatter = max(_SURE * circle.deviation(slopes), abs(slopes @ self._rival))
+        _check_error(name, circle, scatter, abs(slopes @ self._shift))
         return float(value)
 
     def _of_share(self, name: str, share: float) -> float:
