@@ -221,8 +221,8 @@ def test_the_advice_on_a_cable_s_loss_holds_for_a_trace_that_is_scaled_already()
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_neighbours_skirt_is_not_silently_taken_for_delay(seed):
-    hertz, values, entry = resonator("peak", 2e4, 2.9, points=201)
-    skirt = -0.17 * 2.9 / 3.9 / (1 + 2j * (np.linspace(-3, 3, 201) - 9.8))
-    noise = 1.3e-4 * np.random.default_rng(seed).normal(size=402).view(complex)
+    hertz, values, entry = resonator("peak", 2e4, 0.86, points=201)
+    skirt = -0.2 * 0.86 / 1.86 / (1 + 2j * (np.linspace(-3, 3, 201) - 9.8))
+    noise = 4e-4 * np.random.default_rng(seed).normal(size=402).view(complex)
     value, message = told("resonator-q0", hertz, values + skirt + noise, entry)
     assert value == pytest.approx(2e4, rel=0.01) or "uncertain" in message
