@@ -40,7 +40,7 @@ class Network:
     sides_assumed: the sides are only a guess, which is made afresh wherever sides matter.
     through_paths: the two ends of each line, noted before the sweep lost the band that shows them.
     known: which entries, references and points are not measured fact.
-    paths_doubt: why the `through_paths` are no finding: "weak" or "two readings"; else empty.
+    paths_doubt: why the `through_paths` are no finding: "weak", "echo", "two readings" or empty.
     """
 
     frequency_hz: Real

@@ -14,7 +14,14 @@ from ..sets import Sides
 from .coupling import scattering
 from .pairs import Mode
 from .sides import facing, format_sides
-from .through_paths import coupled_ports, find_paths, through_sides, wires_cross
+from .through_paths import (
+    ECHO,
+    coupled_ports,
+    find_paths,
+    passes_only_crosswise,
+    through_sides,
+    wires_cross,
+)
 
 # Networks can share a layout if they have the same port count and modes.
 Kind = tuple[int, tuple[Mode, ...]]
@@ -47,18 +54,21 @@ def with_shared_paths(network: Network, shared: SharedPaths) -> Network:
     if paths.has_turned_line if paths else _amplifies_within(network, common):
         return network
     own = paths.sides if paths and not paths.doubt else None
+    rival = paths.sides if paths else passes_only_crosswise(network, common)
     if len(shown) == 1 and not paths and coupled_ports(network) == common:
         # Crosstalk couples within its pairs, and never mainly along the paths of its channel.
         warn(
             f"the sides {format_sides(common)} come from the other files. That fits a very lossy "
             "channel, but if this is crosstalk, it has another port order and needs its own --sides"
         )
-    elif len(shown) == 1 and paths and paths.doubt and not _joins(paths.sides, common):
+    elif len(shown) == 1 and rival and not own and not _joins(rival, common):
         warn(
             f"the sides {format_sides(common)} come from the other files, but this one passes most "
             "within each side. If it is a pad or a choke in another port order, run it alone with "
-            f"--sides {format_sides(paths.sides)}"
+            f"--sides {format_sides(rival)}"
         )
+    elif len(shown) == 1 and paths and paths.kind_of_doubt == ECHO:
+        warn(f"the sides {format_sides(common)} come from the other files, but {paths.doubt}")
     elif own and own != common:
         differ = (
             f"the through paths give the sides {format_sides(own)}, but {format_sides(common)} in "

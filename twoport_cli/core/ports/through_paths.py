@@ -20,7 +20,7 @@ _LASTING = 0.3  # -8 dB, over an octave or more
 _NEARLY_ALL = 0.8
 _BALANCED = 0.1  # -20 dB, as a wave
 _CYCLES, _RIPPLE = 2, 0.15  # of a delayed wave; the ripple is in nepers and radians, rms
-_WEAK, _TWO_READINGS = "weak", "two readings"
+_WEAK, _TWO_READINGS, ECHO = "weak", "two readings", "echo"
 _NO_PATHS: Sides = ((), ())
 
 
@@ -46,6 +46,11 @@ class Paths(NamedTuple):
             return (
                 "the data can be read two ways, as a coil may lie along each line or across each "
                 f"pair. Give --sides {sides} or --sides {format_sides(_crosswise(self.sides))}"
+            )
+        if self.kind_of_doubt == ECHO:
+            return (
+                "the paths grow out of an echo, as the coupling within a broken pair does. Give "
+                f"--sides {sides} if they are through paths"
             )
         if self.kind_of_doubt:
             return (
@@ -79,6 +84,7 @@ def find_paths(network: Network) -> Paths | None:
         return None
     sides = _sides(groups, found[0])
     doubt = _TWO_READINGS if _reads_crosswise(network, sides) else _WEAK * found[1]
+    doubt = ECHO if _grows_from_echo(network, sides) else doubt
     return Paths(sides, doubt, None if doubt else ends_by_crosstalk(network, sides, power))
 
 
@@ -118,6 +124,13 @@ def coupled_ports(network: Network) -> Sides | None:
         return None
     partner, _, lead = _strongest(power_between(network).mean(axis=0, keepdims=True))
     return _sides(network.layout.groups, partner[0]) if lead[0] > PLAIN else None
+
+
+def passes_only_crosswise(network: Network, sides: Sides) -> Sides | None:
+    """The other usual sides, if the network is a balanced part between those and not these."""
+    if not _reads_crosswise(network, sides):
+        return None
+    return None if _reads_crosswise(network, other := _crosswise(sides)) else other
 
 
 def _is_unsized(network: Network) -> bool:
@@ -215,6 +228,24 @@ def _partners(power: Array, is_wide: bool) -> tuple[Array, bool] | None:
     falls = lead[first] > _CLEAR and (level > _CLEAR * along.mean(axis=0)).all()
     likely[first] |= (above_echo or falls) and (level >= _NEARLY_ALL * along.max(axis=0)).all()
     return (partner[likely.argmax()], True) if likely.any() else None
+
+
+def _grows_from_echo(network: Network, sides: Sides) -> bool:
+    """Whether a path first beats its port's echo after a cycle of lag, and trails it for a cycle.
+
+    The echo of a broken pair moves from wire to wire like that, as its two modes drift apart.
+    Behind a blocking capacitor or on a filter's skirt, a path rises within a fraction of a cycle.
+    """
+    hertz = network.frequency_hz
+    if not _may_be_pairs(network) or network.known.incomplete or hertz[-1] <= hertz[0]:
+        return False
+    s, (near, far) = scattering(network), np.array(sides) - 1
+    path = s[:, far, near]
+    leads = np.abs(path) > np.abs(s[:, near, near])
+    cycles = np.abs(np.angle(path[1:] * path[:-1].conj())) / (2 * np.pi)
+    lag = hertz[leads.argmax(axis=0)] * cycles.sum(axis=0) / (hertz[-1] - hertz[0])
+    trailing = cycles.sum(axis=0, where=(~leads & (np.abs(path) > _BALANCED))[1:])
+    return bool((np.minimum(lag, trailing) > 1).any())
 
 
 def _delayed_partners(network: Network, power: Array) -> tuple[Array, bool] | None:
