@@ -44,9 +44,42 @@ def test_magnitudes_with_zero_for_their_phases_are_told():
     assert read("-20 0 -6 0 -6 0 -20 0").matrix[0, 0, 0] == pytest.approx(0.1)  # a pad
 
 
-@pytest.mark.filterwarnings("ignore:.*hold only")
+@pytest.mark.filterwarnings("ignore:.*holds only")
 @pytest.mark.parametrize("filler", [0, -200])
 def test_fillers_among_magnitudes_are_told(filler):
     rows = "".join(f"{n},-20,-{n},{filler},{filler}\n" for n in (1, 2))
     with pytest.warns(tp.TwoportWarning, match="S12, S22: one filler"):
         tp.read(io.BytesIO(f"frequency_hz,S11_db,S21_db,S12_db,S22_db\n{rows}".encode()))
+
+
+def traces(header, row, **options):
+    rows = "".join(f"{n},{row.format(n=n)}\n" for n in (1, 2))
+    return tp.read(io.BytesIO(f"{header}\n{rows}".encode()), **options)
+
+
+@pytest.mark.filterwarnings("ignore:.*holds only")
+def test_a_reflection_of_0_db_beside_a_transmission_is_told():
+    with pytest.warns(tp.TwoportWarning, match="S22: one filler"):
+        traces("frequency_hz,S21_db,S22_db", "-{n},0")
+    stop_band = traces("frequency_hz,S21_db,S22_db", "-6{n},0")
+    assert stop_band.matrix[0, 1, 1] == 1
+
+
+@pytest.mark.filterwarnings("ignore:.*holds only", "ignore:.*one filler")
+@pytest.mark.parametrize(
+    ("names", "row", "placeholders"),
+    [
+        ("S21_db,S22_db", "-{n},-100", {(1, 1)}),
+        ("S21_db,S43_db,S34_db", "-{n},-{n},-200", {(2, 3)}),
+        ("S21_db,S43_db,S41_db", "-{n},-{n},-200", set()),  # lines that do not couple
+    ],
+)
+def test_absent_entries_hide_no_placeholders(names, row, placeholders):
+    assert traces(f"frequency_hz,{names}", row).known.placeholders == placeholders
+
+
+@pytest.mark.filterwarnings("ignore:.*holds only")
+def test_naming_a_trace_does_not_state_its_reference():
+    table, columns = ("f,x,y", "0.{n},0.1"), "freq_hz,S21_re,S21_im"
+    assert traces(*table, columns=columns).unknown_references == (1, 2)
+    assert traces(*table, columns=columns, z0=75).unknown_references == ()

@@ -65,7 +65,7 @@ class Known(Frozen):
     def blanked(self, matrix: Complex) -> Complex:
         """The matrix (F, N, N) without the values and phases that are not known."""
         # Placeholders are told by being one number, which estimates made from them are not.
-        blurred = self.placeholders and self.placeholders - _undriven(matrix)
+        blurred = self.placeholders and self.placeholders - _undriven(matrix, self.absent)
         if self.incomplete or blurred:
             matrix = matrix.copy()
         for row, column in self.magnitude_only:
@@ -82,7 +82,7 @@ class Known(Frozen):
         One that comes from another network loses what the new values replace: the references if
         they are given anew, and the mark of each entry that now has a value or a phase.
         """
-        placeholders = _undriven(matrix) - self.absent if suspects_zeros else frozenset()
+        placeholders = _undriven(matrix, self.absent) if suspects_zeros else frozenset()
         if self is EVERYTHING and not placeholders:
             return self
         known, ports = replace(self, placeholders=placeholders), matrix.shape[1]
@@ -124,24 +124,32 @@ def holding(has_magnitude: Array, has_phase: Array) -> Known:
     )
 
 
-def _undriven(s: Complex) -> Cells:
-    """The entries that are empty throughout, if some columns are, but not all."""
+def _undriven(s: Complex, absent: Cells) -> Cells:
+    """The held entries that are empty throughout, if some columns are, but not all."""
     if min(np.abs(s[0].diagonal()).tolist()) > _FILLER:
         return frozenset()
     if (np.abs(s[-1]) > _FILLER).any(axis=0).all():
         return frozenset()
     is_ideal = len(s) > 1 and (s == s[0]).all()  # no measurement is the same at every point
-    return _empty_columns(s, _PLACEHOLDER) or _empty_columns(s, _FILLER * (not is_ideal))
+    held = np.ones(s.shape[1:], bool)
+    for cell in absent:
+        if max(cell) < len(held):
+            held[cell] = False
+    return _empty_columns(s, held, _PLACEHOLDER) or _empty_columns(
+        s, held, _FILLER * (not is_ideal)
+    )
 
 
-def _empty_columns(s: Complex, floor: float) -> Cells:
+def _empty_columns(s: Complex, held: Array, floor: float) -> Cells:
     empty = np.asarray(~(np.abs(s) > floor).any(axis=0))
-    undriven = empty.all(axis=0)
-    if not undriven.any() or undriven.all():
+    undriven, filled = empty.all(axis=0), empty & held
+    if not undriven.any() or undriven.all() or not filled.any():
         return frozenset()
     # In a measurement nothing is zero between the driven ports, and one number fills the rest.
-    fillers = np.abs(s[:, empty])
+    fillers = np.abs(s[:, filled])
     is_one_number = np.allclose(fillers, fillers[0, 0], atol=0)
-    is_measured = is_one_number and not empty[np.ix_(~undriven, ~undriven)].any()
+    # A column that is only absent shows no port to be undriven.
+    gaps = filled if filled[:, undriven].any() else empty
+    is_measured = is_one_number and not gaps[np.ix_(~undriven, ~undriven)].any()
     is_one_path = len(empty) == 2 and (is_one_number or floor == _PLACEHOLDER)
-    return cells_of(empty) if is_one_path or is_measured else frozenset()
+    return cells_of(filled) if is_one_path or is_measured else frozenset()

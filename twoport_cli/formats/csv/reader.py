@@ -118,6 +118,10 @@ def _own(
     network = with_unknown_references(source, network, marks.unknown)
     network = _denormalised(network) if columns.normalized else network
     network = holding_only(network, [place.held if place else "" for place in in_order])
+    # Only in twoport's own header does a lack of z0 columns mean 50 ohm.
+    is_unstated = source.options.in_columns and not columns.references
+    if is_unstated and parameter_set.name == "s" and network.known.incomplete:
+        network = with_unknown_references(source, network, range(1, ports + 1))
     network = with_marked_estimates(network, numbers, columns)
     if not marks.modes or network.mixed_mode:
         return network

@@ -7,12 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.entries import entry_names
+from ...core.known import Cells, cells_of
 from ...core.network import Network
 from ...core.sets import S
 from ...errors import listing
 from ..text.source import Source
 
 _SWEEP = 10  # fewer points are typed by hand
+_GAIN = 1.02  # more power than rounding gives a passive port
 
 
 def with_empty_fillers(network: Network) -> Network:
@@ -32,10 +34,20 @@ def with_empty_fillers(network: Network) -> Network:
     return replace(network, matrix=np.where(ones, 0j, s))
 
 
-def report_fillers(source: Source, network: Network) -> None:
-    """Those that no later result would tell of: empty magnitudes, and phases that are all 0."""
+def _full_reflections(network: Network) -> Cells:
+    """Among single traces, 0 dB throughout at a port that also gives out another port's wave."""
     s, known = network.matrix, network.known
-    if empty := known.placeholders & known.magnitude_only:
+    if not known.absent or network.set != S or (s == s[0]).all():
+        return frozenset()
+    sizes = known.parts(s)[1]
+    is_full = (sizes.diagonal(axis1=1, axis2=2) == 1).all(axis=0)
+    return cells_of(np.diag(is_full & (np.nansum(sizes**2, axis=2).max(axis=0) > _GAIN)))
+
+
+def report_fillers(source: Source, network: Network) -> None:
+    """Those that no later result would tell of: empty magnitudes, 0 dB, phases that are all 0."""
+    s, known = network.matrix, network.known
+    if empty := (known.placeholders & known.magnitude_only) | _full_reflections(network):
         names = entry_names(S, network.ports, None)
         which = listing(names[row * network.ports + column] for row, column in sorted(empty))
         source.repair("fillers", f"{which}: one filler throughout, so probably not measured")
