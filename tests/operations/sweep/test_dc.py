@@ -145,6 +145,14 @@ def test_one_bad_first_point_is_no_blocking_capacitor():
     assert circuit_at_dc(given.frequency_hz, matrix).paths[0].state == CONDUCTS
 
 
+def test_a_first_point_that_is_bad_one_way_makes_no_amplifier_of_a_cable():
+    frequency = SWEEPS["harmonic"]
+    matrix = np.array(measured(lossy.line(2e-9), frequency).matrix)
+    matrix[:, 0, 1] *= np.exp(0.02j * frequency[0] / frequency)  # a drift of one receiver
+    matrix[0, 1, 0] *= 0.86 * np.exp(-0.04j)
+    assert circuit_at_dc(frequency, matrix).paths[0].state == CONDUCTS
+
+
 def test_a_long_cable_across_a_wide_gap_is_right_or_told_and_marked(recwarn):
     cable, frequency = lossy.coax(14.5e-9, 52), np.arange(5, 805) * 1e7
     result = extend_to_dc(measured(cable, frequency))

@@ -192,7 +192,8 @@ class _Cuts:
     def path(self, n: int, m: int) -> Path:
         ways, ends = [(m, n), (n, m)], [(n, n), (m, m)]
         back, there = sorted((self.matrix[:, *at] for at in ways), key=lambda x: np.abs(x).max())
-        is_mutual = np.abs(there - back).max() < _PATH * np.abs(there).max()
+        apart = np.abs(there - back)[1:]  # a bad first point makes no amplifier of a cable
+        is_mutual = apart.max(initial=0) < _PATH * np.abs(there).max()
         cut = self._lead((there + back) / 2 if is_mutual else there, 0)
         if cut.strength < -_SURE:  # a lag, as of a ferrite, which is a wire at 0 Hz
             self.rivals |= {at: Limit(at in ways, 0, self.frequency[0] / 4) for at in ways + ends}
