@@ -139,6 +139,8 @@ def test_process_substitution(folder):
         ("convert a.s2p --to t-", "t-rev"),
         ("convert a.s2p --ter", "--terminate"),
         ("metrics a.s2p vswr,gr", "vswr,group-delay"),
+        ("check a.s2p --limit band", "bandwidth"),
+        ("plot a.s2p -m S21,power", "S21,power-sum"),
         ("formula s ab", "abcd"),
         ("circuit sens", "sensitivity"),
     ],

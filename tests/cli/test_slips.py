@@ -59,3 +59,15 @@ def test_help_as_a_command(twoport):
 def test_the_short_help_lists_every_response(twoport):
     listed = twoport("time -h").out.partition("--response KIND")[2].partition("--rise")[0]
     assert all(name in listed for name in ("impedance", "peeled", "step", "impulse", "envelope"))
+
+
+@pytest.mark.parametrize(
+    "line", ["summary -m max(S11)", "metrics -m vswr", "plot --kind smith", "check --passive"]
+)
+def test_lost_noise_data_go_unmentioned_if_nothing_needs_them(twoport, line):
+    assert not twoport(f"{line} amplifier.s2p --terminate 2=match").err
+
+
+def test_lost_noise_data_are_mentioned_if_they_matter(twoport):
+    assert "dropped" in twoport("metrics amplifier.s2p --enforce passive -m nf").err
+    assert "dropped" in twoport("convert amplifier.s2p --terminate 2=match").err

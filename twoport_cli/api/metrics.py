@@ -132,11 +132,16 @@ def prepared(
     return networks, setup._replace(golden=golden)
 
 
+def needs_noise(names: Sequence[str]) -> bool:
+    metrics = (metric_named(name)[0] for name in names)
+    return any(metric and metric.name.startswith(("nf", "noise")) for metric in metrics)
+
+
 def warn_of_idle_steps(steps: Steps, names: Sequence[str]) -> None:
     metrics = [metric for name in names if (metric := metric_named(name)[0])]
     is_used = {
         "cutoff": steps.has_length or any("cutoff" in metric.uses for metric in metrics),
-        "temperature": any(metric.name.startswith(("nf", "noise")) for metric in metrics),
+        "temperature": needs_noise(names),
     }
     for option in is_used if names else ():
         if getattr(steps, option) is not None and not is_used[option]:

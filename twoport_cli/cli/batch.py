@@ -18,7 +18,6 @@ from ..core.parallel import progress, workers
 from ..core.parallel.stages import MOST_WAITING_ENTRIES, Stages, finished, in_stages
 from ..core.ports.shared_paths import Evidence, agree_on_paths, evidence_of
 from ..errors import TwoportError
-from ..operations.pipeline import apply_steps
 from ..operations.ports.mixed_mode import names_modes
 from .options.reading import Reading, display_name, load_in_stages, load_ungrouped
 from .options.steps import Inputs
@@ -126,7 +125,7 @@ def on_network(work: Callable[[Network], T], inputs: Inputs, path: str) -> T:
 def _load_then(work: Work[T], inputs: Inputs, path: str, is_judged: bool) -> Stages[T]:
     network = yield from load_in_stages(path, inputs.reading)
     with judging() if is_judged else nullcontext():
-        network = apply_steps(network, inputs.steps)
+        network = inputs.after_steps(network)
     if network.matrix.size > MOST_WAITING_ENTRIES:
         return finished(work(network))
     yield
@@ -137,7 +136,7 @@ def loading_stages(
     inputs: Inputs,
 ) -> tuple[Callable[[str], Stages[Network]], Callable[[Network], Network]]:
     """`inputs.load` in its two halves."""
-    return partial(load_in_stages, reading=inputs.reading), partial(apply_steps, steps=inputs.steps)
+    return partial(load_in_stages, reading=inputs.reading), inputs.after_steps
 
 
 def _attempt(group: Sequence[Job[T]]) -> list[Outcome[T]]:

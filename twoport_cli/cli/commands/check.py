@@ -71,7 +71,8 @@ def check(
 
     Exits with 3 if a check fails, or if the sweep is too short to complete it. With none requested
     it says which properties hold, adds the IEEE 370 quality figures, and exits with 0. JSON is an
-    object for one file, and a list for several. 'twoport summary --help' lists the figures.
+    object for one file, and a list for several. 'twoport summary --help' lists the figures, and
+    'twoport metrics --help' the metrics.
     """
     hint_at_option(files, "a limit", "--limit")
     reporting.protect(inputs.paths([*files, *requirements.spec_files, *given_setup.paths]))

@@ -31,6 +31,7 @@ from ...views.tables.sweeps import Swept, swept_columns
 from ..batch import each_result
 from ..exit_codes import FAILED
 from ..options.judging import (
+    LANGUAGE_WORDS,
     SetupOptions,
     about_option,
     hint_at_option,
@@ -79,7 +80,7 @@ def _complete(context: click.Context, parameter: click.Parameter, typed: str) ->
     "-m",
     "--measure",
     "measures",
-    type=Parsed("QUANTITY,...", str, [*METRICS, *GROUPS]),
+    type=Parsed("QUANTITY,...", str, [*LANGUAGE_WORDS, *GROUPS]),
     multiple=True,
     help="A metric, an entry, or arithmetic on them, in double quotes. name=... names its column. "
     "Repeatable. Default: the usual metrics of such a network.",

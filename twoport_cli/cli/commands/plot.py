@@ -7,7 +7,7 @@ from functools import partial
 
 import click
 
-from ...analysis.metrics.catalogue import METRICS
+from ...analysis.metrics.catalogue import GROUPS
 from ...analysis.metrics.circle_levels import CIRCLES
 from ...api.metrics import warn_of_idle_set, warn_of_unused
 from ...api.plots import (
@@ -25,6 +25,7 @@ from ..batch import on_network, run_each
 from ..exit_codes import FAILED
 from ..options.drawing import draw, drawing_options
 from ..options.judging import (
+    LANGUAGE_WORDS,
     Requirements,
     SetupOptions,
     about_option,
@@ -61,7 +62,7 @@ from ..terminal.streams import Destination, picture_format
     "-m",
     "--measure",
     "measures",
-    type=Parsed("QUANTITY,...", str, METRICS),
+    type=Parsed("QUANTITY,...", str, [*LANGUAGE_WORDS, *GROUPS]),
     multiple=True,
     help='Such as vswr,attenuation_2 or "S21/S31". Unlike ones get their own panels. Repeatable.',
 )
@@ -126,7 +127,8 @@ def plot(
 
     Several files are overlaid; past ten curves they share colours, and those that fail a limit are
     red. On a Smith chart, ohms and siemens are drawn where the grid reads their value over the
-    reference. Picture files need the 'plot' extra.
+    reference. Picture files need the 'plot' extra. 'twoport metrics --help' lists the metrics, and
+    'twoport summary --help' the functions.
     """
     hint_at_option(files, "a quantity", "-m")
     if destination.path:
@@ -147,6 +149,8 @@ def plot(
         unit=unit,
     )
     inputs, setup = given_setup.read_around(inputs, files, names_of(request))
+    if request.circles:
+        inputs = inputs._replace(keeps_noise=True)
     warn_of_unused(names_of(request), setup)
     if request.quantities or request.limits:  # else --to chooses the entries
         warn_of_idle_set(inputs.steps, names_of(request))

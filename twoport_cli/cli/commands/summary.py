@@ -8,7 +8,6 @@ from functools import partial
 import click
 
 from ...analysis.language.syntax.words import CALLS
-from ...analysis.metrics.catalogue import METRICS
 from ...api.metrics import (
     figures_named,
     names_in,
@@ -22,6 +21,7 @@ from ...views.tables.verdicts import summary_columns
 from ..batch import each_result
 from ..exit_codes import FAILED
 from ..options.judging import (
+    LANGUAGE_WORDS,
     SetupOptions,
     about_option,
     hint_at_option,
@@ -66,7 +66,7 @@ def _rows(of_figures: bool) -> list[tuple[str, str]]:
     "-m",
     "--measure",
     "measures",
-    type=Parsed("FIGURE", str, [*CALLS, *METRICS]),
+    type=Parsed("FIGURE", str, LANGUAGE_WORDS),
     multiple=True,
     help='A figure to give, such as "bandwidth(S21)". It may be arithmetic on figures, and '
     "name=... names its column. Repeatable. Default: the usual figures of such a network.",
@@ -90,6 +90,7 @@ def summary(
     other complex values by magnitude; db(Q), mag(Q), phase(Q), re(Q) and im(Q) choose
     otherwise. @LOW:HIGH after a figure limits its range, and bandwidth(S21,1dB) takes another
     level. CSV and JSON are in SI units or dB, and empty where a figure has no value.
+    'twoport metrics --help' lists the metrics.
     """
     hint_at_option(files, "a figure", "-m")
     reporting.protect(inputs.paths([*files, *given_setup.paths]))

@@ -15,8 +15,9 @@ import click
 from ...analysis.language.quantities import needs_sweep
 from ...analysis.language.setup import Setup
 from ...analysis.language.specs import Spec, parse_spec, spec_text, with_limits
+from ...analysis.language.syntax.words import CALLS
 from ...analysis.metrics.catalogue import METRICS
-from ...api.metrics import warn_of_idle_steps
+from ...api.metrics import needs_noise, warn_of_idle_steps
 from ...core.dependence import judging
 from ...core.network import Network
 from ...core.notation.prefixes import parse_length
@@ -30,6 +31,7 @@ from .parameters import FILE, Command, Parsed, bundle
 from .reading import display_name, load_ungrouped
 from .steps import Inputs, load_files
 
+LANGUAGE_WORDS = tuple(dict.fromkeys([*METRICS, *CALLS]))  # for the shell to complete
 _LOADS = Parsed(
     "Z[,Z...]", lambda text: tuple(map(parse_load, text.split(","))), ("open", "short", "match")
 )
@@ -49,6 +51,7 @@ class SetupOptions(NamedTuple):
         self, inputs: Inputs, files: Sequence[str], names: Sequence[str]
     ) -> tuple[Inputs, Setup]:
         """The inputs with one layout for the files and the golden one, which takes their steps."""
+        inputs = inputs._replace(keeps_noise=needs_noise(names))
         inputs, steps, golden = (
             with_one_layout(inputs, [*files, *self.paths], names),
             inputs.steps,
@@ -191,7 +194,7 @@ requirement_options = bundle(
     click.option(
         "--limit",
         "limits",
-        type=Parsed("LIMIT", str, METRICS),
+        type=Parsed("LIMIT", str, LANGUAGE_WORDS),
         multiple=True,
         help='A quantity or a figure, < or >, and a bound: "S21>-1dB@1GHz:2GHz". The bound may be '
         'an expression, or slope: "S21>-1dB..-6dB@1GHz:10GHz". Repeatable.',

@@ -95,6 +95,7 @@ class Inputs(NamedTuple):
 
     reading: Reading
     steps: Steps
+    keeps_noise: bool = True  # if nothing needs the noise data, no step warns of losing them
 
     def paths(self, files: Sequence[str]) -> list[str]:
         """The files, and those that the steps read."""
@@ -113,7 +114,10 @@ class Inputs(NamedTuple):
         context = click.get_current_context(silent=True)
         warn_of_unused(self.steps, context.info_name if context else None)
         each = self.reading.for_each(count)
-        return [Inputs(own, self.steps.but(terminate=loads, sides=own.sides)) for own in each]
+        return [
+            self._replace(reading=own, steps=self.steps.but(terminate=loads, sides=own.sides))
+            for own in each
+        ]
 
     def warn_of_set(self, reason: str) -> None:
         """For a command that needs no set. With skip or nan, --singular still acts on that one."""
@@ -123,7 +127,12 @@ class Inputs(NamedTuple):
     def load(self, path: str) -> Network:
         network = load_ungrouped(path, self.reading)
         with messages.about(display_name(path)):
-            return apply_steps(network, self.steps)
+            return self.after_steps(network)
+
+    def after_steps(self, network: Network) -> Network:
+        if network.noise and not self.keeps_noise:
+            network = replace(network, noise=None)
+        return apply_steps(network, self.steps)
 
 
 SET = Parsed("SET", parse_set, SET_NAMES)
