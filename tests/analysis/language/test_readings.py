@@ -39,6 +39,10 @@ def db(x):
         ("max(S21/S11-S12/S22)", db(2.5), r"db\(\(S21/S11\)/\(S12/S22\)\)"),
         ("S21/sqrt(f/250MHz)@1GHz", db(0.25), r"db\(S21\)/sqrt"),
         ("S21/(length-1m)@1GHz", 0.5, r"db\(S21\)/\(length-1m\)"),
+        ("max(S21+S11)", db(0.6), r"db\(S21\*S11\)"),
+        ("max(abs(S21-S11-3dB))", 3 - db(0.4), r"db\(S21/S11\)"),
+        ("max(S21-S11)-min(S21-S11)", 0, r"db\(S21/S11\)"),
+        ("max(S11/2+1dB)", db(0.05) + 1, r"db\(S11\)/2"),
         ("max(S21+3)", db(3.5), "S21 is a complex value"),
         ("min(1-S11^2)", db(0.99), r"S11\^2 is a complex value"),
     ],
@@ -92,6 +96,11 @@ def test_arithmetic_that_may_be_meant_of_amplitudes_is_told(figure, expected):
     [
         ("abs(S21-S11)<0.5", r"dB is db\(S21/S11\)"),  # they are 14 dB apart
         ("S21-S11<0.5dB..1dB@0.9GHz:1GHz", r"dB is db\(S21/S11\)"),
+        ("S11-S22<-10dB", r"dB is db\(S11/S22\)"),  # they are only 6 dB apart
+        ("S21+S12>-1dB", r"dB is db\(S21\*S12\)"),
+        ("S21>S22-S11", r"dB is db\(S22/S11\)"),
+        ("zin-100>0", "never negative"),  # zin is 61 ohm
+        ("min(zin-100)>0ohm", "never negative"),
         ("S21-S11<5deg", r"phase is phase\(S21/S11\)"),
         ("1-S11^2>0.9", "is a complex value"),
         ("insertion-loss>-1dB", "passes any passive part"),
@@ -105,6 +114,21 @@ def test_arithmetic_that_may_be_meant_of_amplitudes_is_told(figure, expected):
 def test_a_limit_that_passes_by_another_reading_is_told(limit, advice):
     with pytest.warns(TwoportWarning, match=advice):
         assert all(check(FLAT, [limit]))
+
+
+def test_a_level_below_the_golden_one_is_told_from_a_distance():
+    shielded, bare = (Network(F, FLAT.matrix * gain) for gain in (0.005, 0.01))  # 6 dB apart
+    with pytest.warns(TwoportWarning, match=r"db\(S21/golden\(S21\)\)"):
+        assert all(check(shielded, "S21-golden(S21)<-40dB", golden=bare))
+
+
+@pytest.mark.parametrize(
+    "limit", ["mean(S11)<-60dB", "mean(return-loss)>60dB", "smooth(S11,50MHz)<-60dB@:810MHz"]
+)
+def test_one_exact_zero_does_not_carry_a_mean_in_decibels(limit):
+    network = Network(F, two_by_two(0.1 * (F[0] < F), 0.5, 0.5, 0.2))
+    assert check(network, limit)[0].verdict == "no value"
+    assert value("mean(S11)@810MHz:", network) == pytest.approx(-20)
 
 
 def test_the_size_of_a_complex_difference_takes_no_bound_in_decibels():
@@ -134,7 +158,7 @@ def test_quantities_and_limits_are_told_too():
         metrics(FLAT, "S21-S11")
     with pytest.warns(TwoportWarning, match="scales the amplitude"):
         check(FLAT, ["S11/2>-11dB"])
-    assert all(check(FLAT, ["2*S21<1.1", "S21-S12<-40dB", "mag(S21-S11)<0.5", "S21<0.1dB"]))
+    assert all(check(FLAT, ["2*S21<1.1", "db(S21-S12)<-40dB", "mag(S21-S11)<0.5", "S21<0.1dB"]))
 
 
 @pytest.mark.parametrize(

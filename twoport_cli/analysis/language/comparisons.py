@@ -91,7 +91,8 @@ def _level(subject: Node, trace: Trace, node: Node, operand: Operand, text: str)
         return float(value.real)
     if operand.is_complex:
         if node.kind in "+-" and any(each.kind == "number" for each in node.arguments):
-            raise node.error("this adds a plain number to a complex value; does it lack its dB?")
+            way_out = "take its mag(...) first" if operand.unit else "does it lack its dB?"
+            raise node.error(f"this adds a plain number to a complex value; {way_out}")
         operand = taken(node, operand, {"dB": "db", "deg": "phase"}.get(trace.unit, "mag"))
     values = in_unit(node, operand, trace.unit, subject.text).values
     if trace.wraps and operand.wraps:  # the same turn of the circle as the value
@@ -125,3 +126,5 @@ def _check_bare_numbers(
     # Any magnitude is above 0, and gains are seldom given as ratios.
     if trace.counts_in_db and numbers and not 0 < max(numbers) < 2:
         warn(f"{quoted(text)} has no dB, so it bounds mag({trace.name})")
+    elif literals and not curves and not any(each.number for each in literals):
+        warn(f"{quoted(text)} bounds a magnitude, which is never negative; re(...) has a sign")

@@ -95,6 +95,8 @@ def _mean(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     x = trace.frequency_hz
     if place == EVERYWHERE and trace.axis == "Hz":  # a range tells of its own holes
         evaluator.quantities.warn_of_holes(node.text, Band(x.item(0), x.item(-1)))
+    if trace.unit == "dB" and (lost := np.isinf(trace.values)).any() and not lost.all():
+        raise TwoportError(f"it is infinite in dB{where(trace, lost)}; give a range without that")
     mean = float(np.average(trace.values[:, 0], weights=None if x[0] == x[-1] else np.gradient(x)))
     if math.isnan(mean):
         raise TwoportError("it is infinite at some points")

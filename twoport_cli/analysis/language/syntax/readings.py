@@ -16,58 +16,59 @@ from .tree import Node
 
 _LEVELS = ("@", "at-figure", "smooth", "min", "max", "mean")
 _SHOWING = (*_LEVELS, "ripple", "fmin", "fmax")
-_UNLIKE_A_TOLERANCE = -6.0  # dB; a bound below this is meant of a complex difference
+_AROUND_A_SUM = (*_SHOWING, "abs", "golden", "negative", "+", "-", "..", "compare")
+_SUMS = {"+": ("adds", "sum", "*"), "-": ("subtracts", "difference", "/")}
 
 
 def warn_of_other_reading(node: Node, part: str = "db") -> None:
     """part: what is shown of a complex value, such as "db", "mag", "phase" or "smith"."""
     if node.kind != "compare":
         _warn_of_entries(node, part)
+        _warn_of_sums(node, part)
     for each in _nodes_in(node):
         if each.kind == "compare":
-            _warn_of_entries(each.arguments[0], _part_bounded(each))
+            _warn_of_entries(each.arguments[0], bounded := _part_bounded(each))
+            _warn_of_sums(each, bounded)
         elif each.kind in ("*", "/", "^", "sqrt"):
             _warn_of_level(each)
 
 
-def _nodes_in(node: Node) -> Iterator[Node]:
-    """Each once, though a defined name may be used many times."""
+def _nodes_in(node: Node, through: tuple[str, ...] = ()) -> Iterator[Node]:
+    """Each once, though a defined name may be used many times; through these kinds, or all."""
     found, seen = [node], {node}
     while found:
         yield (node := found.pop())
-        found += (each for each in node.arguments if each not in seen)
-        seen.update(node.arguments)
+        if not through or node.kind in through:
+            found += (each for each in node.arguments if each not in seen)
+            seen.update(node.arguments)
 
 
 def _part_bounded(comparison: Node) -> str:
-    """As its bounds ask; "small" if they are far below 0 dB."""
     bounds = [each for bound in comparison.arguments[1:] for each in _nodes_in(bound)]
-    numbers = [each.value.own() for each in bounds if each.kind == "number"]
-    if any(unit == "dB" and number.real < _UNLIKE_A_TOLERANCE for number, unit in numbers):
-        return "small"
-    if any(unit in ("deg", "rad") for _, unit in numbers):
-        return "phase"
-    return "db" if any(unit for _, unit in numbers) else "mag"
+    units = {each.value.own()[1] for each in bounds if each.kind == "number"}
+    return "phase" if units & {"deg", "rad"} else "db" if any(units) else "mag"
 
 
 def _warn_of_entries(node: Node, part: str) -> None:
-    """Of the last operation before a complex value is shown or judged."""
-    while node.kind in _SHOWING:
+    """Of the last operation before a complex value is shown, judged, or moved by some dB."""
+    while node.kind in _SHOWING or (node.kind in ("+", "-") and _is_in_db(node.arguments[1])):
         node = node.arguments[0]
-    if node.kind in ("*", "/") and part in ("db", "small"):
+    if node.kind in ("*", "/") and part == "db":
         _warn_of_scaling(node)
-    elif part in ("db", "mag", "phase"):
-        _warn_of_difference(node.arguments[0] if node.kind == "abs" else node, part)
-        if node.kind in ("+", "-") and part != "phase":
-            _warn_of_offset(node)
+    elif node.kind in ("+", "-") and part in ("db", "mag"):
+        _warn_of_offset(node)
 
 
-def _warn_of_difference(node: Node, part: str) -> None:
-    if node.kind == "-" and all(map(_is_ratio, node.arguments)):
+def _warn_of_sums(root: Node, part: str) -> None:
+    """Standards write Scd21-Sdd21 for a ratio. A sum in a product is a formula, and is not told."""
+    for node in _nodes_in(root, _AROUND_A_SUM) if part in ("db", "mag", "phase") else ():
+        if node.kind not in ("+", "-") or not all(map(_is_ratio, node.arguments)):
+            continue
         text, (one, other) = node.span.text, map(_term, node.arguments)
+        does, result, sign = _SUMS[node.kind]
         unit, meant, own = ("phase", "phase", "phase") if part == "phase" else ("dB", "db", "mag")
         warn(
-            f"{text} subtracts complex values; the difference in {unit} is {meant}({one}/{other}). "
+            f"{text} {does} complex values; the {result} in {unit} is {meant}({one}{sign}{other}). "
             f"For the complex one, write {f'db({text}) or ' * (own == 'mag')}{own}({text})"
         )
 
@@ -142,6 +143,10 @@ def _is_ratio(node: Node) -> bool:
 
 def _term(node: Node) -> str:
     return f"({node.text})" if node.kind in ("+", "-", "*", "/") and not node.name else node.text
+
+
+def _is_in_db(node: Node) -> bool:
+    return node.kind == "number" and node.value.own()[1] == "dB"
 
 
 def _is_bare(number: Node) -> bool:
