@@ -1,4 +1,5 @@
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -122,3 +123,67 @@ def test_a_point_that_was_rounded_to_a_plain_thru_has_no_value():
     with pytest.warns(TwoportWarning, match="no value at 1 MHz"):
         found = metric(network, "eps-eff", length=3e-3)
     assert_allclose(found[np.isfinite(found)], 2.1, rtol=0.04)
+
+
+def measured(f, s, level, seed=1):
+    """With noise of this rms in each entry, which may change along the sweep."""
+    noise = np.random.default_rng(seed).normal(size=(*s.shape, 2)).view(complex)[..., 0]
+    return Network(f, s + np.reshape(level, (-1, 1, 1)) * noise / np.sqrt(2))
+
+
+@pytest.mark.parametrize(("entry", "points"), [((0, 0), 401), ((1, 1), 401), ((1, 0), 4001)])
+def test_a_lone_bad_point_has_no_impedance(entry, points):
+    f = np.linspace(1e9, 4e9, points)
+    s = scattering(cable(f, 0.1e-9, 35, 0.01))
+    s[(70, *entry)] += 0.1
+    with pytest.warns(TwoportWarning, match=r"no value .*\(1 of|no value at [\d.]+ GHz:"):
+        found = metric(measured(f, s, 1e-4), "bloch-z")
+    assert np.isnan(found[70])
+    assert_allclose(np.delete(found, 70), 35, rtol=0.01)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_analyser_is_noisier_at_its_lowest_points(seed):
+    f = np.linspace(0.02e9, 8e9, 401)
+    s = scattering(cable(f, 0.05e-9, 70, 0.003))
+    with pytest.warns(TwoportWarning, match="no value"):
+        found = metric(measured(f, s, np.where(f < 0.3e9, 5e-3, 5e-5), seed), "bloch-z")
+    assert_allclose(found[np.isfinite(found)], 70, rtol=0.04)
+    assert np.isfinite(found[20:]).all()
+
+
+def test_a_drift_between_the_directions_shows_in_eps_eff():
+    f = np.linspace(0.5e9, 20e9, 201)
+    s = scattering(cable(f, DELAY, 50, 0.001))
+    s[:, 1, 0] *= np.exp(0.01j)
+    with pytest.warns(TwoportWarning, match="no value at 500 MHz"):
+        found = metric(measured(f, s, 1e-5), "eps-eff", length=3e-3)
+    assert_allclose(found[np.isfinite(found)], 2.1, rtol=0.031)
+    assert np.isfinite(found[f > 5e9]).all()
+
+
+def test_noise_does_not_make_like_lines_differ():
+    f = np.geomspace(1e5, 2e9, 201)
+    pair = side_by_side(f, [scattering(cable(f, 0.1e-9, 60))] * 2)
+    network = replace(pair, matrix=measured(f, pair.matrix, 3e-3).matrix)
+    with pytest.warns(TwoportWarning, match="no value"):
+        assert_allclose(metric(network, "z-even")[-1], 60, rtol=0.03)
+
+
+def test_a_mode_that_rises_out_of_the_noise_is_right_or_told():
+    f = np.linspace(1e9, 12e9, 101)
+    decay = np.exp(-0.03 * 2 * np.pi * np.sqrt(14e9**2 - f**2) / LIGHT)
+    line = scattering(cable(f, 0.1e-9, 50, 0.01))
+    pair = side_by_side(f, [line, decay[:, None, None] * (1 - np.eye(2))])
+    with warnings.catch_warnings(record=True, action="always") as said:
+        metric(replace(pair, matrix=measured(f, pair.matrix, 1e-3).matrix), "beta")
+    assert any("mode 2 cannot be followed" in str(each.message) for each in said)
+
+
+def test_a_second_bragg_gap_is_not_taken_for_that_of_a_backward_wave():
+    f = np.linspace(5.8e9, 8e9, 401)
+    s = scattering(cable(f, 60e-12, 30), cable(f, 90e-12, 80))
+    for seed in range(6):
+        with warnings.catch_warnings(record=True, action="always") as said:
+            found = metric(measured(f, s, 1e-3, seed), "beta")
+        assert found[0] > np.pi or any("whole turns" in str(each.message) for each in said)

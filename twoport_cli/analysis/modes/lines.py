@@ -138,7 +138,7 @@ def pair_impedance(terminated: Terminated, sign: int) -> Complex:
         raise NotApplicableError("it needs two single-ended lines; see bloch-z for others")
     impedance, error = terminated.once(_uniform)
     first, second = impedance[:, 0, 0], impedance[:, 1, 1]
-    if np.median(np.nan_to_num(np.abs(first / second - 1))) > _SYMMETRIC:
+    if np.median(np.nan_to_num(np.abs(first / second - 1) - error[0])) > _SYMMETRIC:
         raise NotApplicableError("the two lines differ, so their modes are not even and odd")
     ohms = (first + second + sign * (impedance[:, 0, 1] + impedance[:, 1, 0])) / 2
     name = "z-even" if sign > 0 else "z-odd"

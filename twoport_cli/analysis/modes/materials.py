@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Complex, Real
-from ...core.notation.units import LIGHT
+from ...core.notation.units import LIGHT, describe_points
 from ...errors import NotApplicableError, warn
 from ..metrics.terminated import Terminated
 from .accuracy import LOSS_TOLERANCE, NO_LOSS, NO_TANGENT, TOLERANCE, doubt, judged
@@ -67,9 +67,11 @@ def _material(terminated: Terminated) -> tuple[Complex, Complex, Real]:
         if abs(middle - 1) <= best and is_one[sound].mean() >= _AGREEING:
             mu[is_one], error[:, is_one] = 1, 2 * line.gamma_error[:, is_one]
             if best > NO_TANGENT:
+                hertz, others = terminated.network.frequency_hz, shown & ~is_one
+                but = f", except at {describe_points(hertz, others)}" if others.any() else ""
                 warn(
                     f"the permeability is 1 within the errors of the data ({100 * best:.1g}%), and "
-                    "is taken as exactly 1. The permittivity then holds at half waves too"
+                    f"is taken as exactly 1{but}. The permittivity then holds at half waves too"
                 )
         elif not lacks_cutoff and np.abs(mu[shown] - 1).max() > TOLERANCE:  # wrong planes move mu
             shown &= terminated.network.frequency_hz[-1] > _MAGNETS_HZ

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,6 +18,7 @@ REACH = 3  # noise seldom exceeds this many times its median size
 _USUAL = 10 ** (-50 / 20)  # the noise of data that say nothing of their own
 _FEWEST = 16  # points that can show their scatter
 _ORDER = 6  # of the differences, in which a smooth curve vanishes
+_BURST = 20  # a run of up to so many bad points stands out from those around it
 _STRETCH = 40  # points that share one estimate, and the most such stretches in a sweep
 
 
@@ -70,6 +71,9 @@ def noise_of(frequency: Real, s: Complex, modes: Modes, stride: int = 1) -> Nois
     )
     possible[points] = np.maximum(possible[points], wander)
 
+    if np.median(one_way) > EXACT and count >= _FEWEST:
+        possible = np.maximum(possible, _bursts(s))
+
     if is_seen := is_white.mean() > 0.5:
         shown = possible
     else:
@@ -107,6 +111,24 @@ def _wander(hertz: Real, modes: Modes, gain: Real) -> Real:
     x = hertz / np.fmax(hertz[:, -1:], 1) - 1
     terms = np.linalg.qr(np.nan_to_num(x[:, :, None] ** np.arange(3) / gain[:, :, None]))[0]
     return np.asarray(np.abs(scaled - (scaled[:, None] @ terms @ terms.swapaxes(1, 2))[:, 0]))
+
+
+def _bursts(s: Complex) -> Real:
+    """The error (F,) of points that are far worse than most, which the median of a stretch hides.
+
+    In a measured cell that is nearly reciprocal or symmetric, they break that equality abruptly.
+    """
+    m, found = s.shape[1] // 2, np.zeros(len(s))
+    directions, ends = s[:, m:, :m] - s[:, :m, m:].swapaxes(1, 2), s[:, :m, :m] - s[:, m:, m:]
+    # The ends may truly differ over a resonance, or toward either limit of the sweep.
+    for unlike, run, beyond in ((directions, _BURST, "median"), (ends, 2, "reflect")):
+        size = np.abs(unlike).max(axis=(1, 2))
+        if np.median(size) <= RECIPROCAL:
+            around = sliding_window_view(np.pad(size, run, cast("Any", beyond)), 2 * run + 1)
+            found = np.maximum(found, size * (size > REACH**2 * np.median(around, axis=1)))
+    # Within a run, a point may look sound by chance.
+    beside = sliding_window_view(np.pad(found, 3), 7)
+    return np.maximum(found, REACH / 2 * np.sort(beside, axis=1)[:, -3])
 
 
 def _allowed(s: Complex, modes: Modes, one_way: Real, lossy: float) -> float:

@@ -42,7 +42,8 @@ def image(terminated: Terminated, side: int) -> Complex:
         impedance_gain(doubled, doubled, solve(z / scale + one, z / scale - one))
         for z in (ohms, far)
     )
-    error = cell.noise.echo * np.hypot(own, other * np.exp(-doubled.real.min(axis=1)))
+    error = np.maximum(cell.noise.echo, cell.floor)
+    error *= np.hypot(own, other * np.exp(-doubled.real.min(axis=1)))
     flags = (error > TOLERANCE) & np.isfinite(ohms).all(axis=(1, 2))
     doubt(terminated, "image-in" if side == 1 else "image-out", flags, _TOO_FAR)
     return ohms

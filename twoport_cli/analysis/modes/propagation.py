@@ -7,6 +7,7 @@ import numpy as np
 from ...core.arrays import Array, Complex, Real
 from ...core.engine.solves import product, solve
 from ...core.notation.units import LIGHT, describe_points
+from ...core.phase import wrapped
 from ...errors import UsageError, warn
 from ..metrics.terminated import Terminated
 from .accuracy import (
@@ -19,6 +20,7 @@ from .accuracy import (
     judged,
     spikes,
 )
+from .bloch import RECIPROCAL
 from .branch.following import unfolded
 from .chain import cell_of, chain_of
 from .noise import ROUNDING
@@ -40,7 +42,8 @@ def continued(
     length, passes = terminated.length, terminated.once(chain_of).margin <= 0
     cutoff = cutoff_hz and (length and 2 * np.pi * cutoff_hz / LIGHT * length)
     floor = terminated.once(cell_of).floor
-    return unfolded(terminated.network.frequency_hz, gamma, passes, cutoff, floor, likely)
+    shows = np.isfinite(exponent_error(terminated, gamma)[0])
+    return unfolded(terminated.network.frequency_hz, gamma, passes, cutoff, floor, likely, shows)
 
 
 def _forward(terminated: Terminated) -> Complex:
@@ -78,11 +81,20 @@ def beta(terminated: Terminated, reverse: bool = False) -> Real:
 
 
 def effective_permittivity(terminated: Terminated) -> Real:
-    """Re -(gamma c / w)^2, (F, M)."""
+    """Re -(gamma c / w)^2, (F, M).
+
+    The two directions of a measured line differ only by its errors, smooth ones too. So it gets
+    their mean, which is uncertain by its distance from either.
+    """
     length, gamma = length_of(terminated), terminated.once(_forward)
+    moved, cell = exponent_error(terminated, gamma), terminated.once(cell_of)
+    apart = np.nan_to_num(terminated.once(chain_of).modes.reverse - gamma, posinf=0, neginf=0)
+    is_measured = (moved[1] > 0) & (np.median(cell.nonreciprocity) <= RECIPROCAL)
+    half = is_measured * (apart.real + 1j * wrapped(apart.imag)) / 2
+    gamma = gamma + half
     index = gamma * LIGHT / (length * terminated.omega)
-    moved = exponent_error(terminated, gamma)
-    error = moved * (2 * np.abs(gamma) + moved) / np.abs((gamma**2).real)
+    drift = (moved > 0) * np.abs((2 * gamma * half).real)
+    error = np.fmax(moved * (2 * np.abs(gamma) + moved), drift) / np.abs((gamma**2).real)
     values = np.where(np.isfinite(index), -(index**2).real, np.nan)
     return judged(terminated, "eps-eff", values, error)
 

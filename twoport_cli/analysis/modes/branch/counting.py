@@ -17,6 +17,7 @@ _FEWEST, _MOST = 5, 200  # points in a fit
 _MOST_CELLS = 16  # in a row; more are like a line
 CLEARLY = 3.0  # times the misfit of a rival, or the noise
 _DISPERSION = 3e-3  # of beta, over an octave: how far a line may leave its shape
+_NARROW = 0.2  # of the frequency; over less, a curve shows little of its shape
 _LONGEST = 150.0  # radians; past this, the dispersion of a dielectric can hide a turn
 
 
@@ -74,7 +75,13 @@ def whole_turns(
             return first_zone(start), True
     if not counts.size:  # no lossless mode is like this, as beside the resonance of a material
         return first_zone(start), False
-    return _by_shape(x, gamma[points], counts, cutoff)
+    count, is_sure = _by_shape(x, gamma[points], counts, cutoff)
+    # Below a higher Bragg gap, a short stretch mimics a backward wave. The band above does not.
+    both = np.flatnonzero(passes & (hertz <= 2 * hertz[start]))
+    if is_sure and both[-1] > band[-1] and beta[start] + TURN * count < 0 and np.ptp(x) < _NARROW:
+        row = _row_misfit(hertz[both] / hertz[both].mean(), gamma[None, both] + 1j * TURN * count)
+        is_sure = bool(row[0] < CLEARLY * _roughness(x, beta[points]) + EXACT)
+    return count, is_sure
 
 
 def _slopes(hertz: Real, values: Real) -> Real:
@@ -104,7 +111,9 @@ def _is_first_gap(hertz: Real, gamma: Complex) -> bool:
         return True
     x = hertz / hertz.mean()
     guide = _misfit(x, (gamma**2).real[None], 2 * gamma[None], (2, 0))[0]
-    slack = 2 * _roughness(x, alpha) + EXACT if np.ptp(x) > 0.2 else ROUNDING  # or anything fits
+    slack = (
+        2 * _roughness(x, alpha) + EXACT if np.ptp(x) > _NARROW else ROUNDING
+    )  # or anything fits
     return bool(is_cut_off and len(x) > 2 and guide < slack)
 
 

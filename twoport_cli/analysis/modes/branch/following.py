@@ -20,13 +20,16 @@ def unfolded(
     cutoff: float | None,
     noise: float = 0,
     likely: Complex | None = None,
+    shows: Array | None = None,
 ) -> Complex:
     """Followed modes g (F, M), with beta continued through the zones; NaN where it has none.
 
     passes (F, M): where each mode travels. cutoff: kc l in radians, where it is known.
     noise: that of S, below which a mode has no phase.
     likely (F,): a guess at the whole g, which settles the count if it fits.
+    shows (F, M): where each mode stands above the noise, though it may not travel.
     """
+    shows = passes if shows is None else shows
     result, distinct = gamma.copy(), first_of_each(frequency)
     result.imag[~np.isfinite(gamma)] = np.nan
     uncounted, lost = [], []
@@ -36,8 +39,10 @@ def unfolded(
             continue
         hertz, travels = frequency[usable], passes[usable, mode]
         beta, unsure = _continued(hertz, own[usable], travels)
-        passes_later = np.logical_or.accumulate(travels[::-1])[::-1]
-        unsure |= (passes_later & (np.exp(-own[usable].real) < CLEARLY * noise))[1:]
+        # Phase that wanders in the noise spoils the count of all that comes out of it again.
+        for matters, floor in ((travels, CLEARLY * noise), (shows[usable, mode], noise)):
+            later = np.logical_or.accumulate(matters[::-1])[::-1]
+            unsure |= (later & (np.exp(-own[usable].real) < floor))[1:]
         joined = own[usable].real + 1j * beta
         count, is_sure = (likely is not None and turns_to(likely[usable] - joined)) or (
             whole_turns(hertz, joined, travels, cutoff)
