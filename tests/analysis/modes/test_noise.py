@@ -187,3 +187,18 @@ def test_a_second_bragg_gap_is_not_taken_for_that_of_a_backward_wave():
         with warnings.catch_warnings(record=True, action="always") as said:
             found = metric(measured(f, s, 1e-3, seed), "beta")
         assert found[0] > np.pi or any("whole turns" in str(each.message) for each in said)
+
+
+@pytest.mark.parametrize("name", ["beta", "eps-eff", "l-line", "c-line"])
+def test_a_line_that_was_rounded_to_no_length_has_no_value(name):
+    f, delay = np.geomspace(1e5, 1e9, 201), 31e-12
+    right = {
+        "beta": 2 * np.pi * f * delay / 3e-3,
+        "eps-eff": (delay * LIGHT / 3e-3) ** 2,
+        "l-line": 30 * delay / 3e-3,
+        "c-line": delay / 30 / 3e-3,
+    }
+    network = Network(f, scattering(cable(f, delay, 30, 2e-4)).round(4))
+    with pytest.warns(TwoportWarning, match="no value"):
+        found = metric(network, name, length=3e-3)
+    assert np.nanmax(np.abs(found / right[name] - 1)) < 0.04

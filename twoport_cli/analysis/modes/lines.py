@@ -124,6 +124,7 @@ def per_metre(terminated: Terminated, letter: str) -> Real:
     size = np.abs(part) + NO_TANGENT * whole[:, None, None]  # so that a lossless line has its zeros
     error, most = error * whole, TOLERANCE if letter in "lc" else LOSS_TOLERANCE
     relative = error / size.max(axis=(1, 2))
+    relative[:, ~(whole > 0) & (terminated.omega[:, 0] > 0)] = np.inf  # all was rounded away
     if letter in "rg":
         relative = without_spikes(terminated, size, relative, most)
     values = judged(terminated, name, part / unit[:, :, None], relative, most)

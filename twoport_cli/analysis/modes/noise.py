@@ -207,7 +207,7 @@ def exponent_gains(modes: Modes, gamma: Complex) -> tuple[Real, Real]:
     rows = 1 / loop if loop.shape[1] == 1 else solve(loop, None)
     # At a band edge this has a pole, but g moves only by the root of the noise.
     own, echoed = (
-        np.linalg.norm(w, axis=2).clip(max=1 / EXACT) for w in (rows, product(rows, far))
+        np.fmin(np.linalg.norm(w, axis=2), 1 / EXACT) for w in (rows, product(rows, far))
     )
     returned, x = np.linalg.norm(back, axis=1), np.exp(-gamma.real)
     return np.hypot(own / x, x * echoed * returned), np.hypot(own * returned, echoed)
