@@ -202,3 +202,12 @@ def test_a_line_that_was_rounded_to_no_length_has_no_value(name):
     with pytest.warns(TwoportWarning, match="no value"):
         found = metric(network, name, length=3e-3)
     assert np.nanmax(np.abs(found / right[name] - 1)) < 0.04
+
+
+@pytest.mark.parametrize("farads", [0.5e-12, 0.6e-12, 0.7e-12, 0.8e-12, 0.9e-12, 1e-12])
+def test_the_second_band_of_a_loaded_line_is_not_taken_for_a_backward_wave(farads):
+    f = np.linspace(6.15e9, 8e9, 401)
+    s = scattering(cable(f, 0.1e-9, 50), across(1 / (2j * np.pi * f * farads)))
+    with warnings.catch_warnings(record=True, action="always") as said:
+        found = metric(measured(f, s, 1e-4), "beta")
+    assert found[0] > np.pi or any("whole turns" in str(each.message) for each in said)

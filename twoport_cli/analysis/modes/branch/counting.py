@@ -181,6 +181,11 @@ def _by_shape(x: Real, gamma: Complex, counts: Array, cutoff: float | None) -> t
     if len(x) < _FEWEST:  # too few for a shape, but enough for a straight line through 0 Hz
         fits = len(x) > 2 and x[-1] >= 2 * x[0] and is_line[best]
     else:  # a line with slight echoes can mimic any shape, but not exactly
+        if not is_forward[best]:
+            # No polynomial follows beta into a band edge, so a poor row would do. cosh g is smooth.
+            curve, slopes = np.cosh(gamma).real[None], np.sinh(gamma)[None]
+            least = _misfit((x - 1) / np.ptp(x), curve, slopes, tuple(range(5)))[0]
+            smooth = min(smooth, CLEARLY * least)
         fits = own < tie * smooth + EXACT and (is_forward[best] or not is_line.any() or own < EXACT)
         # A dielectric can mimic a row of cells in another zone, at a few points or with much loss.
         # Past a resonance it can mimic any shape, but its alpha falls there.
