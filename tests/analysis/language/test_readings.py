@@ -125,10 +125,22 @@ def test_a_level_below_the_golden_one_is_told_from_a_distance():
 @pytest.mark.parametrize(
     "limit", ["mean(S11)<-60dB", "mean(return-loss)>60dB", "smooth(S11,50MHz)<-60dB@:810MHz"]
 )
-def test_one_exact_zero_does_not_carry_a_mean_in_decibels(limit):
-    network = Network(F, two_by_two(0.1 * (F[0] < F), 0.5, 0.5, 0.2))
+@pytest.mark.parametrize("zero", [0, 1e-17])
+def test_one_zero_does_not_carry_a_mean_in_decibels(limit, zero):
+    network = Network(F, two_by_two(np.where(F[0] < F, 0.1, zero), 0.5, 0.5, 0.2))
     assert check(network, limit)[0].verdict == "no value"
     assert value("mean(S11)@810MHz:", network) == pytest.approx(-20)
+
+
+@pytest.mark.parametrize("delay", ["group-delay", "group-delay(S21)", "group-delay(S21,20MHz)"])
+def test_a_figure_of_a_delay_tells_of_the_noise_floor(delay):
+    noise = 1e-5 * np.exp(2j * np.pi * np.random.default_rng(1).random(len(F)))
+    through = np.exp(-2j * np.pi * F * 5e-9 - ((F - F[0]) / 80e6) ** 2) + noise
+    network = Network(F, two_by_two(0 * F, through, through, 0))
+    with pytest.warns(TwoportWarning) as told:
+        value(f"mean({delay})", network)
+    assert any("weak points with a ragged phase" in str(each.message) for each in told)
+    assert value(f"mean({delay})@:950MHz", network) == pytest.approx(5e-9, rel=1e-3)
 
 
 def test_the_size_of_a_complex_difference_takes_no_bound_in_decibels():

@@ -15,7 +15,7 @@ from ...core.notation.prefixes import format_value
 from ...core.notation.units import Band, format_frequency
 from ...core.sets import S
 from ...errors import TwoportError, UsageError, warn
-from ..metrics.delays import warn_of_noisy_ripple
+from ..metrics.delays import warn_of_noise_floor, warn_of_noisy_ripple
 from ..resonators.q_factors import RESONATOR_FIGURES, Resonator
 from .arithmetic import NOWHERE, one_number, require_whole, taken
 from .band_edges import BeyondSweepError, band_edges, first_resonance, holding_edges
@@ -23,10 +23,12 @@ from .comparisons import compare
 from .evaluation import Evaluator, Place, defined, one_column, where
 from .grid import EVERYWHERE
 from .hidden_extremes import warn_of_hidden_extreme
-from .syntax.tree import Function, Node
-from .trace import Trace
+from .syntax.tree import Function, Node, named_quantity
+from .trace import ENDLESS_DB, Trace
 
 _LEVEL_DB = 3.0
+_S11, _S21 = map(named_quantity, ("S11", "S21"))
+_DELAYS = ("group-delay", "phase-delay")
 _SPANNED = 0.75  # of a range, by its points
 _OF_A_MATCH = ". A band is that of a peak; for a match, write bandwidth(vswr<2)"
 _OF_A_DIP = ". For the loaded Q of a dip, fit its circle: resonator-q(S21) or resonator-q(S11)"
@@ -44,9 +46,19 @@ def _real(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
             few = "two points" if x[1:].size else "one point"
             warn(f"{node.text} is taken from only {few}: too coarse a sweep for its range")
     evaluator.warn_of_estimates(node.text, trace)
+    if source := _delayed(evaluator, argument):
+        found = evaluator.trace(source, place)
+        warn_of_noise_floor(node.text, found.frequency_hz, found.values)
     if evaluator.reaches_ends and isinstance(place, Band) and trace.axis == "Hz":
         return _carried(trace, place)
     return trace
+
+
+def _delayed(evaluator: Evaluator, node: Node) -> Node | None:
+    """The quantity that it is a delay of, if it is one."""
+    if node.kind == "name" and node.value in _DELAYS:
+        return {1: _S11, 2: _S21}.get(evaluator.network.ports)
+    return node.arguments[0] if node.kind in _DELAYS else None
 
 
 def _carried(trace: Trace, band: Band) -> Trace:
@@ -95,8 +107,8 @@ def _mean(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
     x = trace.frequency_hz
     if place == EVERYWHERE and trace.axis == "Hz":  # a range tells of its own holes
         evaluator.quantities.warn_of_holes(node.text, Band(x.item(0), x.item(-1)))
-    if trace.unit == "dB" and (lost := np.isinf(trace.values)).any() and not lost.all():
-        raise TwoportError(f"it is infinite in dB{where(trace, lost)}; give a range without that")
+    if trace.unit == "dB" and (lost := np.abs(trace.values) > ENDLESS_DB).any() and not lost.all():
+        raise TwoportError(f"it is infinite in dB, or nearly so,{where(trace, lost)}; give a range")
     mean = float(np.average(trace.values[:, 0], weights=None if x[0] == x[-1] else np.gradient(x)))
     if math.isnan(mean):
         raise TwoportError("it is infinite at some points")
@@ -209,6 +221,8 @@ def _around_peak(
     except BeyondSweepError as error:
         is_reflection = trace.counts_in_db and trace.ports and trace.ports[0] == trace.ports[1]
         advice = _OF_A_DIP if node.kind == "loaded-q" else _OF_A_MATCH * bool(is_reflection)
+        if not advice and len(wanted) == 2 and trace.values[0, 0] > trace.values[-1, 0] + level:
+            advice = f". For a low-pass, write high-edge({argument.text})"
         raise BeyondSweepError(f"{error}{advice}") from None
     _warn_of_tips(node, trace, True)
     if "-loss" in trace.name and argument.kind == "name":

@@ -23,7 +23,7 @@ from .evaluation import Evaluator, Place
 from .grid import EVERYWHERE, is_in_sweep, neighbourhood
 from .quantities import metric_named
 from .syntax.tree import Function, Node
-from .trace import Trace
+from .trace import ENDLESS_DB, Trace
 
 _SLACK = 1 + 1e-9  # a point on the edge of an aperture lies within it
 
@@ -180,10 +180,9 @@ def _smooth(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
     if x[0] == x[-1] or np.diff(ends)[::2].max() == 1:
         warn(f"the aperture of {node.text} holds only one point, so nothing is smoothed")
     else:
-        has_finite = np.isfinite(values).any(axis=0)
+        if trace.unit == "dB" and (lost := np.abs(values) > ENDLESS_DB).any():
+            values = np.where(lost & ~lost.all(axis=0), np.nan, values)
         values = _moving_mean((x - x[0])[:, None] / aperture, values, ends)
-        if trace.unit == "dB":  # one exact zero would take its whole window to minus infinity
-            values = np.where(np.isinf(values) & has_finite, np.nan, values)
     result = _within(evaluator, derived(node, values, trace.unit, trace), place)
     return result._replace(values=wrapped(result.values), wraps=True) if trace.wraps else result
 

@@ -9,6 +9,8 @@ import numpy as np
 from ...core.arrays import Array, Real
 from ...errors import NotApplicableError, UsageError
 
+ENDLESS_DB = 280.0  # beyond this lies a zero or its rounding, which would carry a mean away
+
 
 class Trace(NamedTuple):
     """A quantity's values, (F, K), real or complex. K is above 1 for a metric of several modes."""

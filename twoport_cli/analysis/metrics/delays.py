@@ -26,6 +26,7 @@ _MOST_OF_RIPPLE = 0.7  # of the deviation, and so half the variance
 _QUIET = 1e-4  # radians; below it, a delay near 0 only shows rounding
 _BLUNTED = 0.03  # of the peak delay
 _FEWEST_FOR_NOISE = 5
+_RAGGED = 0.05  # of a range; a few nulls bend fewer steps
 _STEPS_ADVISED = 40
 
 
@@ -105,6 +106,23 @@ def warn_of_noisy_ripple(frequency_hz: Real, seconds: Real) -> None:
     is_slight = _NEGLIGIBLE * typical < noise <= _NOISY * typical
     if is_slight and noise > _MOST_OF_RIPPLE * seconds.std():
         _warn_of_noise("ripple", noise, frequency_hz)
+
+
+def warn_of_noise_floor(figure: str, frequency_hz: Real, values: Complex) -> None:
+    """Traces (F, K) may sink into noise: a curve shows that, but a figure of its delay does not."""
+    level = np.abs(values)
+    weak = level[1:-1] < _FLOOR * level.max(axis=0)
+    fewest = max(_RAGGED * len(values), 2 * _FEWEST_FOR_NOISE)
+    if np.count_nonzero(weak) <= fewest:
+        return
+    bends = np.angle(values[2:] * values[:-2] * values[1:-1].conj() ** 2)
+    ragged = weak & (np.abs(bends) > _KINK)
+    if (counts := ragged.sum(axis=0)).max() > fewest:
+        first, last = frequency_hz[1:-1][ragged[:, counts.argmax()]][[0, -1]]
+        warn(
+            f"{figure} includes {counts.max():,} weak points with a ragged phase, as of noise, "
+            f"from {format_frequency(first)} to {format_frequency(last)}. Give it a range with @"
+        )
 
 
 def _noise_of(seconds: Real) -> tuple[float, float]:
