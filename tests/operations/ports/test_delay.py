@@ -170,3 +170,18 @@ def test_an_estimate_from_a_resonant_reflection_is_told(twoport):
     behind_a_cable = (z - 50) / (z + 50) * np.exp(-4j * np.pi * frequency * 12e-9)
     write(Network(frequency, behind_a_cable[:, None, None]), "resonant.s1p")
     assert "from an open" in twoport("convert resonant.s1p --delay 1=auto").err
+
+
+@pytest.mark.parametrize(
+    "device", [(1 - np.eye(3)) / 2, np.roll(np.eye(3), 1, 0)], ids=["divider", "circulator"]
+)
+@pytest.mark.parametrize("seconds", [[1e-10, 2e-10, 3e-10], [4e-10, 2e-10, 2e-10]])
+def test_paths_that_meet_at_a_port_agree_on_its_delay(device, seconds):
+    found = remove_delay(behind_lines(device, seconds), {**BOTH, 3: "auto"})
+    assert_allclose(found.matrix, np.broadcast_to(device, found.matrix.shape), atol=1e-9)
+
+
+def test_cycles_lost_between_the_points_show_in_the_phase_that_is_left():
+    sweep = np.linspace(1.03e9, 10.93e9, 100)
+    with pytest.warns(TwoportWarning, match="too coarse"):
+        remove_delay(behind_lines([[0.98]], [5.3e-9], sweep), {1: "auto"})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ _BENT = np.radians(30)
 _COARSE_TURN = np.radians(150)
 _UNSURE = np.radians(5)
 _ECHO = 0.1
+_AS_STRONG = 0.7
+_STRAIGHT = 20  # an offset of the phase over its scatter; a wide sweep shows loss as a bend
 
 
 class _Fit(NamedTuple):
@@ -43,26 +46,59 @@ def with_estimates(
     swept = swept.take(first_of_each(swept.frequency_hz) & ~swept.missing())
     if swept.points < 2:
         raise TwoportError("a delay cannot be estimated from one frequency; give its value")
-    known = dict(given)
+    known, fits = dict(given), {}
     entries = {port: _telling_entry(swept, port - 1) for port in ports}
     for port in sorted(entries, key=lambda port: len(set(entries[port]))):  # reflections first
         row, column = entries[port]
         hand_on(swept, [(row, column)])
-        fit = _fit(swept.frequency_hz, swept.matrix[:, row, column])
+        fits[port] = fit = _fit(swept.frequency_hz, swept.matrix[:, row, column])
         far = row + column + 2 - port
         is_shared = far in entries and far not in known
         known[port] = fit.seconds / 2 if is_shared else fit.seconds - known.get(far, 0)
+    known |= _reconciled(swept, {p: e for p, e in entries.items() if e[0] != e[1]}, known)
+    judged = set()
+    for port, fit in fits.items():
+        row, column = entries[port]
+        far = row + column + 2 - port
+        judged.add(port)
         entry = f"S{index_pair(row, column, swept.ports)}"
         note(f"--delay {port}={_typed(known[port], 7)}, estimated from {entry}")
         doubt = _doubt_of_fit(entry, fit)
         if row == column and fit.scatter <= _BENT:
             doubt = _doubt_of_dip(swept, port) or doubt
-        elif row != column and not (far in entries and far in known):  # once for a path
+        elif row != column and far not in judged:  # once for a path
             doubt = doubt or _doubt_of_share(swept, port, far, known[port], fit)
-        doubt = doubt or _doubt_of_rest(swept.frequency_hz, entry, fit)
+        doubt = doubt or _doubt_of_rest(swept, entry, fit, row == column)
         if doubt:
             warn(doubt)
     return known
+
+
+def _reconciled(
+    network: Network, entries: Mapping[int, tuple[int, int]], known: Mapping[int, float]
+) -> dict[int, float]:
+    """The delays of these ports, changed least so that t_a + t_b is the delay of each path a, b.
+
+    Where paths meet at a port, as in a divider or a circulator, their halves need not agree. A
+    plain delay counts as a path too if it is about as strong as the entries of both its ends.
+    """
+    if len({*entries.values()}) < 2:
+        return {}
+    size = np.sqrt(np.mean(np.abs(network.matrix) ** 2, axis=0))
+    rivals = {
+        (a - 1, b - 1)
+        for a, b in permutations(entries, 2)
+        if {a - 1, b - 1} not in ({*entries[a]}, {*entries[b]})
+        and size[a - 1, b - 1] > _AS_STRONG * max(size[entries[a]], size[entries[b]])
+    }
+    touched, left = [], []
+    for row, column in sorted({*entries.values()} | rivals):
+        fit = _fit(network.frequency_hz, network.matrix[:, row, column])
+        if fit.scatter < _UNSURE or (row, column) in entries.values():
+            touched.append([port - 1 in (row, column) for port in entries])
+            left.append(fit.seconds - known.get(row + 1, 0) - known.get(column + 1, 0))
+    changes = np.linalg.lstsq(np.array(touched, float), np.array(left), rcond=None)[0]
+    return {port: known[port] + float(each) for port, each in zip(entries, changes, strict=True)}
 
 
 def _telling_entry(network: Network, port: int) -> tuple[int, int]:
@@ -168,12 +204,23 @@ def _doubt_of_share(network: Network, port: int, far: int, share: float, path: _
     )
 
 
-def _doubt_of_rest(frequency_hz: Real, entry: str, fit: _Fit) -> str | None:
-    """Within an octave a bent phase looks straight, but its line misses 0 and 180 at 0 Hz."""
-    if frequency_hz[-1] > 2 * frequency_hz[0] or fit.left < _UNSURE + 3 * fit.error:
+def _doubt_of_rest(network: Network, entry: str, fit: _Fit, is_echo: bool) -> str | None:
+    """The line through the phase misses 0 and 180 degrees at 0 Hz.
+
+    Within an octave a bent phase does that and looks straight. Over more, a straight one has lost
+    whole cycles between the points, unless it is a hybrid's.
+    """
+    if fit.left < _UNSURE + 3 * fit.error:
         return None
-    return (
-        f"the estimate leaves {entry} {np.degrees(fit.left):.0f} degrees from an open, a short or "
-        "a thru, as dispersion or a device does. Use a wider sweep, or for a waveguide give its "
-        "length and --cutoff"
-    )
+    rest = f"the estimate leaves {entry} {np.degrees(fit.left):.0f} degrees from an open, a short"
+    if network.frequency_hz[-1] <= 2 * network.frequency_hz[0]:
+        return (
+            f"{rest} or a thru, as dispersion or a device does. Use a wider sweep, or for a "
+            "waveguide give its length and --cutoff"
+        )
+    if (is_echo or network.ports == 2) and fit.left > _STRAIGHT * fit.scatter:
+        return (
+            f"{rest} or a thru. Unless a device or a lossy line does that, the sweep is too "
+            "coarse for the delay; use finer steps"
+        )
+    return None
