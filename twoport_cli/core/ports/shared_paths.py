@@ -54,7 +54,9 @@ def with_shared_paths(network: Network, shared: SharedPaths) -> Network:
     if paths.has_turned_line if paths else _amplifies_within(network, common):
         return network
     own = paths.sides if paths and not paths.doubt else None
-    rival = paths.sides if paths else passes_only_crosswise(network, common)
+    rival = paths.sides if paths else None
+    if not paths or (paths.is_weak and paths.sides == common):
+        rival = passes_only_crosswise(network, common)
     if len(shown) == 1 and not paths and coupled_ports(network) == common:
         # Crosstalk couples within its pairs, and never mainly along the paths of its channel.
         warn(
@@ -64,8 +66,8 @@ def with_shared_paths(network: Network, shared: SharedPaths) -> Network:
     elif len(shown) == 1 and rival and not own and not _joins(rival, common):
         warn(
             f"the sides {format_sides(common)} come from the other files, but this one passes most "
-            "within each side. If it is a pad or a choke in another port order, run it alone with "
-            f"--sides {format_sides(rival)}"
+            "within each side. If it is a pad, a choke or a line in another port order, run it "
+            f"alone with --sides {format_sides(rival)}"
         )
     elif len(shown) == 1 and paths and paths.kind_of_doubt == ECHO:
         warn(f"the sides {format_sides(common)} come from the other files, but {paths.doubt}")

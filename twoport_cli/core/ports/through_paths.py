@@ -35,6 +35,10 @@ class Paths(NamedTuple):
     ends: Sides | None = None
 
     @property
+    def is_weak(self) -> bool:
+        return self.kind_of_doubt == _WEAK
+
+    @property
     def has_turned_line(self) -> bool:
         return bool(self.ends and set(self.ends[0]) not in map(set, self.sides))
 
@@ -127,10 +131,28 @@ def coupled_ports(network: Network) -> Sides | None:
 
 
 def passes_only_crosswise(network: Network, sides: Sides) -> Sides | None:
-    """The other usual sides, if the network is a balanced part between those and not these."""
-    if not _reads_crosswise(network, sides):
+    """The other usual sides, if the network is a balanced part or a line between those alone."""
+    if not _may_be_pairs(network) or network.known.incomplete:
         return None
-    return None if _reads_crosswise(network, other := _crosswise(sides)) else other
+    other = _crosswise(sides)
+    for fits in (_reads_crosswise, _passes_common_mode_alone):
+        if fits(network, sides):
+            return None if fits(network, other) else other
+    return other if _are_delayed(network, other) and not _are_delayed(network, sides) else None
+
+
+def _passes_common_mode_alone(network: Network, sides: Sides) -> bool:
+    """A floating pad does so if its lines are taken for its pairs; crosstalk is far weaker."""
+    s = scattering(network)
+    (a, b), (c, d) = (np.reshape(side, (-1, 2)).T - 1 for side in sides)
+    along, across = s[:, c, a] + s[:, d, b], s[:, c, b] + s[:, d, a]
+    least = np.maximum(_BALANCED, PLAIN * np.abs(along - across) / 2)
+    return bool((np.abs(along + across) / 2 > least).mean() > _NEARLY_ALL)
+
+
+def _are_delayed(network: Network, sides: Sides) -> bool:
+    s, ends = scattering(network), zip(*sides, strict=True)
+    return all(_is_delayed_wave(network.frequency_hz, s[:, b - 1, a - 1]) for a, b in ends)
 
 
 def _is_unsized(network: Network) -> bool:
