@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.paths import SHARED, needs_shared
 
-from twoport_cli import Network, TwoportWarning
+from twoport_cli import Network, TwoportWarning, summary
 from twoport_cli.analysis.metrics.tabulation import summarise
 from twoport_cli.analysis.resonators.q_factors import RESONATOR_FIGURES, Resonator
 from twoport_cli.errors import NotApplicableError
@@ -226,3 +226,18 @@ def test_a_neighbours_skirt_is_not_silently_taken_for_delay(seed):
     noise = 4e-4 * np.random.default_rng(seed).normal(size=402).view(complex)
     value, message = told("resonator-q0", hertz, values + skirt + noise, entry)
     assert value == pytest.approx(2e4, rel=0.01) or "uncertain" in message
+
+
+def cavity(first, second, thru=1.0, z0=50):
+    """A two-port with an unloaded Q of 5000 and these couplings."""
+    total = 1 + first + second
+    hertz = F0 * (1 + np.linspace(-3, 3, 41) * total / 5000)
+    peak = 2 / (total + 5000j * (hertz / F0 - F0 / hertz))
+    through = thru * np.sqrt(first * second) * peak
+    rows = np.array([[first * peak - 1, through], [through, second * peak - 1]])
+    return Network(hertz, rows.transpose(2, 0, 1), z0=z0)
+
+
+def test_reflections_show_a_thru_above_1():
+    with pytest.warns(TwoportWarning, match="together give an unloaded Q of 5000"):
+        summary(cavity(0.5, 0.5, thru=1.2), "resonator-q0(S21)")

@@ -59,9 +59,9 @@ class Resonator:
         return share, slopes
 
     @cached_property
-    def _share_of_all_ports(self) -> tuple[float, float]:
+    def _share_of_all_ports(self) -> tuple[float, float, bool]:
         if self._matrix is None:
-            return 0.0, 0.0
+            return 0.0, 0.0, False
         return _share_of_all_ports(self.circle, self._hertz, self._matrix[self._kept], self._entry)
 
     def figure(self, name: str) -> float:
@@ -77,7 +77,7 @@ class Resonator:
                 slopes = by_share / (share * (1 - share))
             else:
                 slopes = by_share / (1 - share) + np.eye(7)[1]
-            self._check_other_ports(name, share + _SURE * circle.deviation(by_share), value)
+            self._check_other_ports(name, share, _SURE * circle.deviation(by_share))
         scatter = max(_SURE * circle.deviation(slopes), abs(slopes @ self._rival))
         _check_error(name, circle, scatter, abs(slopes @ self._shift))
         return float(value)
@@ -85,9 +85,12 @@ class Resonator:
     def _of_share(self, name: str, share: float) -> float:
         return (share if name == "coupling" else self.circle.q) / (1 - share)
 
-    def _check_other_ports(self, name: str, most_share: float, value: float) -> None:
-        total, error = self._share_of_all_ports
-        if most_share + error < total < 1 and self._of_share(name, total) > value * (1 + _BIAS):
+    def _check_other_ports(self, name: str, share: float, own_error: float) -> None:
+        total, error, is_whole = self._share_of_all_ports
+        if total >= 1 or abs(total - share) <= error + own_error:
+            return
+        change = self._of_share(name, total) / self._of_share(name, share) - 1
+        if change > _BIAS or (is_whole and change < -_BIAS):
             row, column = self._entry
             assumed = "one coupled port" if row == column else "equal couplings and a thru of 1"
             warn(
@@ -205,15 +208,15 @@ def _check_detuned_level(circle: Circle, share: float) -> None:
 
 def _share_of_all_ports(
     circle: Circle, hertz: Real, matrix: Complex, entry: tuple[int, int]
-) -> tuple[float, float]:
-    """The sum of the ports' shares k_i, as far as the data show them, and its error.
+) -> tuple[float, float, bool]:
+    """The sum of the ports' shares k_i that the data show, its error, and whether they show all.
 
     A reflection shows its port's share. Where it is absent or too faint, the diameter b of the
     transmission from the driven port j does: k_i = |b|^2 / (4 k_j), or more if cables lose some.
     """
     row, column = entry
     if matrix.shape[1] == 1 or (row != column and _is_notch(circle)):
-        return 0.0, 0.0
+        return 0.0, 0.0, False
     near = circle.near(hertz, 2 * FEWEST_POINTS)
     is_measured = np.asarray(np.isfinite(matrix[near]).all(axis=0) & matrix[near].any(axis=0))
 
@@ -227,12 +230,13 @@ def _share_of_all_ports(
         return 0.0, 0.0
 
     driven, driven_error = fitted(column, column)
-    total, error = driven, driven_error
+    total, error, is_whole = driven, driven_error, driven > 0
     for port in set(range(matrix.shape[1])) - {column}:
         share, its_error = fitted(port, port)
+        is_whole &= share > 0
         if driven and not share and (through := fitted(port, column))[0]:
             size, size_error = through
             share = size**2 / (4 * driven)
             its_error = share * (2 * size_error / size + driven_error / driven)
         total, error = total + share, error + its_error
-    return total, error
+    return total, error, is_whole
