@@ -10,11 +10,12 @@ from itertools import chain
 import numpy as np
 
 from ...core.arrays import Real
+from ...core.engine.conversion import convert
 from ...core.entries import set_of_entry
 from ...core.notation.prefixes import format_value
 from ...core.notation.units import Band, format_frequency
 from ...core.sets import S
-from ...errors import TwoportError, UsageError, warn
+from ...errors import TwoportError, UsageError, quietly, warn
 from ..metrics.delays import warn_of_noise_floor, warn_of_noisy_ripple
 from ..resonators.q_factors import RESONATOR_FIGURES, Resonator
 from .arithmetic import NOWHERE, one_number, require_whole, taken
@@ -156,10 +157,15 @@ def _resonator(evaluator: Evaluator, node: Node, place: Band, _: str) -> Trace:
     if not (is_entry and trace.is_complex and (entry := quantities.over(name, place).ports)):
         raise argument.error(f"{node.kind} needs one complex entry of S, such as S11 or S21/0.9")
     require_whole(trace)
+    network = quantities.network_for(name)
+    z0 = network.z0[:, list(entry)]
+    differs = z0.imag.any() or (network.wave == "voltage" and (z0[:, 0] != z0[:, 1]).any())
+    if node.kind in ("resonator-q0", "coupling") and network.wave != "power" and differs:
+        raise TwoportError(f"{node.kind} needs power waves at these references; add --wave power")
     if (key := (argument.key, place)) not in evaluator.resonators:
-        network, matrix = quantities.network_for(name), None
-        if network.set == S and argument.kind == "name":
-            matrix = network.measured()[0][quantities.points(place)]
+        with quietly():
+            network = network if network.set == S else convert(network, S, singular="nan")
+        matrix = network.measured()[0][quantities.points(place)]
         evaluator.resonators[key] = Resonator(trace.frequency_hz, trace.values[:, 0], entry, matrix)
     value = evaluator.resonators[key].figure(node.kind)
     return one_number(node.text, value, RESONATOR_FIGURES[node.kind][0])
