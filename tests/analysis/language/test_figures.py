@@ -92,6 +92,12 @@ def test_an_aliased_delay_is_not_interpolated_quietly():
         value(aliased, "phase(S21)@10.5GHz")
 
 
+def test_the_mean_of_a_logarithmic_sweep_does_not_favour_its_last_point():
+    frequency = np.geomspace(1e6, 10e9, 81)
+    line = transmission(frequency, -frequency / 1e9)
+    assert value(line, "mean(S21)") == pytest.approx(-5.0005, 1e-4)
+
+
 def test_the_mean_does_not_favour_a_dense_segment():
     frequency = np.concatenate([np.linspace(1e9, 1.1e9, 500), np.linspace(1.11e9, 2e9, 90)])
     assert value(transmission(frequency, -frequency / 1e9), "mean(S21)") == pytest.approx(

@@ -102,15 +102,26 @@ def _extreme(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace
     return one_number(node.text, x[points].tolist(), trace.axis)
 
 
+def _shares(x: Real) -> Real:
+    """The weights (F,) of a mean: half the step on either side, so a dense segment counts no more.
+
+    Past the ends the finest step stands in. Thus an even sweep gives the plain mean, and the long
+    last step of a logarithmic one does not count twice.
+    """
+    steps = np.diff(x)
+    finest = steps.min(keepdims=True)
+    steps = np.concatenate([finest, steps, finest])
+    return (steps[:-1] + steps[1:]) / 2
+
+
 def _mean(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
-    """Each point weighs as much as the step around it, so that a dense segment counts no more."""
     trace = _real(evaluator, node, place, part)
     x = trace.frequency_hz
     if place == EVERYWHERE and trace.axis == "Hz":  # a range tells of its own holes
         evaluator.quantities.warn_of_holes(node.text, Band(x.item(0), x.item(-1)))
     if trace.unit == "dB" and (lost := np.abs(trace.values) > ENDLESS_DB).any() and not lost.all():
         raise TwoportError(f"it is infinite in dB, or nearly so,{where(trace, lost)}; give a range")
-    mean = float(np.average(trace.values[:, 0], weights=None if x[0] == x[-1] else np.gradient(x)))
+    mean = float(np.average(trace.values[:, 0], weights=None if x[0] == x[-1] else _shares(x)))
     if math.isnan(mean):
         raise TwoportError("it is infinite at some points")
     return _single(trace, [mean])
