@@ -19,7 +19,7 @@ from ..analysis.usual import usual_figures, usual_quantities
 from ..core.entries import set_of_entry
 from ..core.network import Network
 from ..core.notation.prefixes import parse_length
-from ..core.notation.units import as_band, parse_frequency, parse_load
+from ..core.notation.units import Band, as_band, parse_frequency, parse_load
 from ..core.ports.shared_paths import sharing_paths
 from ..core.sets import parse_set
 from ..errors import UsageError, unknown_name, warn
@@ -113,8 +113,10 @@ def figures_named(texts: Sequence[str]) -> list[Node]:
     return distinct(node for node in nodes if not node.axis)
 
 
-def looks_around(nodes: Sequence[Node]) -> bool:
+def looks_around(nodes: Sequence[Node], band: Band | None = None) -> bool:
     """Whether a value needs the points around it, or others still."""
+    if band and band.nearest and any(node.holds_open_figure for node in nodes):
+        return True  # at one frequency, the figure in S21-max(S21) is of the whole sweep
     return any(map(needs_sweep, names_in(nodes))) or any("@" in n.span.text for n in nodes)
 
 

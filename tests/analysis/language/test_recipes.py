@@ -121,6 +121,22 @@ def test_a_figure_within_a_function_keeps_to_the_range(twoport, figure, expected
     assert float(row["x"]) == pytest.approx(expected, rel=1e-6, abs=0)
 
 
+@pytest.mark.parametrize("others", ["", ",group-delay"])
+@pytest.mark.parametrize(("freq", "expected"), [("4GHz", -3.99), ("3GHz:4GHz", -1)])
+def test_a_column_does_not_depend_on_the_others(twoport, others, freq, expected):
+    write(ports(2, s21=path(-F / 1e9, 1e-9)), "in.s2p")
+    rows = twoport(f"metrics in.s2p -f csv -m x=S21-max(S21){others} --freq {freq}").rows
+    assert float(rows[-1]["x"]) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("limit", ["S21-max(S21)>-1dB", "S21>max(S21)-1dB"])
+def test_a_point_that_is_held_to_itself_draws_a_warning(twoport, limit):
+    write(ports(2, s21=path(-F / 1e9, 1e-9)), "in.s2p")
+    assert "only one point" in twoport(f"check in.s2p --limit {limit} --freq 4GHz").err
+    assert not twoport(f"check in.s2p --limit {limit}@4GHz", code=3).err
+    assert not twoport("check in.s2p --limit S21>S11 --freq 4GHz").err
+
+
 def test_a_mask_that_lacks_its_db_is_refused_though_it_starts_at_zero(twoport):
     write(ports(2, s21=path(-30)), "in.s2p")
     twoport("check in.s2p --limit S21>-20*log10(f/1GHz)@1GHz:", code=2)

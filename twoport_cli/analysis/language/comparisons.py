@@ -43,6 +43,11 @@ def compare(evaluator: Evaluator, node: Node, place: Place, text: str) -> Compar
     subject, *sides = node.arguments
     ends = [side.arguments if side.kind == ".." else (side,) for side in sides]
     operands = {end: evaluator.value(end, place) for pair in ends for end in pair}
+    if evaluator.network.points == 1 and subject.axis and node.holds_open_figure:
+        warn(
+            f"the figure in {quoted(text)} sees only one point. To judge one frequency of a "
+            "sweep, end the limit with @ and that frequency, and leave out --freq"
+        )
     part = _part_asked(list(operands.values()))
     trace = taken(subject, evaluator.trace(subject, place, part), part)
     literals = [each for each in operands.values() if isinstance(each, Literal)]

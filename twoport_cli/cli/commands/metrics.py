@@ -118,7 +118,8 @@ def metrics(
     names = names_in(wanted)
     if chosen == "csv" and "bands" in map(str.lower, names) and len(wanted) > 1:
         raise UsageError("bands has rows of its own, so in CSV it must be asked for alone")
-    inputs, band = uncut(inputs, files) if looks_around(wanted) else (inputs, None)
+    keeps_sweep = looks_around(wanted, inputs.reading.freq)
+    inputs, band = uncut(inputs, files) if keeps_sweep else (inputs, None)
     inputs, setup = given_setup.read(inputs, files, names)
     warn_of_unused(names, setup)
     warn_of_idle_set(inputs.steps, names)
