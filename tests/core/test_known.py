@@ -11,6 +11,7 @@ from twoport_cli import Network, TwoportWarning, UsageError, cascade, convert, m
 from twoport_cli.analysis.language.quantities import Quantities
 from twoport_cli.analysis.metrics.catalogue import METRICS, Metric, values_of
 from twoport_cli.analysis.metrics.terminated import Terminated
+from twoport_cli.core.entries import port_labels
 from twoport_cli.core.known import EVERYTHING, Known
 from twoport_cli.errors import NotApplicableError
 
@@ -124,3 +125,32 @@ def test_estimates_follow_their_points():
         estimates = network.known.estimates(network.frequency_hz)
         assert (estimates == (network.frequency_hz < 1e8)).all()
         assert network.unknown_references == (1, 2)
+
+
+@pytest.mark.parametrize("size", [1e-6, 1, 1e4, 1e7, 1e10])
+@pytest.mark.parametrize(("given", "inverse"), ["zy", "yz"])
+@pytest.mark.parametrize("lack", ["absent", "phase_only"])
+def test_a_missing_coupling_is_needed_at_any_impedance(size, given, inverse, lack):
+    """Y11 = 1 / (Z11 - Z12 Z21 / Z22), and Z21 may be as large as Z11."""
+    whole = Network(HERTZ, FULL.matrix * size, set=given)
+    diagonal = whole.knowing(Known(**{lack: frozenset({(0, 1), (1, 0)})}))
+    with pytest.raises(NotApplicableError, match="this result needs"):
+        convert(diagonal, to=inverse)
+    assert_close(convert(diagonal, flip=True).matrix[:, 1, 1], whole.matrix[:, 0, 0])
+
+
+@pytest.mark.parametrize(("filler", "words"), [(0, "zero"), (1e-5, "-100 dB")])
+def test_placeholders_are_described_as_they_are(filler, words):
+    one_path = replace(FULL, matrix=ONE_PATH.matrix + np.array([0, filler]))
+    with pytest.warns(TwoportWarning, match=f"^S12 and S22 are {words} throughout"):
+        convert(one_path, to="z")
+    single = one_path.knowing(Known(absent=frozenset({(1, 1)})))
+    with pytest.warns(TwoportWarning, match=f"^S12 is {words} throughout.*If it is a placeholder"):
+        fresh(lambda t: t.scattering[:, 0, 1], single)
+
+
+def test_a_lone_reflection_completes_a_one_path_sweep():
+    output = Network(HERTZ, FULL.matrix[:, 1:, 1:], labels=port_labels([2]))
+    merged = merge([ONE_PATH, output])
+    assert merged.known.absent == {(0, 1)}
+    assert_close(merged.matrix, FULL.matrix * [[1, 0], [1, 1]])

@@ -116,18 +116,20 @@ def hand_on(
             for row, col in sorted(known.placeholders)
         ]
         zeros = in_words(names) if len(names) < 5 else listing(names, 4)
-        cause = "as an analyser without a reverse path saves them"
+        noun, verb, it = (
+            ("placeholders", "are", "them") if names[1:] else ("placeholder", "is", "it")
+        )
+        state = f"{verb} {known.filler(network.matrix)} throughout"
+        cause = f"as an analyser without a reverse path saves {it}"
         if network.ports > 2:
             cause = "as an analyser saves what it has not measured"
         if _judging.get():
             raise NotApplicableError(
-                f"this result needs the placeholders {zeros}, which are zero throughout, {cause}. "
-                "If they are true zeros, pass the file through twoport merge --fill-zero"
+                f"this result needs the {noun} {zeros}, which {state}, {cause}. "
+                "For true zeros, pass the file through twoport merge --fill-zero"
             )
-        warn(
-            f"{zeros} are zero throughout, {cause}. If they are placeholders, this result is "
-            "wrong: it uses them"
-        )
+        doubt = "they are placeholders" if names[1:] else "it is a placeholder"
+        warn(f"{zeros} {state}, {cause}. If {doubt}, this result is wrong: it uses {it}")
     if references and known.unknown_references:
         ohms = network.z0[0, known.unknown_references[0] - 1].real
         warn(
@@ -294,6 +296,9 @@ def _with_entries(network: Network, size: float, seed: int, cells: Cells | None 
     They are the same in every run, and differ from entry to entry and from point to point.
     """
     matrix, known = network.matrix.copy(), network.known
+    # A value far from the size of the others, such as ohms beside megohms, can hide its effect.
+    largest = np.nan_to_num(known.parts(matrix)[1]).max(axis=(1, 2))
+    scale = np.where((largest == 0) | network.set.uses_waves, 1, largest)
     for row, column in known.incomplete if cells is None else cells:
         own = np.sqrt(1.5 + size + row + np.pi * column + np.e * seed)
         turns = np.exp(1j * own * (7 + 0.2 * np.arange(network.points)))
@@ -301,9 +306,9 @@ def _with_entries(network: Network, size: float, seed: int, cells: Cells | None 
         if cells is None and (row, column) in known.magnitude_only:
             entry *= turns
         elif cells is None and (row, column) in known.phase_only:
-            entry *= size * (1.5 + 0.4 * turns.real)
+            entry *= scale * size * (1.5 + 0.4 * turns.real)
         else:
-            entry[:] = turns * (entry + size * (1 + own % 1))
+            entry[:] = turns * (entry + np.maximum(scale, 1) * size * (1 + own % 1))
     return replace(network, matrix=matrix, known=EVERYTHING)
 
 

@@ -16,6 +16,7 @@ Cells = frozenset[tuple[int, int]]
 # Comments which say that zeros are data, so that they are not taken for placeholders.
 TRUE_ZEROS, FILLED_ZEROS = "Zeros are data", "Not measured, and taken as zero"
 
+_ZERO = 1e-14  # -280 dB
 _PLACEHOLDER = 1.001e-10  # -200 dB
 _FILLER = 1.001e-4  # -80 dB; up to here a placeholder is told by being one number
 
@@ -56,6 +57,15 @@ class Known(Frozen):
             for cell in self.incomplete - given:
                 part[:, *cell] = np.nan
         return parts
+
+    def filler(self, matrix: Complex) -> str:
+        """What the placeholders hold, in words: "zero", or a level such as "-100 dB"."""
+        sizes = np.abs([matrix[:, *cell] for cell in self.placeholders])
+        largest = np.nan_to_num(sizes).max()
+        if largest < _ZERO:
+            return "zero"
+        level = f"{20 * np.log10(largest):.0f} dB"
+        return f"at most {level}" if (sizes < 0.99 * largest).any() else level
 
     def estimates(self, frequency_hz: Real) -> Array:
         """(F,) flags: the points that are estimates."""

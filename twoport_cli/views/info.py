@@ -60,13 +60,14 @@ def description_of(
         if count
     )
     suspect = listing(document.get("placeholders", ()))
+    filler = network.known.filler(network.matrix) if suspect else ""
     facts = {
         "Network": f"{network.ports}-port {network.set.title} ({network.set.definition})",
         "Sweep": network.describe_sweep(),
         "Reference": describe_references(network),
         "Ports": describe_ports(network),
         "Holds": f"only {describe_held(network)}" if network.known.incomplete else "",
-        "Suspect": f"{suspect}: zero throughout, so perhaps not measured" if suspect else "",
+        "Suspect": f"{suspect}: {filler} throughout, so perhaps not measured" if suspect else "",
         "Estimated": listing(Band(*ends) for ends in document.get("estimated_hz", ())),
         "Sides": _sides_in_words(network, sides, likely),
         "Sets": ", ".join(existing),

@@ -26,8 +26,9 @@ def are_traces(networks: Sequence[Network]) -> bool:
     if any(n.known.incomplete for n in networks):
         return True
     undriven = {n.known.placeholders for n in networks}
+    elsewhere = [n for n in networks if file_ports(n) != file_ports(first)]
     return (
-        any(file_ports(n) != file_ports(first) and n.ports == first.ports for n in networks)
+        any(n.ports == first.ports or any(undriven) for n in elsewhere)
         or (len(undriven) > 1 and all(undriven))
     ) and all(same_grid(first.frequency_hz, n.frequency_hz) for n in networks)
 
