@@ -354,3 +354,17 @@ def test_a_lone_first_point_below_cut_off_does_not_pass():
 def test_rounding_makes_no_stop_bands():
     shunt = scattering(across(2j * np.pi * WIDE * 1e-12))  # its g is 0
     assert metric(Network(WIDE, shunt.round(14)), "pass-band").all()
+
+
+@pytest.mark.parametrize("is_left_handed", [True, False])
+def test_a_first_point_in_the_noise_anchors_no_count(is_left_handed):
+    """The cell blocks it, or is a short there within the noise, so its phase is random."""
+    f = np.linspace(1e5, 1e9, 31)
+    rising = (1j + 0.01) * f / 0.3e9
+    arm, shunt = [rising + 1 / rising] * 2 if is_left_handed else (rising / 3, 10 / rising)
+    s = scattering(in_series(50 * arm), across(shunt / 50))
+    expected = np.arccosh(1 + arm * shunt / 2).imag
+    expected[0] = np.nan if is_left_handed else 0
+    for seed in range(100):
+        noise = 7e-4 * np.random.default_rng(seed).normal(size=(2, *s.shape))
+        right_or_told(Network(f, s + noise[0] + 1j * noise[1]), expected, 0.5)

@@ -44,8 +44,11 @@ def unfolded(
             later = np.logical_or.accumulate(matters[::-1])[::-1]
             unsure |= (later & (np.exp(-own[usable].real) < floor))[1:]
         joined = own[usable].real + 1j * beta
+        # Where the sweep starts in the noise, its first phases are random and anchor no count.
+        is_clear = shows[usable, mode] & (travels | (np.exp(-joined.real) >= CLEARLY * noise))
+        first = np.argmax(is_clear | (travels & (hertz == 0)))
         count, is_sure = (likely is not None and turns_to(likely[usable] - joined)) or (
-            whole_turns(hertz, joined, travels, cutoff)
+            whole_turns(hertz[first:], joined[first:], travels[first:], cutoff)
         )
         beta = beta + TURN * count
         # A step that falls far short of the delay so far has lost a turn.
