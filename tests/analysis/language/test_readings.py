@@ -84,6 +84,10 @@ def test_arithmetic_that_says_what_it_means_is_quiet(figure, expected):
         ("1-max(S11)^2", -399),
         ("min(mag(S21)/max(S21))", 0.5 / db(0.5)),
         ("max(2*smooth(S21,50MHz))", 2 * db(0.5)),
+        ("abs(min(S21))^2", db(0.5) ** 2),
+        ("max(sqrt(abs(smooth(S21,50MHz))))", np.sqrt(-db(0.5))),
+        ("max(S21*S11)^2", db(0.05) ** 2),
+        ("2*max(reflection(zin))", 2 * db(0.1)),
     ],
 )
 def test_arithmetic_that_may_be_meant_of_amplitudes_is_told(figure, expected):
@@ -307,3 +311,18 @@ def test_a_slope_between_two_phases_is_told_of_a_wrap_between_them():
     assert value(slope.format(1, 50), line) == pytest.approx(-5e-9)
     with pytest.warns(TwoportWarning, match=r"may need unwrap\(phase\(S21\)\)"):
         value(slope.format(1.2, 250), line)
+
+
+@pytest.mark.parametrize(
+    ("figure", "amplitude"),
+    [("max(power-sum(S21,S11)/2)", np.hypot(0.5, 0.1) / 2), ("max(2*reflection(zin))", 0.2)],
+)
+def test_a_power_sum_or_a_reflection_scales_like_an_entry(figure, amplitude):
+    with pytest.warns(TwoportWarning, match="scales the amplitude"):
+        assert value(figure) == pytest.approx(db(amplitude))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("figure", ["max(abs(S21))^2", "abs(S21@1GHz)^2", "max(abs(S21*S21))"])
+def test_a_magnitude_is_squared_without_a_word(figure):
+    assert value(figure) == pytest.approx(0.25)

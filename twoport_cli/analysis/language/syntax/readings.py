@@ -17,6 +17,7 @@ from .tree import Node
 _LEVELS = ("@", "at-figure", "smooth", "min", "max", "mean")
 _SHOWING = (*_LEVELS, "ripple", "fmin", "fmax")
 _AROUND_A_SUM = (*_SHOWING, "abs", "golden", "negative", "+", "-", "..", "compare")
+_IN_A_FORMULA = ("+", "-", "*", "/", "^", "negative", "sqrt", "conj", "golden", "power-sum")
 _SUMS = {"+": ("adds", "sum", "*"), "-": ("subtracts", "difference", "/")}
 
 
@@ -84,9 +85,9 @@ def _warn_of_offset(node: Node) -> None:
 
 def _warn_of_scaling(node: Node) -> None:
     first, second = node.arguments
-    if _is_ratio(first) and _is_scale(second):
+    if _is_like_entry(first) and _is_scale(second):
         entry, meant = first, f"db({first.text}){node.kind}{_term(second)}"
-    elif _is_scale(first) and _is_ratio(second) and node.kind == "*":
+    elif node.kind == "*" and _is_scale(first) and _is_like_entry(second):
         entry, meant = second, f"{_term(first)}*db({second.text})"
     else:
         return
@@ -120,11 +121,22 @@ def _says_decibels(node: Node) -> bool:
 
 def _is_level(node: Node) -> bool:
     """A value of S that is already in dB, though the text does not say so."""
-    kinds = set()
-    while node.kind in (*_LEVELS, "golden"):
-        kinds.add(node.kind)
+    is_level = False
+    while node.kind in (*_LEVELS, "golden", "abs"):
+        if node.kind != "golden":  # abs(max(S21)) is in dB, but max(abs(S21)) is a magnitude
+            is_level = node.kind != "abs"
         node = node.arguments[0]
-    return bool(kinds - {"golden"}) and (node.kind == "power-sum" or _is_ratio(node))
+    return is_level and (node.kind == "power-sum" or _is_formula_of_s(node))
+
+
+def _is_formula_of_s(node: Node) -> bool:
+    """Of entries of S and plain numbers alone, so it is complex and counts in dB."""
+    return all(
+        each.kind in (*_IN_A_FORMULA, "reflection")
+        or (each.kind == "number" and not each.value.own()[1])
+        or (each.kind == "name" and _is_ratio(each))
+        for each in _nodes_in(node, _IN_A_FORMULA)
+    )
 
 
 def _is_ratio(node: Node) -> bool:
@@ -139,6 +151,13 @@ def _is_ratio(node: Node) -> bool:
         elif each.kind not in ("/", "golden") and each not in powers:
             return False
     return True
+
+
+def _is_like_entry(node: Node) -> bool:
+    """Shown in dB as it stands: a ratio, a reflection, or a power sum of S."""
+    if node.kind == "power-sum":
+        return all(map(_is_formula_of_s, node.arguments))
+    return node.kind == "reflection" or _is_ratio(node)
 
 
 def _term(node: Node) -> str:
