@@ -47,6 +47,29 @@ def test_phases_that_start_a_cycle_apart_are_told():
     assert summary(pair, "x=max(unwrap(S21/S12))")["x"] == pytest.approx(np.degrees(0.1))
 
 
+@pytest.mark.parametrize(
+    "limit",
+    [
+        "unwrap(S21)@1.3GHz-unwrap(S12)@1.3GHz<3deg",
+        "mean(unwrap(S21))-golden(mean(unwrap(S21)))<3deg",
+        "smooth(unwrap(S21),200MHz)-smooth(unwrap(S12),200MHz)<3deg",
+        "unwrap(S21)<unwrap(S12)+3deg",
+        "unwrap(S21)<golden(unwrap(S21))+3deg",
+    ],
+)
+def test_so_are_their_figures_and_a_limit_between_them(limit):
+    def judged(radians):  # S21 leads the other phase by 5.7 deg
+        ahead, behind = (line(EVEN) * np.exp(-1j * (radians + more)) for more in (0, 0.1))
+        return check(through(EVEN, ahead, behind), [limit], golden=golden(behind))[0]
+
+    def golden(s21):
+        return through(EVEN, s21) if "golden" in limit else None
+
+    with pytest.warns(TwoportWarning, match="either side of 180"):
+        judged(1.8)
+    assert judged(1.0).margin == pytest.approx(3 - np.degrees(0.1))
+
+
 def test_unwrap_counts_cycles_as_the_delays_do():
     cable = through(SEGMENTED, line(SEGMENTED, 30e-9))
     assert summary(cable, "x=unwrap(S21)@3GHz")["x"] == pytest.approx(-90 * 360)

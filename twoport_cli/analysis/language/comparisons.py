@@ -54,6 +54,9 @@ def compare(evaluator: Evaluator, node: Node, place: Place, text: str) -> Compar
     if curves := {end: each for end, each in operands.items() if isinstance(each, Trace)}:
         trace, *others = aligned(node, trace, *curves.values())
         operands.update(zip(curves, others, strict=True))
+        if trace.unit == "deg":
+            for end in curves:
+                evaluator.warn_of_starts(node, subject, end)
     bounds = []
     for relation, side, pair in zip(node.value, sides, ends, strict=True):
         level, *last = (_level(subject, trace, end, operands[end], text) for end in pair)

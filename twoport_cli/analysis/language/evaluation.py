@@ -208,17 +208,23 @@ class Evaluator:
                     self._warn_of_wraps(node, each)
         if node.points and node.kind in "+-":
             self.warn_of_magnitudes(node, place)
-        if node.kind == "-" and all(map(_is_unwrapped, node.arguments)):
-            self._warn_of_starts(node)
+        if node.kind == "-" and isinstance(found, Trace) and found.unit == "deg":
+            self.warn_of_starts(node, *node.arguments)
         return found
 
-    def _warn_of_starts(self, node: Node) -> None:
+    def warn_of_starts(self, node: Node, one: Node, other: Node) -> None:
         """Each phase starts within 180 degrees of 0, so two close ones may start a cycle apart."""
+        phases = [found for each in (one, other) if (found := _unwrapped_in(each))]
+        if len(phases) < 2:
+            return
         is_apart = False
         with suppress(TwoportError), quietly():
             whole = self._whole(node)
             start = whole.network.frequency_hz.item(0)
-            first, second = (whole.trace(each, start).values for each in node.arguments)
+            first, second = (
+                (whole.golden if is_golden and whole.golden else whole).trace(phase, start).values
+                for phase, is_golden in phases
+            )
             is_apart = bool((np.abs(first - second) > 180).any())
         if is_apart:
             warn(
@@ -264,8 +270,14 @@ def _word(node: Node) -> str:
     return str(node.value) if node.kind == "name" else node.kind
 
 
-def _is_unwrapped(node: Node) -> bool:
-    return (node.arguments[0] if node.kind == "golden" else node).kind == "unwrap"
+def _unwrapped_in(node: Node, is_golden: bool = False) -> tuple[Node, bool] | None:
+    """The unwrap(...) whose whole cycles pass into this value, and whether it is the golden one."""
+    if node.kind == "unwrap":
+        return node, is_golden
+    is_offset = node.kind in ("+", "-") and not node.arguments[1].names
+    if is_offset or node.kind in ("golden", "@", "min", "max", "mean", "smooth"):
+        return _unwrapped_in(node.arguments[0], is_golden or node.kind == "golden")
+    return None
 
 
 def one_column(trace: Trace) -> Trace:

@@ -89,8 +89,8 @@ def summary(
     them (S21/S31). Entries of S and T and complex ratios count in dB,
     other complex values by magnitude; db(Q), mag(Q), phase(Q), re(Q) and im(Q) choose
     otherwise. @LOW:HIGH after a figure limits its range, and bandwidth(S21,1dB) takes another
-    level. CSV and JSON are in SI units or dB, and empty where a figure has no value.
-    'twoport metrics --help' lists the metrics.
+    level. CSV and JSON are in SI units or dB, but a typed length stays, as in dB/in. They are
+    empty where a figure has no value. 'twoport metrics --help' lists the metrics.
     """
     hint_at_option(files, "a figure", "-m")
     reporting.protect(inputs.paths([*files, *given_setup.paths]))
