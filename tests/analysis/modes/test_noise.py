@@ -212,3 +212,14 @@ def test_the_second_band_of_a_loaded_line_is_not_taken_for_a_backward_wave(farad
     with warnings.catch_warnings(record=True, action="always") as said:
         found = metric(measured(f, s, 1e-4), "beta")
     assert found[0] > np.pi or any("whole turns" in str(each.message) for each in said)
+
+
+def test_a_drift_between_the_directions_puts_the_image_impedance_in_doubt():
+    hertz = np.linspace(2e7, 8e9, 101)
+    through = np.exp(-0.03 * np.sqrt(hertz / 1e9) - 2j * np.pi * hertz * 0.6e-9)
+    s = np.zeros((101, 2, 2), complex)
+    s[:, 0, 1], s[:, 1, 0] = through, through * np.exp(0.003 + 0.01j * hertz / 8e9)
+    s[:, 0, 0], s[:, 1, 1] = 0.005 * np.exp(-2j * np.pi * hertz * 1e-9), 1e-4
+    with pytest.warns(TwoportWarning, match="could move image-in"):
+        ohms = metrics(Network(hertz, s), "image-in")["image-in"]
+    assert np.abs(ohms / 50 - 1).max() > 0.1

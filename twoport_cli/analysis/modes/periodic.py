@@ -19,6 +19,7 @@ from .passing import MEASURED
 from .propagation import doubt_loss, phase_error
 
 _NULL = 4.6  # nepers per cell, 40 dB
+_DRIFT = 0.25  # of a smooth S12 - S21: all of it would put sound filters in doubt
 _TOO_FAR = f"by more than {TOLERANCE:.0%}"
 
 
@@ -42,7 +43,7 @@ def image(terminated: Terminated, side: int) -> Complex:
         impedance_gain(doubled, doubled, solve(z / scale + one, z / scale - one))
         for z in (ohms, far)
     )
-    error = np.maximum(cell.noise.echo, cell.floor)
+    error = np.maximum(cell.noise.echo, _DRIFT * cell.floor)
     error *= np.hypot(own, other * np.exp(-doubled.real.min(axis=1)))
     flags = (error > TOLERANCE) & np.isfinite(ohms).all(axis=(1, 2))
     doubt(terminated, "image-in" if side == 1 else "image-out", flags, _TOO_FAR)
