@@ -105,6 +105,11 @@ def test_arithmetic_that_may_be_meant_of_amplitudes_is_told(figure, expected):
         ("S21>S22-S11", r"dB is db\(S22/S11\)"),
         ("zin-100>0", "never negative"),  # zin is 61 ohm
         ("min(zin-100)>0ohm", "never negative"),
+        ("mag(S21)>-3", "passes any part"),
+        ("min(mag(S21))>-3@0.9GHz:1GHz", "passes any part"),
+        ("mag(S21)>-3*sqrt(f/1GHz)", "passes any part"),
+        ("abs(db(S21))>-0.1dB", "passes any part"),
+        ("ripple(S21)>-1dB", "passes any part"),
         ("S21-S11<5deg", r"phase is phase\(S21/S11\)"),
         ("1-S11^2>0.9", "is a complex value"),
         ("insertion-loss>-1dB", "passes any passive part"),

@@ -65,6 +65,10 @@ def compare(evaluator: Evaluator, node: Node, place: Place, text: str) -> Compar
             level = level + (last[0] - level) * share[:, None]
         bounds.append(Bound(relation, level))
     _check_bare_numbers(subject, trace, literals, curves, text)
+    if _is_never_negative(subject) and not any(
+        end.is_measured or "golden" in end.names for end in curves
+    ):
+        _warn_of_negative_floor(bounds, text)
     if len(bounds) == 2:
         low, high = (bound.level for bound in sorted(bounds, key=lambda bound: bound.is_upper))
         if isinstance(low, float) and isinstance(high, float) and low > high and not curves:
@@ -78,6 +82,20 @@ def compare(evaluator: Evaluator, node: Node, place: Place, text: str) -> Compar
         are_phases = all(each.wraps or each.is_complex for each in curves.values())
         trace = trace._replace(wraps=not are_phases)
     return Compared(trace, bounds, not curves and not any(each.suffix for each in literals))
+
+
+def _is_never_negative(node: Node) -> bool:
+    while node.kind in ("@", "min", "max", "mean"):
+        node = node.arguments[0]
+    return node.kind in ("abs", "mag", "ripple")
+
+
+def _warn_of_negative_floor(bounds: list[Bound], text: str) -> None:
+    if any(not bound.is_upper and np.all(bound.level < 0) for bound in bounds):
+        warn(
+            f"the lower bound of {quoted(text)} passes any part, as that value is never "
+            "negative. Decibels with their sign are db(...)"
+        )
 
 
 def _part_asked(operands: list[Operand]) -> str:
