@@ -11,7 +11,7 @@ import timing
 from timing import RELEASE, cell
 from workloads import WORKLOADS, Workload, write_inputs
 
-# The peers take ten times as long as we do, so they run in only every fourth round.
+# The peers take ten times as long as we do, so on one file they run in only every fourth round.
 PEER_ROUNDS = 4
 BARE_IMPORTS = "import os; os.environ['OPENBLAS_NUM_THREADS'] = '1'; import numpy, click, orjson"
 PEERS = {
@@ -58,7 +58,7 @@ def measure(workload: Workload, runs: int, tools: list[str]) -> tuple[float, dic
         times, peaks = defaultdict(list), {}
         for number in range(runs + 1):  # the first round warms the caches, and measures memory
             for tool, command in lines.items():
-                if tool in PEERS and number and (number - 1) % PEER_ROUNDS:
+                if tool in PEERS and workload.files == 1 and number and (number - 1) % PEER_ROUNDS:
                     continue
                 (folder / tool).mkdir(exist_ok=True)
                 for earlier in (folder / tool).iterdir():
