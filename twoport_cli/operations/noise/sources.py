@@ -123,7 +123,7 @@ def _driving_each_port(network: Network) -> tuple[Real, Real]:
 
     A transistor near its limit has gain in that sum, though in no single entry.
     """
-    power = np.abs(np.nan_to_num(_power_waves(network, power_references(network)))) ** 2
+    power = np.fmax(np.abs(_power_waves(network, power_references(network))) ** 2, 0)
     return power, power.sum(axis=1).max(axis=1)
 
 
