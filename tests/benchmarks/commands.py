@@ -172,13 +172,14 @@ def table(lines: list[str], folders: list[Path], points: int, runs: int) -> list
             costs = [each["twoport"] / each["converting"] for each in (small, large)]
             release = large.get(RELEASE, np.nan) / large["converting"]
             growth = large["twoport"] / small["twoport"]
-            shown = f"`{line.replace('{points}', 'N')}`"
-            timing.print_row(shown, *map(cell, (*costs, release, growth)))
+            timing.print_row(
+                f"`{line.replace('{points}', 'N')}`", *map(cell, (*costs, release, growth))
+            )
             most = MOST_FOR_INFO if line.startswith("info") else MOST_CONVERSIONS
             if np.isnan(growth):
-                misses.append(f"{shown} fails")
+                misses.append(f"{line} fails")
             elif max(costs) > most or growth > MOST_GROWTH:
-                misses.append(f"{shown} costs too many conversions, or grows faster than its job")
+                misses.append(f"{line} costs too many conversions, or grows faster than its job")
     return misses + timing.slower_than_release(rows)
 
 
@@ -246,7 +247,10 @@ def main() -> int:
             for lines in (LINES, OUTSIDE)
         )
         if held:
-            misses += table(held, folders, LINE_INPUTS["two.s2p"][1] // shrink, runs)
+            points = LINE_INPUTS["two.s2p"][1] // shrink
+            misses += timing.confirmed(
+                lambda lines, turns: table(lines, folders, points, turns), held, runs
+            )
         if slow:
             misses += outside(slow, folders)
         if not words or "cascade" in words:

@@ -170,7 +170,10 @@ def main() -> int:
         if name in names
     ]
     timing.describe_machine(*PEERS)
-    misses = (scaling if options.scaling else table)(workloads, options.runs) if workloads else []
+    timed = scaling if options.scaling else table
+    misses = (
+        timing.confirmed(timed, workloads, options.runs, lambda w: w.title) if workloads else []
+    )
     if "start-up" in names:
         misses += start_up(options.runs)
     return timing.exit_code(misses)

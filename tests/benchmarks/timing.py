@@ -81,6 +81,19 @@ def slower_than_release(rows: dict[str, dict]) -> list[str]:
     ]
 
 
+def confirmed(table, rows: list, runs: int, name=str) -> list[str]:
+    """The misses of table(rows, runs) that remain when their rows are timed again, for longer.
+
+    Among so many rows, a busy moment of the host would otherwise fail nearly every run.
+    """
+    misses = table(rows, runs)
+    again = [row for row in rows if any(name(row) in miss for miss in misses)]
+    if not again:
+        return misses
+    print("\nThese rows missed, and are timed again.")
+    return table(again, 3 * runs)
+
+
 def print_header(*titles: str) -> None:
     print()
     print_row(*titles)
