@@ -7,12 +7,12 @@ import pytest
 from support.networks import random_network, seeded
 from support.oracle import assert_close
 
-from twoport_cli import Network, TwoportWarning, UsageError, cascade, convert, merge
+from twoport_cli import Network, TwoportWarning, UsageError, cascade, convert, merge, summary
 from twoport_cli.analysis.language.quantities import Quantities
 from twoport_cli.analysis.metrics.catalogue import METRICS, Metric, values_of
 from twoport_cli.analysis.metrics.terminated import Terminated
 from twoport_cli.core.entries import port_labels
-from twoport_cli.core.known import EVERYTHING, Known
+from twoport_cli.core.known import EVERYTHING, TRUE_ZEROS, Known
 from twoport_cli.errors import NotApplicableError
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -137,6 +137,51 @@ def test_a_missing_coupling_is_needed_at_any_impedance(size, given, inverse, lac
     with pytest.raises(NotApplicableError, match="this result needs"):
         convert(diagonal, to=inverse)
     assert_close(convert(diagonal, flip=True).matrix[:, 1, 1], whole.matrix[:, 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("ohms", "load"), [(1e-5, "short"), (1e-4, "short"), (1e8, "open"), (1e7, "open")]
+)
+def test_a_missing_reflection_is_needed_at_any_impedance(ohms, load):
+    """S11 + S12 S21 G / (1 - S22 G): the path is faint, but S22 G is as close to 1."""
+    z, one = (1 + 1e-9j * HERTZ)[:, None, None] * [[3, 2], [2, 4]] * ohms, np.eye(2)
+    whole = Network(HERTZ, (z - 50 * one) @ np.linalg.inv(z + 50 * one))
+    for lack in ("absent", "magnitude_only"):
+        partial = whole.knowing(Known(**{lack: frozenset({(1, 1)})}))
+        with pytest.raises(NotApplicableError, match="this result needs"):
+            convert(partial, terminate={2: load})
+        assert_close(convert(partial, ports=1).matrix, whole.matrix[:, :1, :1])
+
+
+@pytest.mark.parametrize("ohms", [1e-4, 1e-5])
+def test_a_missing_reflection_may_resonate_with_the_load(ohms):
+    """Z11 - Z12 Z21 / (Z22 + load) is a third more than Z11 at resonance."""
+    z, one = np.array([[3, 2j], [2j, 4]]) * ohms + np.diag([0, 50j]), np.eye(2)
+    whole = Network([1e9], [(z - 50 * one) @ np.linalg.inv(z + 50 * one)], comments=[TRUE_ZEROS])
+    with pytest.raises(NotApplicableError, match="needs S22"):
+        convert(whole.knowing(Known(absent=frozenset({(1, 1)}))), terminate={2: -50j})
+
+
+def test_the_magnitude_of_a_near_short_is_not_renormalised():
+    z = 1e-6 * (2 + 1e-9j * HERTZ)[:, None, None]
+    scalar = Network(HERTZ, (z - 50) / (z + 50)).knowing(Known(magnitude_only=frozenset({(0, 0)})))
+    with pytest.raises(NotApplicableError, match="needs the phase of S11"):
+        convert(scalar, z0=1e-6)
+
+
+def test_one_point_of_a_faint_trace_is_no_placeholder():
+    """A shunt part of 0.5 milliohm has S21 = Z / (Z + 25), which is about -94 dB."""
+
+    def s21(hertz):
+        z = 5e-4 + 1e-13j * hertz
+        return z / (z + 25)
+
+    shunt = Network(HERTZ, s21(HERTZ)[:, None, None] - np.eye(2)).knowing(Known(absent=REVERSE))
+    level = summary(shunt, "level=S21@450MHz")["level"]
+    assert level == pytest.approx(20 * np.log10(abs(s21(450e6))), abs=1e-3)
+    assert not convert(shunt, freq="1GHz", flip=True).known.placeholders
+    filled = replace(shunt, matrix=np.where([[0, 0], [1, 0]], 1e-5, shunt.matrix))
+    assert convert(filled, freq="1GHz").known.placeholders == {(1, 0)}
 
 
 @pytest.mark.parametrize(("filler", "words"), [(0, "zero"), (1e-5, "-100 dB")])

@@ -29,6 +29,7 @@ from ..errors import (
 from .arrays import Array, compact
 from .known import EVERYTHING, Cells, Known, cells_of, claims_zeros, holding
 from .network import Network
+from .sets import S
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -39,6 +40,7 @@ _Run = Callable[[Sequence[Network]], Any]
 ALIKE, UNLIKE, COMPLEX = 0, 0.1, 0.1 + 0.1j
 
 _SIZES = (0.3, 3.0)  # passive and active, so that a yes or no has its chance to turn
+_TOTAL = 1 - 1e-6  # a reflection that resonates with an open or a short, but is not singular
 _MOVED, _ROUNDING = 1e-9, 1e-13  # of a value, and of the largest one at its point
 _MOST_TRIED = 16  # entries, one at a time, to name those that a refused result needs
 _trying_placeholders = ContextVar("trying_placeholders", default=False)
@@ -183,14 +185,25 @@ class _Trials:
         """
         result, has_phases = self.result, any(n.known.phase_only for n in self.networks)
         moved = sized = turned = np.zeros(result.matrix.shape[1:] if self.is_network else (), bool)
-        for size in _SIZES if self.is_partial else ():
-            self.varied = [_with_entries(n, size, k) for k, n in enumerate(self.networks)]
+        is_s = self.is_network and result.set == S
+        for varied in self._filled():
+            self.varied = varied
             self.last = last = self.outcome(self.varied)
-            moved, sized = moved | _moves(result, last), sized | _moves(result, last, abs)
+            moved = moved | _moves(result, last, by_loss=is_s)
+            sized = sized | _moves(result, last, abs, by_loss=is_s)
             turned = turned | (_moves(result, last, _direction) if has_phases else moved)
         if (sized & turned if self.is_network else moved).all():
             raise NotApplicableError(self._needs())
         return moved, sized, moved & turned
+
+    def _filled(self) -> Iterator[list[Network]]:
+        """The networks with each choice of values for what they lack; the ordinary ones last."""
+        networks = self.networks
+        if any(map(_lacking_reflections, networks)):
+            for sign in (1, -1):
+                yield [_reflecting(n, sign, k) for k, n in enumerate(networks)]
+        for size in _SIZES if self.is_partial else ():
+            yield [_with_entries(n, size, k) for k, n in enumerate(networks)]
 
     def repeat_warnings(self) -> None:
         """Those of the first run, but for any that other fillers do not draw."""
@@ -275,6 +288,7 @@ def _followed(run: _Run, networks: list[Network], spread: complex, tries_placeho
         holding(~no_magnitude, ~no_phase),
         unknown_references=unknown_references,
         estimated_hz=tuple(sorted({span for n in networks for span in n.known.estimated_hz})),
+        is_cleared=all(n.known.is_cleared for n in networks),
     )
     return result.knowing(known)
 
@@ -312,6 +326,24 @@ def _with_entries(network: Network, size: float, seed: int, cells: Cells | None 
     return replace(network, matrix=matrix, known=EVERYTHING)
 
 
+def _lacking_reflections(network: Network) -> list[int]:
+    known = network.known
+    return [i for i, j in known.absent | known.magnitude_only if i == j and network.set == S]
+
+
+def _reflecting(network: Network, sign: int, seed: int) -> Network:
+    """Other values for what is lacking, with each reflection near an open (1) or a short (-1).
+
+    A part of microohms or gigaohms is so weakly coupled to its reference that only these show.
+    """
+    other = _with_entries(network, _SIZES[0], seed)
+    matrix = other.matrix.copy()
+    for i in _lacking_reflections(network):
+        given = network.matrix[:, i, i]  # 0 if absent, and NaN at a missing point
+        matrix[:, i, i] = sign * (given + _TOTAL * ((i, i) in network.known.absent))
+    return replace(other, matrix=matrix)
+
+
 def _with_references(network: Network, ports: Sequence[int], spread: complex) -> Network:
     """Equal placeholders stay equal but for `spread`, and a pair's modes keep their ratio."""
     z0, modes = compact(network.z0).copy(), network.layout.modes
@@ -323,8 +355,13 @@ def _with_references(network: Network, ports: Sequence[int], spread: complex) ->
     return replace(network, z0=z0)
 
 
-def _moves(first: Any, second: Any, part: Callable[[Any], Any] = np.asarray) -> Array:
-    """Flags for what differs at any point: by entry or column, or one for any other result."""
+def _moves(
+    first: Any, second: Any, part: Callable[[Any], Any] = np.asarray, by_loss: bool = False
+) -> Array:
+    """Flags for what differs at any point: by entry or column, or one for any other result.
+
+    by_loss: a value near 1 counts by its distance from 1, which in S holds the resistance.
+    """
     if _shapes(first) != _shapes(second):
         return np.ones(first.matrix.shape[1:] if isinstance(first, Network) else (), bool)
     if isinstance(first, Network):
@@ -335,6 +372,7 @@ def _moves(first: Any, second: Any, part: Callable[[Any], Any] = np.asarray) -> 
     with np.errstate(all="ignore"):
         sizes = np.nan_to_num(np.abs(one), posinf=0)
         largest = sizes.max(axis=tuple(range(1, one.ndim)), keepdims=True)
+        sizes = np.minimum(sizes, np.abs(1 - sizes)) if by_loss else sizes
         is_near = np.abs(one - other) <= _MOVED * sizes + _ROUNDING * largest
     is_same = is_near | (one == other) | (np.isnan(one) & np.isnan(other))
     return np.asarray(~is_same.all(axis=0))

@@ -32,6 +32,8 @@ class Known(Frozen):
     unknown_references: the ports, from 1, whose z0 only holds the place of the true one.
     estimated_hz: the open ranges (low, high) whose points are estimates. Unlike flags, ranges
         hold for any choice of points, and for those interpolated from an estimate.
+    is_cleared: a sweep showed no placeholders. Its single points, where every faint entry is
+        one number, then show none either.
     """
 
     absent: Cells = frozenset()
@@ -40,6 +42,7 @@ class Known(Frozen):
     unknown_references: tuple[int, ...] = ()
     estimated_hz: tuple[tuple[float, float], ...] = ()
     phase_only: Cells = frozenset()
+    is_cleared: bool = field(default=False, compare=False, repr=False)
     # The z0 of the network that has this account. `replace` leaves it out.
     _z0: Array | None = field(default=None, init=False, compare=False, repr=False)
 
@@ -92,11 +95,14 @@ class Known(Frozen):
         One that comes from another network loses what the new values replace: the references if
         they are given anew, and the mark of each entry that now has a value or a phase.
         """
+        is_sweep = len(matrix) > 1
+        suspects_zeros &= is_sweep or not self.is_cleared
         placeholders = _undriven(matrix, self.absent) if suspects_zeros else frozenset()
         if self is EVERYTHING and not placeholders:
             return self
-        known, ports = replace(self, placeholders=placeholders), matrix.shape[1]
-        cells = self.incomplete
+        is_cleared = not placeholders and (is_sweep or self.is_cleared)
+        known = replace(self, placeholders=placeholders, is_cleared=is_cleared)
+        cells, ports = self.incomplete, matrix.shape[1]
         if self._z0 is not None:
             values = {c: np.nan_to_num(matrix[:, *c]) for c in cells if max(c) < ports}
             known = replace(
