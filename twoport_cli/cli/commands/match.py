@@ -44,10 +44,16 @@ _OHMS = Parsed("Z", parse_impedance)
     "--at", type=Parsed("FREQUENCY", parse_frequency), required=True, help="Where to match."
 )
 @click.option(
-    "--source", type=_OHMS, help="The source, in ohms. Default: the reference of the input port."
+    "--source",
+    type=_OHMS,
+    help="The source, in ohms. Default: the input port's reference, or 50 if that is complex or "
+    "varies.",
 )
 @click.option(
-    "--load", type=_OHMS, help="A two-port's load, in ohms. Default: the reference of its output."
+    "--load",
+    type=_OHMS,
+    help="A two-port's load, in ohms. Default: the output port's reference, or 50 if that is "
+    "complex or varies.",
 )
 @click.option(
     "--for",
