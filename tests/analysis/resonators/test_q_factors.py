@@ -241,3 +241,55 @@ def cavity(first, second, thru=1.0, z0=50):
 def test_reflections_show_a_thru_above_1():
     with pytest.warns(TwoportWarning, match="together give an unloaded Q of 5000"):
         summary(cavity(0.5, 0.5, thru=1.2), "resonator-q0(S21)")
+
+
+def beside_lines(roots, cables=1.0):
+    """A resonator with an unloaded Q of 5000 beside the lines 1-2 and 3-4, by coupled modes.
+
+    `roots` are the square roots of the ports' couplings, and `cables` their cables' gains.
+    """
+    total = 1 + np.sum(np.square(roots))
+    hertz = F0 * (1 + np.linspace(-3, 3, 61) * total / 5000)
+    peak = 2 / (total + 5000j * (hertz / F0 - F0 / hertz))
+    thru = np.kron(np.eye(len(roots) // 2), [[0, 1], [1, 0]])
+    s = thru @ (np.eye(len(roots)) - np.outer(roots, roots) * peak[:, None, None])
+    return Network(hertz, s * np.outer(cables, cables))
+
+
+@pytest.mark.parametrize(
+    ("roots", "entry"),
+    [
+        ((1, 1, 1, 1), "S21"),
+        ((1, 1, 1, 1), "S41"),
+        ((1, 1, -1, -1), "S21"),
+        ((1, 1, 0.1, 0.1), "Sdd21"),
+        ((1, 0.5), "S21"),
+    ],
+)
+def test_a_resonator_beside_a_line_is_tested_by_the_balance_of_power(roots, entry):
+    network = beside_lines(roots, 0.97)
+    if entry == "Sdd21":
+        halves = np.kron([[1, -1], [1, 1]], np.eye(2)) / np.sqrt(2)
+        network, entry = Network(network.frequency_hz, halves @ network.matrix @ halves.T), "S21"
+    with pytest.warns(TwoportWarning, match="together give an unloaded Q of 5000"):
+        summary(network, f"resonator-q0({entry})")
+
+
+@pytest.mark.parametrize("cables", [(1, 1), (0.75, 1), (1, 0.75), (0.1, 0.9)])
+def test_a_notch_between_unequal_cables_is_not_doubted(cables):
+    s = beside_lines((2, 2), cables)
+    found = told("resonator-q0", s.frequency_hz, s.matrix[:, 1, 0], S21, s.matrix)
+    assert found == (pytest.approx(5000), "")
+
+
+@pytest.mark.parametrize(("cable", "gain"), [(0.3, 5), (1e-3, 1e3)])
+def test_a_notch_between_an_attenuator_and_an_amplifier_is_not_doubted(cable, gain):
+    network = beside_lines((1, 1), (cable, 1))
+    s = network.matrix * [[1, 1], [gain, 1]] + 1e-5 * np.cos(np.arange(61) ** 2)[:, None, None]
+    found = told("resonator-q0", network.frequency_hz, s[:, 1, 0], S21, s)
+    assert found == (pytest.approx(5000, rel=1e-3), "")
+
+
+def test_unequal_cables_do_not_hide_a_strong_second_line():
+    with pytest.warns(TwoportWarning, match="together give a stronger coupling"):
+        summary(beside_lines((2, 2, 2, 2), (1, 0.85, 1, 1)), "resonator-q0(S21)")

@@ -28,6 +28,7 @@ _SURE = 3  # standard errors
 _FEWEST_IN_WIDTH = 5
 _SECOND = 0.05  # of the first one's depth
 _LOSSLESS = 0.95  # a detuned reflection
+_CALIBRATION = 0.05  # what its errors may do to a share that compares several entries
 
 
 class Resonator:
@@ -87,16 +88,21 @@ class Resonator:
 
     def _check_other_ports(self, name: str, share: float, own_error: float) -> None:
         total, error, is_whole = self._share_of_all_ports
-        if total >= 1 or abs(total - share) <= error + own_error:
+        if abs(total - share) <= error + own_error:
             return
-        change = self._of_share(name, total) / self._of_share(name, share) - 1
+        change, result = np.inf, "a stronger coupling, and so a higher unloaded Q"
+        if total < 1:
+            change = self._of_share(name, total) / self._of_share(name, share) - 1
+            q0, coupling = self.circle.q / (1 - total), total / (1 - total)
+            result = f"an unloaded Q of {q0:.0f} and a coupling of {coupling:.3g}"
         if change > _BIAS or (is_whole and change < -_BIAS):
             row, column = self._entry
-            assumed = "one coupled port" if row == column else "equal couplings and a thru of 1"
-            warn(
-                f"{name} assumes {assumed}, but all entries together give an unloaded Q of "
-                f"{self.circle.q / (1 - total):.0f} and a coupling of {total / (1 - total):.3g}"
-            )
+            assumed = "equal couplings and a thru of 1"
+            if row == column:
+                assumed = "one coupled port"
+            elif _is_notch(self.circle):
+                assumed = "a notch that couples to one line, equally in both directions"
+            warn(f"{name} assumes {assumed}, but all entries together give {result}")
 
 
 def _check_error(name: str, circle: Circle, scatter: float, shift: float) -> None:
@@ -211,22 +217,27 @@ def _share_of_all_ports(
 ) -> tuple[float, float, bool]:
     """The sum of the ports' shares k_i that the data show, its error, and whether they show all.
 
-    A reflection shows its port's share. Where it is absent or too faint, the diameter b of the
-    transmission from the driven port j does: k_i = |b|^2 / (4 k_j), or more if cables lose some.
+    Where the driven port's power passes on to others off resonance, its balance gives the sum.
+    Otherwise a reflection shows its port's share. Where it is absent or too faint, the diameter b
+    of the transmission from the driven port j does: k_i = |b|^2 / (4 k_j), or more if cables lose.
     """
     row, column = entry
-    if matrix.shape[1] == 1 or (row != column and _is_notch(circle)):
-        return 0.0, 0.0, False
     near = circle.near(hertz, 2 * FEWEST_POINTS)
-    is_measured = np.asarray(np.isfinite(matrix[near]).all(axis=0) & matrix[near].any(axis=0))
+    if matrix.shape[1] == 1 or near.sum() < FEWEST_POINTS:
+        return 0.0, 0.0, False
+    hertz, matrix = hertz[near], matrix[near]
+    matrix = np.where(np.isfinite(matrix).all(axis=0), matrix, 0)
+    detuned, absorbed = _powers(circle, hertz, matrix[:, :, column])
+    if detuned.sum() - detuned[column] > max(detuned[column], 0.1):  # and is more than leakage
+        return _share_by_power(circle, hertz, matrix[:, :, column], detuned.sum(), absorbed.sum())
+    if row != column and _is_notch(circle):
+        return 0.0, 0.0, False
 
     def fitted(i: int, j: int) -> tuple[float, float]:
-        if near.sum() >= FEWEST_POINTS and is_measured[i, j]:
-            own = largest_circle(hertz[near], matrix[near, i, j])
-            if own and circle.near(np.array(own.frequency_hz), 0.5):
-                with quietly(), suppress(NotApplicableError):
-                    share, slopes = _external_share(own, i == j)
-                    return share, _SURE * own.deviation(slopes)
+        if own := _same_resonance(circle, hertz, matrix[:, i, j]):
+            with quietly(), suppress(NotApplicableError):
+                share, slopes = _external_share(own, i == j)
+                return share, _SURE * own.deviation(slopes)
         return 0.0, 0.0
 
     driven, driven_error = fitted(column, column)
@@ -240,3 +251,40 @@ def _share_of_all_ports(
             its_error = share * (2 * size_error / size + driven_error / driven)
         total, error = total + share, error + its_error
     return total, error, is_whole
+
+
+def _same_resonance(circle: Circle, hertz: Real, values: Complex) -> Circle | None:
+    own = largest_circle(hertz, values) if values.any() else None
+    return own if own and circle.near(np.array(own.frequency_hz), 0.5) else None
+
+
+def _powers(circle: Circle, hertz: Real, waves: Complex) -> tuple[Real, Real]:
+    """Of each wave (F, N): its power off resonance, and how much less it has at resonance."""
+    near = circle.near(hertz, 4)
+    line, peak = circle.terms(hertz[near])
+    shapes = np.stack([np.ones(len(line)), -(peak / line).real, (peak / line).imag], axis=1)
+    detuned, absorbed, _ = np.linalg.lstsq(shapes, np.abs(waves[near]) ** 2, rcond=None)[0]
+    return detuned, absorbed
+
+
+def _share_by_power(
+    circle: Circle, hertz: Real, waves: Complex, detuned: float, absorbed: float
+) -> tuple[float, float, bool]:
+    """As `_share_of_all_ports`, from the waves (F, N) that one port drives; 0 for the unknown.
+
+    The resonator sends out the power R = sum |b|^2 of their diameters, so k = R / (R + absorbed).
+    A loss that all paths share cancels. If only the share P of the power arrives off resonance,
+    and one cable lost it all, a notch's k is off by (1 - P) / (1 + P) of itself.
+    """
+    circles = [own for values in waves.T if (own := _same_resonance(circle, hertz, values))]
+    radiated = sum(abs(own.diameter) ** 2 for own in circles)
+    if min(radiated, radiated + absorbed) <= 0:
+        return 0.0, 0.0, False
+    noise = sum(
+        2 * _SURE * own.deviation(np.array([0, 0, 0, 0, 0, own.diameter.real, own.diameter.imag]))
+        for own in circles
+    )
+    share = radiated / (radiated + absorbed)
+    error = share * (abs(1 - detuned) / (1 + detuned) + _CALIBRATION + noise / radiated)
+    # Behind attenuators and an amplifier, a notch shows too little of its reflection.
+    return share, error, len(circles) == waves.shape[1] and 0.8 < detuned < 1 + _CALIBRATION
