@@ -195,8 +195,14 @@ def load_in_stages(path: str, reading: Reading) -> Stages[Network]:
 def load(path: str, reading: Reading, needs_sides: bool = False) -> Network:
     network = load_ungrouped(path, reading)
     choice = None if network.ports == 1 else reading.sides
+    if not (choice or needs_sides):
+        return network
     with messages.about(display_name(path)):
-        return with_sides(network, choice) if choice or needs_sides else network
+        if not (choice or network.layout.stated_sides):
+            from ...core.ports.through_paths import noting_paths
+
+            network = noting_paths(network)  # the connection holds the guess against them again
+        return with_sides(network, choice)
 
 
 def load_together(

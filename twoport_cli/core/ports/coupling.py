@@ -12,6 +12,7 @@ from ..sets import S, Sides
 LOWEST_POINTS, _SPREAD_POINTS = 8, 64
 PLAIN = 4.0  # the power of a path over that of its rival
 _SLIGHT = 0.002  # coupling that is too weak to show anything
+_ENOUGH_POINTS, _SMALL_TURN = 500, 0.1  # radians
 
 
 def scattering(network: Network) -> Array:
@@ -57,13 +58,20 @@ def ends_by_crosstalk(network: Network, paths: Sides, power: Array) -> Sides:
     if network.layout.modes or network.known.incomplete:
         return paths
     s, lines, between = scattering(network), np.transpose(paths) - 1, _between_lines(power, paths)
+    kept = _thinned(s[:, lines[0, 1], lines[0, 0]])
     for n in range(1, len(lines)):
         nearest = int(between[n, :n].argmax())
         is_pair = between[n, nearest] == between[[n, nearest]].max()
-        if _run_opposite(network.frequency_hz, s, lines[nearest], lines[n], is_pair):
+        if _run_opposite(network.frequency_hz[kept], s[kept], lines[nearest], lines[n], is_pair):
             lines[n] = lines[n, ::-1]
     near, far = (lines.T + 1).tolist()
     return tuple(near), tuple(far)
+
+
+def _thinned(through: Array) -> slice:
+    """Every nth point of a long sweep, as far as this wave (F,) turns little in n steps."""
+    turn = np.abs(np.angle(np.nan_to_num(through[1:] * through[:-1].conj()))).max(initial=1e-9)
+    return slice(None, None, max(int(min(len(through) / _ENOUGH_POINTS, _SMALL_TURN / turn)), 1))
 
 
 def closer_ports(network: Network, paths: Sides) -> tuple[int, int] | None:
