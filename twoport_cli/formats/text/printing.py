@@ -21,7 +21,9 @@ def print_records(records: Real, separators: bytes) -> bytes:
     codes[-1] = ord(",")
     codes[sparse_flagged(codes == ord(","))] = np.frombuffer(separators * len(records), np.uint8)
     printed = bytes(memoryview(text)[1:])
-    return printed.replace(b"null", b"nan") if b"n" in printed else printed
+    if b"n" not in printed:
+        return printed
+    return printed.replace(b"null", b"%r") % tuple(records[~np.isfinite(records)].tolist())
 
 
 def round_digits(values: Real, digits: int | None) -> Real:

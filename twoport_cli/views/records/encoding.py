@@ -73,10 +73,7 @@ def csv_rows(axis: Real, columns: Sequence[Real], digits: int | None) -> Iterato
     """The axis comes first, and is never rounded."""
     for block in blocks(len(axis), len(columns) + 1):
         table = np.column_stack([axis[block], *(round_digits(c[block], digits) for c in columns)])
-        if np.isinf(table).any():  # the bulk printer knows no infinity
-            yield "".join(",".join(map(repr, row)) + "\n" for row in table.tolist()).encode()
-        else:
-            yield print_records(table, b"," * len(columns) + b"\n")
+        yield print_records(table, b"," * len(columns) + b"\n")
 
 
 def json_values(values: Array, digits: int | None = None) -> Any:
