@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real
-from ...core.engine.solves import product, solve
+from ...core.engine.solves import inverse, product
 from ...core.notation.units import describe_points
 from ...errors import warn
 from ..metrics.terminated import Terminated
@@ -78,7 +78,7 @@ def impedance_gain(forward: Complex, reverse: Complex, reflection: Complex) -> R
     size = np.abs(reflection).max(axis=(1, 2))
     driven = np.hypot(1, size * np.abs(x).max(axis=1)) * np.hypot(1, size * np.abs(y).max(axis=1))
     rest = np.eye(m) - product(reflection, reflection)
-    mismatch = np.abs(1 / rest if m == 1 else solve(rest, None)).max(axis=(1, 2))
+    mismatch = np.abs(inverse(rest)).max(axis=(1, 2))
     return np.asarray(np.nan_to_num(2 * driven * mismatch / closest, nan=np.inf, posinf=np.inf))
 
 

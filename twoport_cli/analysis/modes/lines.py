@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real
-from ...core.engine.solves import product, solve
+from ...core.engine.solves import inverse, product
 from ...core.notation.units import LIGHT
 from ...errors import NotApplicableError, warn
 from ..metrics.terminated import Terminated
@@ -27,6 +27,7 @@ from .noise import EXACT, ROUNDING
 from .propagation import chain_impedance, continued, length_of, mode_columns
 
 _SYMMETRIC = 0.1  # in S; generous, so that measured lines qualify
+_SAMPLED = 2000  # points, which is plenty for a quantile
 HIDDEN = 6  # errors that both ends share may be so many times those that show
 
 
@@ -89,15 +90,17 @@ def _telegrapher(terminated: Terminated) -> tuple[Complex, Complex, Real]:
     """
     length = length_of(terminated)
     line, voltages = line_of(terminated, 0), mode_columns(terminated)
-    propagation = product(voltages * (line.gamma / length)[:, None], solve(voltages, None))
-    series, shunt = product(propagation, line.impedance), solve(line.impedance, propagation)
+    propagation = product(voltages * (line.gamma / length)[:, None], inverse(voltages))
+    series = product(propagation, line.impedance)
+    shunt = product(inverse(line.impedance), propagation)
     omega = terminated.omega[:, :, None]
     # Per radian a second, this is nearly constant wherever a line has half waves.
     error = without_spikes(terminated, series / omega, line.error)
     if (rows := (error[0] <= TOLERANCE) & (omega[:, 0, 0] > 0)).any():
+        rows = np.flatnonzero(rows)[:: 1 + rows.sum() // _SAMPLED]
         # Eigenvalues, as a diagonal hides one bad mode among sound ones.
         stored = np.hstack(
-            [np.linalg.eigvalsh(np.nan_to_num(m.imag / omega)[rows]) for m in (series, shunt)]
+            [np.linalg.eigvalsh(np.nan_to_num(m[rows].imag / omega[rows])) for m in (series, shunt)]
         )
         low, high = np.quantile(stored, [0.1, 0.9], axis=0)
         index = line.gamma.imag[rows] * LIGHT / (length * terminated.omega[rows])

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.arrays import Array, Complex, Real
-from ...core.engine.solves import product, solve
+from ...core.engine.solves import inverse, product
 from ...core.phase import wrapped
 from .bloch import RECIPROCAL, Modes
 
@@ -204,7 +204,7 @@ def exponent_gains(modes: Modes, gamma: Complex) -> tuple[Real, Real]:
     waves = modes.pattern.transpose(0, 2, 1)
     back = product(near, waves)
     loop = waves - product(far, back)
-    rows = 1 / loop if loop.shape[1] == 1 else solve(loop, None)
+    rows = inverse(loop)
     # At a band edge this has a pole, but g moves only by the root of the noise.
     own, echoed = (
         np.fmin(np.linalg.norm(w, axis=2), 1 / EXACT) for w in (rows, product(rows, far))

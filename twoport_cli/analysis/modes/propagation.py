@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array, Complex, Real
-from ...core.engine.solves import product, solve
+from ...core.engine.solves import inverse, product
 from ...core.notation.units import LIGHT, describe_points
 from ...core.phase import wrapped
 from ...errors import UsageError, warn
@@ -102,7 +102,8 @@ def effective_permittivity(terminated: Terminated) -> Real:
 def chain_impedance(terminated: Terminated, reflection: Complex) -> Complex:
     """sqrt(R) inv(1 - G) (1 + G) sqrt(R) in ohms, (F, M, M), of the chain's reflection G."""
     root, one = terminated.once(cell_of).root_ohms, np.eye(reflection.shape[1])
-    return np.asarray(solve(one - reflection, one + reflection) * root[:, :, None] * root[:, None])
+    normalised = product(inverse(one - reflection), one + reflection)
+    return np.asarray(normalised * root[:, :, None] * root[:, None])
 
 
 def bloch_impedance(terminated: Terminated, reverse: bool = False) -> Complex:
