@@ -16,7 +16,7 @@ from ...core.notation.units import Band, format_frequency
 from ...core.parallel.stages import Stages, finished
 from ...core.ports.grouping import likely_sides
 from ...core.ports.sides import format_sides
-from ...core.ports.through_paths import through_sides
+from ...core.ports.through_paths import noting_paths, through_sides
 from ...errors import NotApplicableError, TwoportError, UsageError, quietly, quoted, warn
 from ..language.arithmetic import warn_of_bare_number
 from ..language.band_edges import BeyondSweepError
@@ -95,15 +95,12 @@ def judge_with(
 def judge_in_stages(
     evaluator: Evaluator, limits: Sequence[Limit], tolerance: float, gathering: Gathering
 ) -> Stages[list[Finding]]:
-    """A stage for each limit. The units that take turns with this one may share its work."""
-    findings, group = [], gathering.join(evaluator)
+    """The units that take turns with this one may share its work."""
+    group = gathering.join(evaluator)
     yield
     gathering.close()
-    for limit in limits:
-        with judging():
-            findings.append(_finding(evaluator, limit, tolerance, group))
-        yield
-    return findings
+    with judging():
+        return [_finding(evaluator, limit, tolerance, group) for limit in limits]
 
 
 def _finding(evaluator: Evaluator, limit: Limit, tolerance: float, group: Group) -> Finding:
@@ -128,7 +125,7 @@ def _finding(evaluator: Evaluator, limit: Limit, tolerance: float, group: Group)
 @judging()
 def survey(network: Network, tolerance: float = DEFAULT_TOLERANCE) -> list[Finding]:
     """Every property. One that does not apply is "n/a", and its `requirement` says why."""
-    findings = []
+    findings, network = [], network if network.layout.stated_sides else noting_paths(network)
     for name, check in CHECKS.items():
         try:
             is_guessed = name == "symmetric" and _has_guessed_sides(network)
@@ -184,7 +181,7 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Co
         if wraps or max(map(abs, edges.values())) > 180:
             warn(f"{shown} sees the phase only as it wraps, from -180 to 180 deg")
     worst = values.item(point, column if values.shape[1] > 1 else 0)
-    if subject.axis:
+    if subject.axis and network.known.estimated_hz:
         evaluator.warn_of_estimates(shown, trace)
     if is_bare:
         warn_of_bare_number(shown, edges[is_upper], [worst], unit)

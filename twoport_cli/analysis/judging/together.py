@@ -15,8 +15,9 @@ from typing import NoReturn
 
 import numpy as np
 
-from ...core.arrays import Real
+from ...core.arrays import Complex, Real
 from ...core.known import EVERYTHING
+from ...core.notation.units import Band
 from ...errors import TwoportError, TwoportWarning, note_listener
 from ..language.arithmetic import Operand
 from ..language.comparisons import Bound, Compared, compare
@@ -82,10 +83,27 @@ class _Columns(Evaluator):
             return _stacked([shared]) if isinstance(shared, Trace) else shared
         if node.is_by_column:
             return super().value(node, place, part)
+        if node.kind == "name" and isinstance(place, Band) and self._are_alike:
+            first = self._units[0]
+            if (trace := first.trace(node, place)).ports and first.quantities.holds(node.value):
+                values = self._matrices[first.quantities.points(place), *trace.ports]
+                return trace.holding(values, trace.unit, trace.frequency_hz)
         key = (node.value, place, "") if node.kind == "name" else (node, place, part)
         if key not in self._stacks:
             self._stacks[key] = _stacked([each.trace(node, place, part) for each in self._units])
         return self._stacks[key]
+
+    @cached_property
+    def _are_alike(self) -> bool:
+        """Whether a name means the same cell in each unit's matrix, with nothing to tell of it."""
+        networks = [each.network for each in self._units]
+        kinds = {(each.set, each.wave, each.layout, each.known) for each in networks}
+        return len(kinds) == 1 and not networks[0].labels and networks[0].known is EVERYTHING
+
+    @cached_property
+    def _matrices(self) -> Complex:
+        """(F, N, N, units)"""
+        return np.moveaxis(np.array([each.network.matrix for each in self._units]), 0, -1)
 
     @cached_property
     def _beside_golden(self) -> Evaluator:

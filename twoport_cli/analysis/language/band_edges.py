@@ -79,7 +79,9 @@ def _edges(
     below = int(outside[split - 1]) if split else -1
     above = int(outside[split]) if split < len(outside) else len(margins)
     edges, is_coarse = [], (points := above - below - 1) < _FEWEST_POINTS
-    noise = _deviation(margins[below + 1 : above])
+    noise, width = _deviation(margins[below + 1 : above]), hertz(above - 1) - hertz(below + 1)
+    # Half the peak keeps noise on the skirt from counting as a second band.
+    high = flagged(margins > margins.item(peak) / 2).tolist() or [peak]
     for side in wanted:
         outer, inner = (below, below + 1) if side == "low" else (above, above - 1)
         if not 0 <= outer < len(margins):
@@ -93,22 +95,22 @@ def _edges(
         elif math.isnan(share := kept / (kept - lost)):
             raise TwoportError(f"{name} has no finite value beside the {side} edge of its band")
         edges.append(hertz(inner) + share * (hertz(outer) - hertz(inner)))
-        step, width = abs(hertz(outer) - hertz(inner)), hertz(above - 1) - hertz(below + 1)
+        step = abs(hertz(outer) - hertz(inner))
         is_leap = not is_coarse and (step > width or (in_db and kept - lost > _CLIFF_DB))
         if step > _WIDE_STEP * width and (is_leap or min(inner, outer) in hole_steps(frequency_hz)):
             start, stop = map(format_frequency, sorted(frequency_hz[[inner, outer]]))
             warn(
                 f"the {side} edge of {name} is a guess: nothing was measured from {start} to {stop}"
             )
-        beyond = slice(0, outer) if side == "low" else slice(outer + 1, None)
-        # Half the peak keeps noise on the skirt from counting as a second band.
-        if np.count_nonzero(again := margins[beyond] > margins.item(peak) / 2):
-            place = format_frequency(frequency_hz[beyond][again][-1 if side == "low" else 0])
+        way = outer - inner
+        if way * (high[0 if side == "low" else -1] - outer) > 0:
+            again = next(point for point in high[::way] if way * (point - outer) > 0)
+            place = format_frequency(hertz(again))
             warn(f"{name} {words.returns} at {place}, past the {side} edge of {words.advice}")
-        elif noise and (near := margins[beyond] > -5 * noise).any():
+        elif noise and len(beyond := margins[outer::way][1:]) and beyond.item(0) > -5 * noise:
             # Noise lifts the peak, and dips below the level early: both narrow the band.
-            outward = near[::-1] if side == "low" else near
-            if np.append(outward, False).argmin() * step > max(_NOISE_SHIFT * width, step):
+            near = np.append(beyond > -5 * noise, False).argmin()
+            if near * step > max(_NOISE_SHIFT * width, step):
                 warn(
                     f"noise narrows {band}, as an edge is the first point past the level. "
                     "smooth(Q,APERTURE) takes the noise out"

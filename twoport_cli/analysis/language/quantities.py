@@ -100,6 +100,11 @@ class Quantities:
         ends = (band.low, hertz.item(points.start)), (band.high, hertz.item(points.stop - 1))
         return not any(0 < end * FREQUENCY_ROUNDING < abs(end - near) for end, near in ends)
 
+    def holds(self, name: str) -> bool:
+        """Whether it is an entry of the network's own matrix, which takes no work."""
+        is_entry = not metric_named(name)[0] and self._set_of(name) == self.network.set
+        return is_entry and self.network_for(name) is self.network
+
     def over(self, name: str, band: Band = EVERYWHERE) -> Trace:
         """The values at the measured points of a range."""
         if (name, band) not in self._traces:

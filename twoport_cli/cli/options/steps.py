@@ -114,10 +114,11 @@ class Inputs(NamedTuple):
         context = click.get_current_context(silent=True)
         warn_of_unused(self.steps, context.info_name if context else None)
         each = self.reading.for_each(count)
-        return [
-            self._replace(reading=own, steps=self.steps.but(terminate=loads, sides=own.sides))
-            for own in each
-        ]
+        made = {
+            key: self._replace(reading=own, steps=self.steps.but(terminate=loads, sides=own.sides))
+            for key, own in {id(own): own for own in each}.items()  # most files share theirs
+        }
+        return [made[id(own)] for own in each]
 
     def warn_of_set(self, reason: str) -> None:
         """For a command that needs no set. With skip or nan, --singular still acts on that one."""
