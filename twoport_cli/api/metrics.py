@@ -20,10 +20,10 @@ from ..core.entries import set_of_entry
 from ..core.network import Network
 from ..core.notation.prefixes import parse_length
 from ..core.notation.units import Band, as_band, parse_frequency, parse_load
+from ..core.ports.pairs import names_modes
 from ..core.ports.shared_paths import sharing_paths
 from ..core.sets import parse_set
 from ..errors import UsageError, unknown_name, warn
-from ..operations.ports.mixed_mode import names_modes
 from ..operations.steps import Steps
 
 __all__ = [

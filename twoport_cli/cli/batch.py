@@ -9,25 +9,28 @@ from contextlib import closing, nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from ..core.dependence import judging
 from ..core.engine.stacking import stacking
 from ..core.network import Network
 from ..core.parallel import progress, workers
 from ..core.parallel.stages import MOST_WAITING_ENTRIES, Stages, finished, in_stages
-from ..core.ports.shared_paths import Evidence, agree_on_paths, evidence_of
+from ..core.ports.pairs import names_modes
 from ..errors import TwoportError
-from ..operations.ports.mixed_mode import names_modes
 from .options.reading import Reading, display_name, load_in_stages, load_ungrouped
 from .options.steps import Inputs
 from .terminal import messages
+
+if TYPE_CHECKING:
+    from ..core.ports.shared_paths import Evidence
 
 # Work is measured in bytes of input; opening and closing a file costs about as much as this many.
 _BYTES_PER_FILE = 100_000
 # A forked worker is ready at once; elsewhere each has to import NumPy first.
 _BYTES_PER_FORK, _BYTES_PER_SPAWN = 1_000_000, 40_000_000
-_FILES_PER_GROUP, _SMALL_FILE_BYTES = 32, 100_000
+_FILES_PER_GROUP, _SMALL_FILE_BYTES = 64, 100_000
+_TAIL_SHARES = 32  # the last groups hold this part of a worker's files
 
 T = TypeVar("T")
 Task = Callable[[], Stages[T] | T]
@@ -54,6 +57,8 @@ def surveyed(reading: Reading, paths: Sequence[str], pairs: bool = False) -> Rea
     """Only a guess of `pairs`, or --sides auto, makes the files be read once more for it."""
     if len(paths) < 2 or not (reading.all_sides == ("auto",) or (pairs and not reading.all_sides)):
         return reading
+    from ..core.ports.shared_paths import agree_on_paths
+
     reading = reading.rereading(paths)
     # The columns of a table can be told to it only if they are given for just these files.
     columns = reading.all_columns if len(reading.all_columns) in (1, len(paths)) else ()
@@ -68,6 +73,8 @@ def surveyed(reading: Reading, paths: Sequence[str], pairs: bool = False) -> Rea
 
 
 def _evidence(reading: Reading, path: str) -> Evidence | None:
+    from ..core.ports.shared_paths import evidence_of
+
     return evidence_of(load_ungrouped(path, reading))
 
 
@@ -180,9 +187,9 @@ def _outcomes(jobs: list[Job[T]]) -> Generator[Outcome[T], None, None]:
     if count > 1 and workers.FORKS and sizes[0] < _BYTES_PER_FORK and len(jobs) > 4 * count:
         yield from _attempt([jobs.pop(0)])
     are_small = max(sizes, default=0) <= _SMALL_FILE_BYTES
-    groups, start = [], 0
-    while left := len(jobs) - start:  # they shrink toward the end, so that all workers end together
-        size = min(_FILES_PER_GROUP, left // (2 * count) + 1) if are_small else 1
+    groups, start, least = [], 0, len(jobs) // (_TAIL_SHARES * count) + 1
+    while (left := len(jobs) - start) > 0:  # they shrink, so that all workers end together
+        size = min(_FILES_PER_GROUP, max(left // (count + 1), least)) if are_small else 1
         groups.append(jobs[start : (start := start + size)])
     if count > 1 and not workers.FORKS:
         results = _spawned(groups, count)

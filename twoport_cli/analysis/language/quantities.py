@@ -16,6 +16,7 @@ from ...core.entries import Entry, pick_entries, set_of_entry
 from ...core.network import Network
 from ...core.notation.units import Band, describe_points, format_frequency
 from ...core.phase import phase_turns
+from ...core.ports.pairs import names_modes
 from ...core.sets import ParameterSet, S
 from ...errors import (
     NotApplicableError,
@@ -162,7 +163,7 @@ class Quantities:
         if metric_named(name)[0]:
             return self._sided
         network = self.network
-        if re.fullmatch(r"(?i)[szy](?!ss)[dcs]{2}[0-9_]+", name):
+        if names_modes([name]):
             network = self._paired = self._paired or with_modes_for(network, [name])
         return self._sided if self._set_of(name).is_sided and network is self.network else network
 

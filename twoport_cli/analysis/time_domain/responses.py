@@ -18,10 +18,11 @@ from ...core.entries import Entry, pick_entries, set_of_entry
 from ...core.network import Network
 from ...core.notation.prefixes import format_value, parse_value
 from ...core.notation.units import LIGHT, format_frequency
+from ...core.ports.pairs import names_modes
 from ...core.ports.shared_paths import sharing_paths
 from ...core.sets import S
 from ...errors import TwoportError, UsageError, note, quoted, unknown_name, warn
-from ...operations.ports.mixed_mode import names_modes, with_modes_for
+from ...operations.ports.mixed_mode import with_modes_for
 from ...operations.ports.real_references import against_resistances
 from ...operations.steps import parse_velocity
 from ...operations.sweep.dc import NEAR_DC

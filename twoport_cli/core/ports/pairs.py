@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...errors import UsageError, listing, pointing_at
@@ -23,6 +23,11 @@ class Mode(NamedTuple):
     def reference_factor(self) -> float:
         """This mode's reference impedance over that of its single-ended ports."""
         return {"D": 2.0, "C": 0.5, "S": 1.0}[self.kind]
+
+
+def names_modes(entries: Iterable[str]) -> bool:
+    """Whether an entry is like Sdd21."""
+    return any(re.fullmatch(r"(?i)\s*[szy](?!ss)[dcs]{2}[0-9_]+\s*", name) for name in entries)
 
 
 def parse_modes(text: str) -> tuple[Mode, ...]:

@@ -18,9 +18,10 @@ from ...core.entries import pick_entries
 from ...core.network import Network
 from ...core.notation.prefixes import format_value, parse_value
 from ...core.notation.units import format_frequency
+from ...core.ports.pairs import names_modes
 from ...core.sets import S
 from ...errors import TwoportError, UsageError, note, quoted, warn
-from ..ports.mixed_mode import names_modes, to_mixed_mode, to_single_ended
+from ..ports.mixed_mode import to_mixed_mode, to_single_ended
 
 _TOLERANCE = 0.02  # of the gated trace's peak
 _HOPELESS = 0.2  # echoes overlap, and no figure for the error can be trusted

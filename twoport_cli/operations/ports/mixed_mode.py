@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import zip_longest
@@ -23,6 +22,7 @@ from ...core.ports.pairs import (
     format_modes,
     logical_ports,
     modal_sides,
+    names_modes,
     parse_modes,
     physical_sides,
 )
@@ -80,11 +80,6 @@ def _at_references_of(source: Network, mixed: Network) -> Network:
 
 def parse_pairing(text: str) -> str | tuple[Mode, ...]:
     return "auto" if text.strip().lower() == "auto" else parse_modes(text)
-
-
-def names_modes(entries: Iterable[str]) -> bool:
-    """Whether an entry is like Sdd21."""
-    return any(re.fullmatch(r"(?i)\s*[szy](?!ss)[dcs]{2}[0-9_]+\s*", name) for name in entries)
 
 
 def with_modes_for(network: Network, entries: Iterable[str]) -> Network:
