@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import timing
-from timing import RELEASE, cell
+from timing import RELEASE, Limit, Turns, cell
 
 from twoport_cli import read
 
@@ -26,7 +26,7 @@ def ladder(elements):
 
 
 def measure(elements, folder, runs):
-    """Each tool's times, and the largest difference in S21. ngspice drives one port only."""
+    """The tools' turns, and the largest difference in S21. ngspice drives one port only."""
     netlist, far = ladder(elements)
     (folder / "ladder.cir").write_text(netlist)
     (folder / "peer.cir").write_text(
@@ -36,9 +36,10 @@ def measure(elements, folder, runs):
     )
     line = f"circuit sweep ladder.cir -p n0 -p {far} --sweep 1MHz:101MHz:{POINTS} -o".split()
     commands = {tool: [*start, *line, f"{tool}.s2p"] for tool, start in timing.programs().items()}
-    times = timing.in_turns(commands | {"ngspice": ["ngspice", "-b", "peer.cir"]}, runs, cwd=folder)
+    commands["ngspice"] = ["ngspice", "-b", "peer.cir"]
+    turns = Turns(lambda key: timing.seconds(commands[key], cwd=folder)).run(commands, runs)
     s21 = np.loadtxt(folder / "s21.txt")[:, 1:] @ [1, 1j]
-    return times, np.abs(read(folder / "twoport.s2p").matrix[:, 1, 0] - s21).max()
+    return turns, np.abs(read(folder / "twoport.s2p").matrix[:, 1, 0] - s21).max()
 
 
 def main():
@@ -53,19 +54,20 @@ def main():
         *(f"ladder, {POINTS:,} points", "twoport s", "times ngspice's", f"in {RELEASE}"),
         *("limit", "difference in S21"),
     )
-    misses, rows = [], {}
-    for elements, limit in LADDERS.items():
+    misses = []
+    for elements, most in LADDERS.items():
+        title = f"{elements:,} elements"
+        limits = [Limit(f"{title} is past its limit", "twoport", ["ngspice"], most)]
         with tempfile.TemporaryDirectory() as folder:
-            times, error = measure(elements // options.shrink, Path(folder), options.runs)
-        rows[title := f"{elements:,} elements"] = times
-        ours, release, peer = (
-            np.median(times.get(tool, np.nan)) for tool in ("twoport", RELEASE, "ngspice")
+            turns, error = measure(elements // options.shrink, Path(folder), options.runs)
+            misses += turns.misses(limits + timing.against_release(title, "twoport", RELEASE))
+        ratios = (cell(turns.ratio(tool, "ngspice")) for tool in ("twoport", RELEASE))
+        timing.print_row(
+            title, f"{turns.median('twoport'):.2f}", *ratios, str(most), f"{error:.0e}"
         )
-        ratios = map(cell, (ours / peer, release / peer))
-        timing.print_row(title, f"{ours:.2f}", *ratios, str(limit), f"{error:.0e}")
-        if not (ours < limit * peer and error < 1e-8):
-            misses.append(f"{title} is past its limit, or not within 1e-8 of ngspice")
-    return timing.exit_code(misses + timing.slower_than_release(rows))
+        if not error < 1e-8:
+            misses.append(f"{title} is not within 1e-8 of ngspice")
+    return timing.exit_code(misses)
 
 
 if __name__ == "__main__":

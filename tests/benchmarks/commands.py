@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import timing
-from timing import RELEASE, cell
+from timing import RELEASE, Limit, Turns, cell
 
 from twoport_cli import Network, write
 
@@ -141,8 +141,8 @@ def yardsticks(line: str) -> list[str]:
     return [file for name, file in YARDSTICKS.items() for _ in range(line.count(name))]
 
 
-def timed(lines: list[str], folder: Path, points: int, runs: int, tools: list[str]) -> dict:
-    """For each line, the times of each tool, and of converting its inputs."""
+def timed(lines: list[str], folder: Path, points: int, runs: int, tools: list[str]) -> Turns:
+    """Each line by itself and a tool, and the conversion of each of its inputs by its file."""
     start = timing.programs()
     commands = {
         file: [*start["twoport"], "convert", file, "--to", "z"]
@@ -151,47 +151,44 @@ def timed(lines: list[str], folder: Path, points: int, runs: int, tools: list[st
     }
     for line in lines:
         commands |= {(line, t): [*start[t], *line.format(points=points).split()] for t in tools}
-    times = timing.in_turns(commands, runs, cwd=folder)
-    return {
-        line: {tool: times[line, tool] for tool in tools}
-        | {"converting": sum(times[file] for file in yardsticks(line))}
-        for line in lines
-    }
+    return Turns(lambda key: timing.seconds(commands[key], cwd=folder)).run(commands, runs)
+
+
+def figures(line: str, usual: Turns, larger: Turns) -> tuple[float, float, float]:
+    """Its cost in conversions at both sizes, and its growth."""
+    small, large = (turns.ratio((line, "twoport"), *yardsticks(line)) for turns in (usual, larger))
+    return small, large, larger.median((line, "twoport")) / usual.median((line, "twoport"))
 
 
 def table(lines: list[str], folders: list[Path], points: int, runs: int) -> list[str]:
     """The release runs only at the larger size: the smaller is mostly start-up."""
-    timing.print_header("command", "conversions", "at ten times", f"{RELEASE} there", "growth")
-    misses, rows = [], {}
+    timing.print_header("command", "conversions", "at ten times", "growth", f"vs {RELEASE} there")
+    misses = []
     for first in range(0, len(lines), ROWS_PER_TURN):
         some = lines[first : first + ROWS_PER_TURN]
         usual = timed(some, folders[0], points, runs, ["twoport"])
-        rows |= timed(some, folders[1], 10 * points, runs, list(timing.programs()))
+        larger = timed(some, folders[1], 10 * points, runs, list(timing.programs()))
         for line in some:
-            small, large = ({k: np.median(x) for k, x in t[line].items()} for t in (usual, rows))
-            costs = [each["twoport"] / each["converting"] for each in (small, large)]
-            release = large.get(RELEASE, np.nan) / large["converting"]
-            growth = large["twoport"] / small["twoport"]
-            timing.print_row(
-                f"`{line.replace('{points}', 'N')}`", *map(cell, (*costs, release, growth))
-            )
+            ours, release = (line, "twoport"), (line, RELEASE)
+            title = f"`{line.replace('{points}', 'N')}`"
             most = MOST_FOR_INFO if line.startswith("info") else MOST_CONVERSIONS
-            if np.isnan(growth):
-                misses.append(f"{line} fails")
-            elif max(costs) > most or growth > MOST_GROWTH:
-                misses.append(f"{line} costs too many conversions, or grows faster than its job")
-    return misses + timing.slower_than_release(rows)
+            cost = Limit(f"{title} costs over {most} conversions", ours, yardsticks(line), most)
+            misses += usual.misses([cost])
+            misses += larger.misses([cost, *timing.against_release(title, ours, release)])
+            found = figures(line, usual, larger)
+            timing.print_row(title, *map(cell, found), cell(larger.ratio(release, ours), "{:.2f}x"))
+            if not found[2] <= MOST_GROWTH:
+                misses.append(f"{title} fails, or grows faster than its job")
+    return misses
 
 
 def outside(lines: list[str], folders: list[Path]) -> list[str]:
     timing.print_header("outside the limit", "conversions", "at ten times", "growth", "why")
     misses = []
     for line in lines:
-        small, large = (timed([line], folder, 0, 1, ["twoport"])[line] for folder in folders)
-        costs = [each["twoport"][0] / each["converting"][0] for each in (small, large)]
-        growth = large["twoport"][0] / small["twoport"][0]
-        timing.print_row(f"`{line}`", *map(cell, (*costs, growth)), OUTSIDE[line])
-        if not growth <= MOST_GROWTH:
+        found = figures(line, *(timed([line], folder, 0, 1, ["twoport"]) for folder in folders))
+        timing.print_row(f"`{line}`", *map(cell, found), OUTSIDE[line])
+        if not found[2] <= MOST_GROWTH:
             misses.append(f"`{line}` fails, or grows faster than its job")
     return misses
 
@@ -221,12 +218,19 @@ def lot(folder: Path, files: int, runs: int) -> list[str]:
         "`summary`": ["summary", "-m", "centre(S21),bandwidth(S21),max(S21)"],
     }
     commands = {title: [*timing.programs()["twoport"], *x, *names] for title, x in lines.items()}
-    times = {k: np.median(x) for k, x in timing.in_turns(commands, runs, cwd=folder).items()}
-    costs = {title: seconds / times["`convert -d`"] for title, seconds in times.items()}
+
+    def timer(title: str) -> float:
+        timing.empty(folder / "out")
+        return timing.seconds(commands[title], cwd=folder)
+
+    turns, (base, *others) = Turns(timer).run(commands, 2 * runs), commands
+    misses = turns.misses(
+        Limit(f"{title} of a lot costs too much", title, [base], MOST_FOR_A_LOT) for title in others
+    )
     timing.print_header(f"{files:,} small files", "seconds", "conversions")
-    for title, cost in costs.items():
-        timing.print_row(title, f"{times[title]:.2f}", f"{cost:.2f}")
-    return [f"{title} of a lot" for title, cost in costs.items() if not cost <= MOST_FOR_A_LOT]
+    for title in commands:
+        timing.print_row(title, f"{turns.median(title):.2f}", f"{turns.ratio(title, base):.2f}")
+    return misses
 
 
 def main() -> int:
@@ -248,9 +252,7 @@ def main() -> int:
         )
         if held:
             points = LINE_INPUTS["two.s2p"][1] // shrink
-            misses += timing.confirmed(
-                lambda lines, turns: table(lines, folders, points, turns), held, runs
-            )
+            misses += table(held, folders, points, runs)
         if slow:
             misses += outside(slow, folders)
         if not words or "cascade" in words:

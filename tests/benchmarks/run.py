@@ -3,16 +3,17 @@
 import argparse
 import sys
 import tempfile
-from collections import defaultdict
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
 import timing
-from timing import RELEASE, cell
+from timing import RELEASE, Limit, cell
 from workloads import WORKLOADS, Workload, write_inputs
 
-# The peers take ten times as long as we do, so on one file they run in only every fourth round.
-PEER_ROUNDS = 4
+# The peers take ten times as long as we do, so on one file they run in only every other round.
+PEER_ROUNDS = 2
 BARE_IMPORTS = "import os; os.environ['OPENBLAS_NUM_THREADS'] = '1'; import numpy, click, orjson"
 PEERS = {
     "scikit-rf": """
@@ -32,44 +33,43 @@ for path in sys.argv[2:]:
 }
 
 
-def commands(workload: Workload, inputs: list[Path], folder: Path) -> dict[str, list]:
-    suffix = inputs[0].suffix if workload.output == "touchstone" else f".{workload.output}"
-    flag, name = ("-d", "") if workload.files > 1 else ("-o", f"in0{suffix}")
-    ours = {
-        tool: [*start, "convert", *inputs, "--to", "z", flag, folder / tool / name]
-        for tool, start in timing.programs().items()
-    }
-    peers = {
-        name: [sys.executable, "-c", code, folder / name, *inputs] for name, code in PEERS.items()
-    }
-    if workload.style == "hfss":
+def commands(workloads: list[Workload], inputs: list[Path], folder: Path) -> dict[object, list]:
+    """Ours by title and program, and the peers by name. Each writes into a folder of its own."""
+    lines = {}
+    for workload in workloads:
+        suffix = inputs[0].suffix if workload.output == "touchstone" else f".{workload.output}"
+        flag, name = ("-d", "") if workload.files > 1 else ("-o", f"in0{suffix}")
+        for tool, start in timing.programs().items():
+            output = folder / str(key := (workload.title, tool)) / name
+            lines[key] = [*start, "convert", *inputs, "--to", "z", flag, output]
+    peers = PEERS
+    if workloads[0].style == "hfss":
         # scikit-rf writes no varying references by default, and libvna reads none.
-        peers = {"scikit-rf": peers["scikit-rf"]}
-        peers["scikit-rf"][2] = PEERS["scikit-rf"].replace('"ri"', '"ri", write_z0=True')
-    return ours | peers
+        peers = {"scikit-rf": PEERS["scikit-rf"].replace('"ri"', '"ri", write_z0=True')}
+    return lines | {
+        k: [sys.executable, "-c", code, folder / k, *inputs] for k, code in peers.items()
+    }
 
 
-def measure(workload: Workload, runs: int, tools: list[str]) -> tuple[float, dict, dict]:
-    """The input's size in MB, each tool's seconds in each round, and its peak MB."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        inputs = write_inputs(workload, folder)
-        lines = {k: v for k, v in commands(workload, inputs, folder).items() if k in tools}
-        times, peaks = defaultdict(list), {}
-        for number in range(runs + 1):  # the first round warms the caches, and measures memory
-            for tool, command in lines.items():
-                if tool in PEERS and workload.files == 1 and number and (number - 1) % PEER_ROUNDS:
-                    continue
-                (folder / tool).mkdir(exist_ok=True)
-                for earlier in (folder / tool).iterdir():
-                    earlier.unlink()
-                if number:
-                    times[tool].append(timing.seconds(command))
-                elif tool != "libvna":
-                    peaks[tool] = timing.peak_megabytes(command)
-        if "scikit-rf" in tools and workload.output == "touchstone" and workload.style != "hfss":
-            check_agreement(*(next((folder / t).glob("in0.*")) for t in ("twoport", "scikit-rf")))
-        return sum(path.stat().st_size for path in inputs) / 1e6, dict(times), peaks
+class Bench:
+    """Workloads that share one input, and so the peers' figures."""
+
+    def __init__(self, workloads: list[Workload], folder: Path) -> None:
+        inputs = write_inputs(workloads[0], folder)
+        self.folder, self.lines = folder, commands(workloads, inputs, folder)
+        self.megabytes = sum(path.stat().st_size for path in inputs) / 1e6
+        self.turns = timing.Turns(lambda key: timing.seconds(self.afresh(key)))
+
+    def afresh(self, key: object) -> list:
+        """Its command, once its earlier output is gone."""
+        timing.empty(self.folder / str(key))
+        return self.lines[key]
+
+    def peak(self, key: object) -> float:
+        return timing.peak_megabytes(self.afresh(key))
+
+    def output(self, key: object) -> Path:
+        return next((self.folder / str(key)).glob("in0.*"))
 
 
 def check_agreement(*paths: Path) -> None:
@@ -88,31 +88,47 @@ def allowed_megabytes(size: float) -> float:
 
 def table(workloads: list[Workload], runs: int) -> list[str]:
     timing.print_header(
-        *("work", "input MB", "twoport s", "vs scikit-rf", f"{RELEASE} vs scikit-rf", "floor"),
-        *("goal", "vs libvna", "peak MB", "scikit-rf MB"),
+        *("work", "input MB", "twoport s", "vs scikit-rf", "floor", "goal"),
+        *(f"vs {RELEASE}", "vs libvna", "peak MB", "scikit-rf MB"),
     )
-    misses, rows, by_input = [], {}, {}
+    misses = []
+    for _, group in groupby(workloads, attrgetter("ports", "points", "style", "files")):
+        with tempfile.TemporaryDirectory() as name:
+            misses += rows(alike := list(group), Bench(alike, Path(name)), runs)
+    return misses
+
+
+def rows(workloads: list[Workload], bench: Bench, runs: int) -> list[str]:
+    peaks = {key: bench.peak(key) for key in bench.lines}  # which also warms the caches
+    turns, misses = bench.turns, []
+    for number in range(runs):
+        skips_peers = workloads[0].files == 1 and number % PEER_ROUNDS
+        turns.run(key for key in bench.lines if not (skips_peers and key in PEERS))
     for workload in workloads:
-        # The peers write Touchstone in every row, so rows with one input share their figures.
-        key = workload.ports, workload.points, workload.style, workload.files
-        tools = [*timing.programs(), *(() if key in by_input else PEERS)]
-        size, times, peaks = measure(workload, runs, tools)
-        first_times, first_peaks = by_input.setdefault(key, (times, peaks))
-        rows[workload.title] = times = first_times | times
-        ours, release, peer, vna = (
-            np.median(times.get(tool, np.nan)) for tool in ("twoport", RELEASE, *PEERS)
-        )
+        title = workload.title
+        ours, release = (title, "twoport"), (title, RELEASE)
+        if workload.output == "touchstone" and workload.style != "hfss":
+            check_agreement(bench.output(ours), bench.output("scikit-rf"))
+        floor = Limit(f"{title} is below its floor", ours, ["scikit-rf"], 1 / workload.floor)
+        misses += turns.misses([floor, *timing.against_release(title, ours, release)])
+        speed = turns.ratio("scikit-rf", ours)
         timing.print_row(
-            *(workload.title, f"{size:.3g}", f"{ours:.2f}", f"**{peer / ours:.1f}x**"),
-            *(cell(x, "{:.1f}x") for x in (peer / release, workload.floor)),
-            *(cell(workload.goal, "{}x"), cell(vna / ours, "{:.1f}x", "fails")),
-            *(cell(x, "{:.0f}") for x in (peaks["twoport"], first_peaks["scikit-rf"])),
+            *(title, f"{bench.megabytes:.3g}", f"{turns.median(ours):.2f}", f"**{speed:.1f}x**"),
+            *(cell(workload.floor, "{:.1f}x"), cell(workload.goal, "{}x")),
+            cell(turns.ratio(release, ours), "{:.2f}x"),
+            cell(turns.ratio("libvna", ours), "{:.1f}x", "fails"),
+            *(cell(peaks[key], "{:.0f}") for key in (ours, "scikit-rf")),
         )
-        if not peer / ours >= workload.floor:
-            misses.append(f"{workload.title} is below its floor")
-        if peaks["twoport"] > allowed_megabytes(size):
-            misses.append(f"{workload.title} takes too much memory")
-    return misses + timing.slower_than_release(rows)
+        if peaks[ours] > allowed_megabytes(bench.megabytes):
+            misses.append(f"{title} takes too much memory")
+    return misses
+
+
+def alone(workload: Workload, runs: int) -> tuple[float, float, float]:
+    """The input's MB, and twoport's peak MB and seconds."""
+    with tempfile.TemporaryDirectory() as name:
+        bench, key = Bench([workload], Path(name)), (workload.title, "twoport")
+        return bench.megabytes, bench.peak(key), bench.turns.run([key], runs).median(key)
 
 
 def scaling(workloads: list[Workload], runs: int) -> list[str]:
@@ -121,15 +137,12 @@ def scaling(workloads: list[Workload], runs: int) -> list[str]:
     )
     misses = []
     for workload in workloads:
-        base = measure(workload, runs, ["twoport"])[1]
-        larger = workload._replace(points=workload.points * 10)
-        size, times, peaks = measure(larger, runs, ["twoport"])
-        ratio = np.median(times["twoport"]) / np.median(base["twoport"])
-        peak, allowed = peaks["twoport"], allowed_megabytes(size)
+        size, peak, seconds = alone(workload._replace(points=workload.points * 10), runs)
+        ratio, allowed = seconds / alone(workload, runs)[2], allowed_megabytes(size)
         timing.print_row(
             workload.title, f"{size:.0f}", f"{ratio:.1f}", f"{peak:.0f}", f"{allowed:.0f}"
         )
-        if np.isnan(ratio) or peak > allowed:
+        if not np.isfinite(ratio) or peak > allowed:
             misses.append(f"{workload.title} fails or takes too much memory")
     return misses
 
@@ -139,16 +152,17 @@ def start_up(runs: int) -> list[str]:
         (path,) = write_inputs(WORKLOADS["small"], Path(name))
         line = ["convert", path, "--to", "z", "-o", path.with_stem("out")]
         lines = {tool: [*start, *line] for tool, start in timing.programs().items()}
-        times = timing.in_turns(lines | {"bare": [sys.executable, "-c", BARE_IMPORTS]}, 6 * runs)
-    bare = times.pop("bare")
-    own = {tool: 1000 * np.median(each - bare) for tool, each in times.items()}
-    ours, release = own["twoport"], own.get(RELEASE, np.nan)
+        lines["bare"] = [sys.executable, "-c", BARE_IMPORTS]
+        turns = timing.Turns(lambda key: timing.seconds(lines[key])).run(lines, 16 * runs)
+        misses = turns.misses(timing.against_release("start-up", "twoport", RELEASE))
+    bare = 1000 * turns.median("bare")
+    ours, release = (bare * (turns.ratio(tool, "bare") - 1) for tool in ("twoport", RELEASE))
     timing.print_header(
         "start-up", "bare imports ms", "twoport adds ms", f"{RELEASE} adds ms", "ratio", "goal"
     )
-    figures = (cell(x, "{:.0f}") for x in (1000 * np.median(bare), ours, release))
+    figures = (cell(x, "{:.0f}") for x in (bare, ours, release))
     timing.print_row(WORKLOADS["small"].title, *figures, cell(ours / release, "{:.2f}"), "0.5")
-    return timing.slower_than_release({"start-up": times})
+    return misses
 
 
 def main() -> int:
@@ -171,9 +185,7 @@ def main() -> int:
     ]
     timing.describe_machine(*PEERS)
     timed = scaling if options.scaling else table
-    misses = (
-        timing.confirmed(timed, workloads, options.runs, lambda w: w.title) if workloads else []
-    )
+    misses = timed(workloads, options.runs) if workloads else []
     if "start-up" in names:
         misses += start_up(options.runs)
     return timing.exit_code(misses)

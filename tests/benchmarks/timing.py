@@ -8,16 +8,19 @@ import subprocess
 import sys
 import tarfile
 import time
+from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple, Self
 
 import numpy as np
 
 OURS = Path(__file__).resolve().parents[2]
 RELEASE, RELEASE_COMMIT = "1.1", "6c6f724"
+BROKEN, KEPT = 20, 6  # rounds; see Turns.misses
 _SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 _RELEASE_FOLDER = TemporaryDirectory()
 
@@ -47,51 +50,80 @@ def programs() -> dict[str, list]:
     return {name: [sys.executable, "-c", start.format(str(tree))] for name, tree in trees.items()}
 
 
+def empty(folder: Path) -> None:
+    """Writing over an earlier output would cost more than writing a new one."""
+    folder.mkdir(exist_ok=True)
+    for earlier in folder.iterdir():
+        earlier.unlink()
+
+
 def seconds(command: list, **options) -> float:
-    """The wall time, or NaN if the command fails. Exit code 3 is a verdict, and no failure."""
+    """The wall time, which is infinite if the command fails. Exit code 3 is a verdict."""
     start = time.perf_counter()
     code = subprocess.call(command, **_SILENT, **options)
-    return time.perf_counter() - start if code in (0, 3) else np.nan
+    return time.perf_counter() - start if code in (0, 3) else np.inf
 
 
-def in_turns(commands: dict, runs: int, **options) -> dict[object, np.ndarray]:
-    """The seconds of each command in each round."""
-    rounds = [[seconds(each, **options) for each in commands.values()] for _ in range(runs)]
-    return dict(zip(commands, np.transpose(rounds), strict=True))
+class Limit(NamedTuple):
+    """The command `work` may take `most` times as long as those of `base` together."""
+
+    miss: str
+    work: Hashable
+    base: list[Hashable]
+    most: float
 
 
-def slower_than_release(rows: dict[str, dict]) -> list[str]:
-    """The rows whose median time passes the release's by more than the noise of this run.
+def against_release(title: str, ours: Hashable, theirs: Hashable) -> list[Limit]:
+    limit = Limit(f"{title} is slower than in {RELEASE}", ours, [theirs], 1)
+    return [limit] if RELEASE in programs() else []
 
-    Each row has the times of "twoport" and RELEASE. The noise is four standard errors of their
-    ratio, with the scatter of all the rows pooled, because a few runs do not tell it.
+
+class Turns:
+    """Commands that take turns, so that a busy moment of the host slows them alike.
+
+    `timer` gives the seconds of one command, by its key.
     """
-    both = {name: [row["twoport"], row[RELEASE]] for name, row in rows.items() if RELEASE in row}
-    pairs = {name: np.log(pair) for name, pair in both.items() if np.isfinite(pair).all()}
-    logs = np.array(list(pairs.values()))  # row, program, round
-    if not pairs or logs.shape[2] < 2:
-        return []
-    noise = 4 * np.sqrt(2 * logs.var(axis=2, ddof=1).mean() / logs.shape[2])
-    print(f"\nThe noise of the ratios to {RELEASE} is {np.expm1(noise):.0%}.")
-    ours, theirs = np.median(logs, axis=2).T
-    return [
-        f"{name} takes {np.exp(excess):.2f} times as long as in {RELEASE}"
-        for name, excess in zip(pairs, ours - theirs, strict=True)
-        if excess > noise
-    ]
 
+    def __init__(self, timer: Callable[[Hashable], float]) -> None:
+        self._timer, self._rounds = timer, list[dict[Hashable, float]]()
 
-def confirmed(table, rows: list, runs: int, name=str) -> list[str]:
-    """The misses of table(rows, runs) that remain when their rows are timed again, for longer.
+    def run(self, keys: Iterable[Hashable], rounds: int = 1) -> Self:
+        keys = dict.fromkeys(keys)
+        self._rounds += [{key: self._timer(key) for key in keys} for _ in range(rounds)]
+        return self
 
-    Among so many rows, a busy moment of the host would otherwise fail nearly every run.
-    """
-    misses = table(rows, runs)
-    again = [row for row in rows if any(name(row) in miss for miss in misses)]
-    if not again:
-        return misses
-    print("\nThese rows missed, and are timed again.")
-    return table(again, 3 * runs)
+    def times(self, key: Hashable) -> np.ndarray:
+        return np.array([each[key] for each in self._rounds if key in each])
+
+    def median(self, key: Hashable) -> float:
+        return float(np.median(self.times(key)))
+
+    def ratios(self, work: Hashable, *base: Hashable) -> np.ndarray:
+        """Of each round in which they all ran."""
+        both = (each for each in self._rounds if each.keys() >= {work, *base})
+        return np.array([each[work] / sum(each[key] for key in base) for each in both])
+
+    def ratio(self, work: Hashable, *base: Hashable) -> float:
+        ratios = self.ratios(work, *base)
+        return float(np.median(ratios)) if ratios.size else np.nan
+
+    def misses(self, limits: Iterable[Limit]) -> list[str]:
+        """The limits that are broken in BROKEN rounds before they are kept in KEPT.
+
+        More rounds are run for a limit as long as most of its rounds break it. A command that lies
+        exactly at its limit fails once in 500, however much the times scatter.
+        """
+        return [limit.miss for limit in limits if self._is_missed(limit)]
+
+    def _is_missed(self, limit: Limit) -> bool:
+        while True:
+            is_kept = self.ratios(limit.work, *limit.base) <= limit.most
+            kept, broken = is_kept.sum(), (~is_kept).sum()
+            if broken <= kept or kept >= KEPT:
+                return False
+            if broken >= BROKEN:
+                return True
+            self.run([limit.work, *limit.base])
 
 
 def print_header(*titles: str) -> None:
@@ -105,7 +137,7 @@ def print_row(*cells: str) -> None:
 
 
 def cell(value: float | None, form: str = "{:.1f}", otherwise: str = "") -> str:
-    return otherwise if value is None or np.isnan(value) else form.format(value)
+    return otherwise if value is None or not np.isfinite(value) else form.format(value)
 
 
 def exit_code(misses: list[str]) -> int:
