@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Container, Sequence
 from itertools import groupby
+from textwrap import wrap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ DIGITS = 5
 
 # rich takes a millisecond to wrap a row. Longer tables keep their lines whole, for the pager.
 _MOST_WRAPPED_ROWS = 40
+_NARROWEST = 8  # characters that a value keeps, however narrow the terminal
 _BOLD, _PLAIN = "\x1b[1m", "\x1b[0m"
 _STYLES = {
     "pass": ("green", "\x1b[32m"),
@@ -88,20 +90,16 @@ def total_width(columns: Sequence[Column]) -> int:
 def facts_text(facts: Sequence[tuple[str, str]], width: int, colour: bool) -> str:
     """Names beside their values, which wrap."""
     names, values = (Column("", part, False) for part in zip(*facts, strict=True))
-    if total_width([names, values]) <= width and "\t" not in "".join(values.texts):
-        padded = (_padded(name, names.width, False, _BOLD * colour) for name in names.texts)
-        styled = (_padded(text, 0, False, _style_of(text, colour)) for text in values.texts)
-        lines = (name + " " * GAP + text for name, text in zip(padded, styled, strict=True))
-        return "".join(line.rstrip() + "\n" for line in lines)
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table.grid(padding=(0, GAP))
-    table.add_column(style="bold", no_wrap=True)
-    table.add_column(overflow="fold")
-    for name, value in zip(names.texts, values.texts, strict=True):
-        table.add_row(Text(name), Text(value))
-    return _rendered(table, width, colour)
+    indent, lines = names.width + GAP, []
+    room = max(width - indent, _NARROWEST)
+    for name, text in zip(names.texts, values.texts, strict=True):
+        start, parts = _padded(name, indent, False, _BOLD * colour), [text]
+        if _length(text) > room:
+            parts = wrap(text, room // max(map(_length, text)), break_on_hyphens=False)
+        for part in parts:
+            lines.append(start + _padded(part, 0, False, _style_of(part, colour)))
+            start = " " * indent
+    return "".join(line.rstrip() + "\n" for line in lines)
 
 
 def table_text(columns: Sequence[Column], width: int, colour: bool) -> str:
