@@ -125,7 +125,7 @@ class Network:
 
     def laid_out(self, layout: Layout, **changes: Any) -> Network:
         """The network with this layout, and with other fields changed to match."""
-        return replace(self, **dict(zip(Layout._fields[1:], layout[1:], strict=True)) | changes)
+        return replace(self, **layout.fields | changes)
 
     def variables(self) -> list[PortVariable]:
         return self.set.variables(self.ports, self.sides)

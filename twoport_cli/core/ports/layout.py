@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..sets import Sides
 from .pairs import Mode, completed, logical_ports, modal_sides, modes_in_names, physical_sides
@@ -20,6 +20,11 @@ class Layout(NamedTuple):
     mixed_mode: tuple[Mode, ...] = ()
     through_paths: Sides | None = None
     paths_doubt: str = ""
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """As keywords of a Network."""
+        return dict(zip(self._fields[1:], self[1:], strict=True))
 
     @property
     def names(self) -> tuple[str, ...]:

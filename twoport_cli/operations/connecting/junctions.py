@@ -158,8 +158,9 @@ def joined(
         piece.layout.keeping(range(1, piece.ports + 1)[ports])
         for piece, ports in zip((first, last), outer, strict=True)
     )
-    z0 = np.concatenate([first.z0[:, outer[0]], last.z0[:, outer[1]]], axis=1)
-    return Network(first.frequency_hz, matrix, z0, wave=first.wave).laid_out(near.facing(far))
+    rows = max(len(compact(first.z0)), len(compact(last.z0)))
+    z0 = np.concatenate([first.z0[:rows, outer[0]], last.z0[:rows, outer[1]]], axis=1)
+    return Network(first.frequency_hz, matrix, z0, wave=first.wave, **near.facing(far).fields)
 
 
 def as_laid_out(result: Network, inputs: Sequence[Network], layouts: Sequence[Sides]) -> Network:
