@@ -189,7 +189,7 @@ def _outcomes(jobs: list[Job[T]]) -> Generator[Outcome[T], None, None]:
     are_small = max(sizes, default=0) <= _SMALL_FILE_BYTES
     groups, start, least = [], 0, len(jobs) // (_TAIL_SHARES * count) + 1
     while (left := len(jobs) - start) > 0:  # they shrink, so that all workers end together
-        size = min(_FILES_PER_GROUP, max(left // (count + 1), least)) if are_small else 1
+        size = min(_FILES_PER_GROUP, max(left // (2 * count - 1), least)) if are_small else 1
         groups.append(jobs[start : (start := start + size)])
     if count > 1 and not workers.FORKS:
         results = _spawned(groups, count)

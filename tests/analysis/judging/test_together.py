@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.networks import seeded, two_by_two
 
-from twoport_cli import Network, write
+from twoport_cli import Network, convert, write
 from twoport_cli.analysis.judging import together
 from twoport_cli.api.judging import check_lot
 from twoport_cli.cli import batch
@@ -70,6 +70,13 @@ def test_odd_units_keep_their_own_findings_and_messages(twoport, folder, monkeyp
     said = run_both_ways(twoport, folder, monkeypatch, units, PLAIN + AWKWARD).err
     assert "1.s2p: fmax(S21) lies at the end" in said
     assert "9.s2p: the band within 3 dB of the peak of S21 holds only 1 point" in said
+
+
+def test_units_in_another_set_are_not_read_as_s(twoport, folder, monkeypatch):
+    unit = resonator(550e6)
+    units = [unit, convert(unit, "h"), unit, convert(unit, "y")]
+    rows = run_both_ways(twoport, folder, monkeypatch, units, "S21 > -1dB @ 549MHz:551MHz").out
+    assert [row.count(",pass,") for row in rows.splitlines()[1:]] == [1] * 4
 
 
 def test_cpk_in_python():

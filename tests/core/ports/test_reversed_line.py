@@ -11,9 +11,9 @@ from twoport_cli.core.ports.grouping import choose_sides
 from twoport_cli.core.ports.shared_paths import sharing_paths
 
 
-def microstrips(start_hz, order, mismatch=0.03):
+def microstrips(start_hz, order, mismatch=0.03, points=40, step_hz=5e7):
     """Ports 1 and 2 are near, 3 and 4 far. The two modes differ in speed and in impedance."""
-    hertz = start_hz + 5e7 * np.arange(40)
+    hertz = start_hz + step_hz * np.arange(points)
     modes = []
     for delay, step in ((1.03e-9, mismatch), (1e-9, -mismatch)):
         wave = np.exp(-2j * np.pi * hertz * delay)
@@ -54,6 +54,13 @@ def test_no_port_order_is_silently_wrong(start_hz, mismatch):
         assert is_told or np.allclose(abs(found), abs(odd_mode)), order
         if order in ((0, 1, 2, 3), (0, 2, 1, 3)) and start_hz < 1e10:
             assert not is_told
+
+
+@pytest.mark.parametrize("step_hz", [1e5, 2e6, 4e7])  # thinned to 500 points, a little, and not
+def test_a_long_sweep_shows_its_turned_line_too(step_hz):
+    orders = [0, 2, 1, 3], [0, 2, 3, 1]
+    told = [sdd21(microstrips(1e7, order, points=8001, step_hz=step_hz))[1] for order in orders]
+    assert told == [False, True]
 
 
 def test_the_ends_follow_their_ports_through_a_cut_of_the_sweep():

@@ -10,7 +10,7 @@ from twoport_cli import ReadError
 from twoport_cli.core.arrays import sparse_flagged
 from twoport_cli.formats.options import ReadOptions
 from twoport_cli.formats.text.parsing import NumberReader, parse_fast
-from twoport_cli.formats.text.printing import round_digits
+from twoport_cli.formats.text.printing import print_records, round_digits
 from twoport_cli.formats.text.source import Source
 
 HARD = [
@@ -73,6 +73,11 @@ def test_rounding_to_digits(digits):
     found = round_digits(values, digits)
     assert found.tolist() == [float(f"{value:.{digits - 1}e}") for value in found]
     np.testing.assert_allclose(found, values, rtol=0.501 * 10.0 ** (1 - digits) + 3e-16)
+
+
+def test_values_that_json_lacks_are_printed_in_their_places():
+    records = np.array([[1.5, np.inf, np.nan], [-np.inf, 2, np.inf]])
+    assert print_records(records, b",,\n") == b"1.5,inf,nan\n-inf,2.0,inf\n"
 
 
 @pytest.mark.parametrize("gap", [3, 8, 19])

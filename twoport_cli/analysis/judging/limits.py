@@ -14,9 +14,9 @@ from ...core.dependence import judging
 from ...core.network import Network
 from ...core.notation.units import Band, format_frequency
 from ...core.parallel.stages import Stages, finished
-from ...core.ports.grouping import likely_sides
+from ...core.ports.grouping import likely_sides, ready_to_guess
 from ...core.ports.sides import format_sides
-from ...core.ports.through_paths import noting_paths, through_sides
+from ...core.ports.through_paths import through_sides
 from ...errors import NotApplicableError, TwoportError, UsageError, quietly, quoted, warn
 from ..language.arithmetic import warn_of_bare_number
 from ..language.band_edges import BeyondSweepError
@@ -29,7 +29,7 @@ from ..language.setup import BARE, Setup
 from ..language.specs import Limit, parse_limit
 from ..language.syntax.tree import Node
 from ..language.trace import Trace
-from .properties import CHECKS, Verdict
+from .properties import CHECKS, Verdict, sharing_gains
 from .together import Gathering, Group
 
 DEFAULT_TOLERANCE = 0.01
@@ -123,9 +123,10 @@ def _finding(evaluator: Evaluator, limit: Limit, tolerance: float, group: Group)
 
 
 @judging()
+@sharing_gains()
 def survey(network: Network, tolerance: float = DEFAULT_TOLERANCE) -> list[Finding]:
     """Every property. One that does not apply is "n/a", and its `requirement` says why."""
-    findings, network = [], network if network.layout.stated_sides else noting_paths(network)
+    findings, network = [], ready_to_guess(network)
     for name, check in CHECKS.items():
         try:
             is_guessed = name == "symmetric" and _has_guessed_sides(network)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import statistics
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -81,7 +80,12 @@ class Lot:
 
     def findings(self, index: int) -> list[tuple[Unit, Finding]]:
         """What each unit that could be read came to on one limit."""
-        return [(unit, unit.findings[index]) for unit in self.units if unit.findings]
+        return self._by_limit[index]
+
+    @cached_property
+    def _by_limit(self) -> list[list[tuple[Unit, Finding]]]:
+        judged = [unit for unit in self.units if unit.findings]
+        return [[(unit, unit.findings[n]) for unit in judged] for n in range(len(self.limits))]
 
     def _capability(self, index: int) -> float | None:
         """Cpk: how many times three deviations the lot's mean lies within the nearer bound.
@@ -136,8 +140,14 @@ class Lot:
         for index in range(len(self.limits)):
             found = [finding for _, finding in self.findings(index)]
             margins = [f.margin for f in found if f.margin is not None and math.isfinite(f.margin)]
-            middle = statistics.median(margins or [0])
-            deviation = 1.4826 * statistics.median([abs(m - middle) for m in margins] or [0])
-            bound = max((abs(b) for finding in found for b in finding.bounds if b), default=1)
-            scales.append(deviation or bound / 100)
+            middle = _median(margins)
+            deviation = 1.4826 * _median([abs(m - middle) for m in margins])
+            bounds = (abs(b) for finding in found for b in finding.bounds if b)
+            scales.append(deviation or max(bounds, default=1) / 100)
         return scales
+
+
+def _median(values: list[float]) -> float:
+    """0 of none. NumPy's and Python's own each load modules that cost more than a lot's table."""
+    ordered, middle = sorted(values) or [0.0], len(values) // 2
+    return (ordered[middle] + ordered[~middle]) / 2

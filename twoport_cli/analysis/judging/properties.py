@@ -5,12 +5,14 @@ Each is judged on power-wave S, in which the usual conditions hold for complex r
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array, blocks, submatrix
+from ...core.arrays import Array, Real, blocks, submatrix
 from ...core.dependence import follows_known
 from ...core.engine.conversion import power_references, power_scattering
 from ...core.engine.singular import require_complete
@@ -26,6 +28,7 @@ from .quality import quality
 __all__ = ["CHECKS", "Verdict", "quality", "worst_entry"]
 
 _BALANCING_STEPS = 30
+_shared_gains: ContextVar[dict[Network, Real]] = ContextVar("shared_gains")
 
 
 class Verdict(NamedTuple):
@@ -39,8 +42,7 @@ class Verdict(NamedTuple):
 
 def passive(network: Network, tolerance: float) -> Verdict:
     """The largest singular value of S is at most 1: no drive gets more power out than in."""
-    gain = largest_gain(_scattering(network))
-    return _at_most("passive", "gain", network, gain, 1 + tolerance)
+    return _at_most("passive", "gain", network, np.sqrt(_gains(network)[:, 1]), 1 + tolerance)
 
 
 def reciprocal(network: Network, tolerance: float) -> Verdict:
@@ -66,7 +68,7 @@ def symmetric(network: Network, tolerance: float) -> Verdict:
 
 def lossless(network: Network, tolerance: float) -> Verdict:
     """Every singular value of S is 1; 1 - sigma^2 is the share of power that a drive loses."""
-    lost = np.abs(1 - power_gains(_scattering(network))).max(axis=1)
+    lost = np.abs(1 - _gains(network)).max(axis=1)
     return _at_most("lossless", "power lost", network, lost, tolerance)
 
 
@@ -76,15 +78,15 @@ def stable(network: Network, tolerance: float) -> Verdict:
     For a two-port that is mu >= 1. For more ports, a gain of at most 1 after scaling the waves at
     each connector is sufficient but not necessary.
     """
-    s, connectors = _scattering(network), _connectors(network)
+    s, connectors, gain = _scattering(network), _connectors(network), np.sqrt(_gains(network)[:, 1])
     if connectors.shape != (2, 2):
-        gain = _balanced_gain(s, connectors)
+        gain = _balanced_gain(s, gain, connectors)
         return _at_most("stable", "loop gain bound", network, gain, 1 + tolerance)
     with np.errstate(all="ignore"):
         mu = np.nan_to_num(stability_mu(s), nan=0.0, posinf=np.inf, neginf=-np.inf)
     # Near total reflection mu is the ratio of two measurement errors; passivity settles it there.
     limit = 1 - tolerance
-    mu = np.where((mu < limit) & (largest_gain(s) <= 1 + tolerance + 1e-14), 1, mu)
+    mu = np.where((mu < limit) & (gain <= 1 + tolerance + 1e-14), 1, mu)
     worst = int(mu.argmin())
     where = float(network.frequency_hz[worst])
     return Verdict(
@@ -96,6 +98,22 @@ CHECKS: dict[str, Callable[[Network, float], Verdict]] = {
     check.__name__: follows_known()(check)
     for check in (passive, reciprocal, symmetric, lossless, stable)
 }
+
+
+@contextmanager
+def sharing_gains() -> Iterator[None]:
+    """Within this, the checks of one network work out its singular values only once."""
+    token = _shared_gains.set({})
+    try:
+        yield
+    finally:
+        _shared_gains.reset(token)
+
+
+def _gains(network: Network) -> Real:
+    if network not in (shared := _shared_gains.get({})):
+        shared[network] = power_gains(_scattering(network))
+    return shared[network]
 
 
 def _scattering(network: Network) -> Array:
@@ -115,13 +133,12 @@ def _connectors(network: Network) -> Array:
     return np.array([[p in group for group in groups] for p in range(1, network.ports + 1)], float)
 
 
-def _balanced_gain(matrix: Array, connectors: Array) -> Array:
+def _balanced_gain(matrix: Array, gain: Real, connectors: Array) -> Array:
     """An upper bound on the loop gain with any passive loads: the gain of D S inv(D).
 
     The diagonal D has one value for each connector, so that it commutes with the loads. It comes
-    from Osborne's balancing of row against column norms.
+    from Osborne's balancing of row against column norms. `gain` (F,) is that of S, and is lowered.
     """
-    gain = largest_gain(matrix)
     active = np.flatnonzero(gain > 1)
     for block in blocks(len(active), matrix[0].size):
         s = matrix[active[block]]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from ...api.inspection import describe_network, missing_sets
+from ...core.ports.grouping import ready_to_guess
 from ...views.info import Description, description_of
 from ...views.tables.grid import Section
 from ..batch import each_outcome, with_one_layout
@@ -47,7 +48,7 @@ def info(files: tuple[str, ...], inputs: Inputs, reporting: Reporting) -> int:
 def _describe_file(inputs: Inputs, path: str) -> Description:
     held: list[tuple[dict[int, str], int]] = []
     inputs = inputs.with_reading(noise_margin=False, on_networks=lambda *told: held.append(told))
-    network = inputs.load(path)
+    network = ready_to_guess(inputs.load(path))
     absent = missing_sets(network)
     described = description_of(network, describe_network(network, absent), absent)
     return (described.among(*held[0]) if held else described).of_file(display_name(path))

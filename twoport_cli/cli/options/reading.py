@@ -197,12 +197,10 @@ def load(path: str, reading: Reading, needs_sides: bool = False) -> Network:
     choice = None if network.ports == 1 else reading.sides
     if not (choice or needs_sides):
         return network
-    with messages.about(display_name(path)):
-        if not (choice or network.layout.stated_sides):
-            from ...core.ports.through_paths import noting_paths
+    from ...core.ports.grouping import ready_to_guess
 
-            network = noting_paths(network)  # the connection holds the guess against them again
-        return with_sides(network, choice)
+    with messages.about(display_name(path)):
+        return with_sides(network if choice else ready_to_guess(network), choice)
 
 
 def load_together(

@@ -8,7 +8,7 @@ from ..sets import Sides
 from .layout import Layout
 from .pairs import modal_sides, parts_a_pair
 from .sides import SidesChoice, facing, format_sides, parse_sides, sides_by_number
-from .through_paths import find_paths, through_sides
+from .through_paths import find_paths, noting_paths, through_sides
 
 
 def settle_sides(network: Network, choice: SidesChoice | None = None) -> Layout:
@@ -31,6 +31,11 @@ def choose_sides(network: Network, choice: SidesChoice | None = None) -> Sides:
     sides = settle_sides(network, choice).sides
     assert sides
     return sides
+
+
+def ready_to_guess(network: Network) -> Network:
+    """For work that asks for its sides several times: unless they are stated, with its paths."""
+    return network if network.layout.stated_sides else noting_paths(network)
 
 
 def likely_sides(network: Network) -> Sides:

@@ -27,7 +27,13 @@ from ...core.ports.pairs import (
     physical_sides,
 )
 from ...core.ports.sides import facing, format_sides, sides_by_number
-from ...core.ports.through_paths import find_paths, may_be_crosstalk, through_sides, wires_cross
+from ...core.ports.through_paths import (
+    find_paths,
+    may_be_crosstalk,
+    noting_paths,
+    through_sides,
+    wires_cross,
+)
 from ...core.sets import S, Sides
 from ...errors import TwoportError, UsageError, listing, note, warn
 from .rearranging import terminate
@@ -111,7 +117,7 @@ def _sides_to_pair(network: Network) -> Sides | None:
         f"--sides {format_sides(sides_by_number(order, network.ports))}"
         for order in ("odd-even", "halves")
     )
-    if not (paths := find_paths(network)):
+    if not (paths := find_paths(network := noting_paths(network))):
         if may_be_crosstalk(network):
             raise TwoportError(
                 "no through path shows which ports are pairs, as is usual for crosstalk. Give "
