@@ -101,6 +101,13 @@ def test_repeats_that_differ_are_networks_and_memory_comes_last():
     assert from_text(text, pick=2).matrix[0, 0, 0] == 1 + 2j
 
 
+@pytest.mark.parametrize("stored", ["ang:Mem2[Trc1]_S21", "db:Mem2[Trc1]_S11"])
+def test_memory_that_completes_a_live_trace_is_told(stored):
+    with pytest.warns(TwoportWarning, match="Mem2.* is a trace in memory"):
+        network = from_text(f"freq[Hz];db:Trc1_S21;{stored}\n1;-20;-6\n")
+    assert abs(network.matrix[0, 1, 0]) == pytest.approx(0.1)
+
+
 def test_one_repeat_that_differs_is_told():
     with pytest.warns(TwoportWarning, match="its repeat 'S11 real again' differs"):
         network = from_text("Freq(Hz),S11 real,S11 imag,S11 real again\n1,1,2,3\n")

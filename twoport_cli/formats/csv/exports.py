@@ -69,6 +69,14 @@ def exported_networks(
             places = [_place(trace, repeats[trace], repeat) for trace in wanted]
             return complex_columns(source, numbers, places, lambda point: int(lines[point]))
 
+        taken = [found[min(repeat, len(found) - 1)] for found in lists]
+        if 0 < len(stored := [n for n in taken if columns.traces[n].is_memory]) < len(taken):
+            source.repair(
+                "memory",
+                f"{quoted(table.cells[stored[0]])} is a trace in memory, which may be of another "
+                "device, but is read together with live ones. --in-columns can skip it",
+                table.line,
+            )
         is_unstated = not (columns.references or source.options.in_z0 or symbols)
         is_partial = len(entries) < len(matrix.entries()) or any(e in halves for e in entries)
         ports = range(1, len(matrix.ports) + 1)
