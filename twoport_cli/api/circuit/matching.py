@@ -76,11 +76,12 @@ def _matchable(network: Network) -> Network:
             f"match takes a one-port or a two-port, and this is a {network.ports}-port. Choose "
             "the ports with --ports"
         )
-    if network.known.incomplete or network.known.placeholders:
+    if lacking := network.known.incomplete | network.known.placeholders:
         held = describe_held(network) if network.known.incomplete else "one direction"
+        has_port_1 = network.ports == 2 and (0, 0) not in lacking
         raise NotApplicableError(
             f"a match needs every entry with its phase, but the data hold only {held}"
-            + ". To match port 1 alone, add --ports 1" * (network.ports == 2)
+            + ". To match port 1 alone, add --ports 1" * has_port_1
         )
     if network.unknown_references and network.set.uses_waves:
         raise NotApplicableError("a match needs the data's references; state them with --in-z0")
