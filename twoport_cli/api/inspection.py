@@ -8,7 +8,7 @@ from ..analysis.description import describe_network, missing_sets
 from ..analysis.description import describe_sets as sets
 from ..analysis.judging import comparison
 from ..analysis.judging.comparison import Difference
-from ..core.dependence import hand_on
+from ..core.dependence import hand_on, warn_of_estimates
 from ..core.network import Network
 from ..operations.sweep.frequencies import on_one_grid
 
@@ -28,4 +28,9 @@ def compare(first: Network, second: Network, *, interpolate: bool = False) -> Di
     if first.known.placeholders != second.known.placeholders or (first.z0 != second.z0).any():
         for network in (first, second):
             hand_on(network, network.known.placeholders)
+    # So do estimates, where both have them at the same points.
+    hertz = first.frequency_hz
+    if (first.known.estimates(hertz) != second.known.estimates(hertz)).any():
+        for network in (first, second):
+            warn_of_estimates(network, "the comparison", hertz)
     return difference

@@ -26,9 +26,10 @@ from ..errors import (
     quietly,
     warn,
 )
-from .arrays import Array, compact
+from .arrays import Array, Real, compact
 from .known import EVERYTHING, Cells, Known, cells_of, claims_zeros, holding
 from .network import Network
+from .notation.units import describe_points, format_frequency
 from .sets import S
 
 P = ParamSpec("P")
@@ -63,6 +64,17 @@ def lacking(network: Network, cells: Cells | None = None) -> str:
 
     needed = describe_lacking(network, cells or network.known.incomplete)
     return f"this result needs {needed}, but the data hold only {describe_held(network)}"
+
+
+def warn_of_estimates(network: Network, what: str, hertz: Real, way_out: str = "--freq") -> None:
+    """A result that comes from these frequencies, of which a gate, say, has spoilt some."""
+    known = network.known
+    if known.estimated_hz and (flags := known.estimates(hertz)).any():
+        points = (
+            describe_points(hertz, flags) if len(hertz) > 2 else format_frequency(hertz[flags][0])
+        )
+        advice = f". {way_out} keeps it to a range" * (not flags.all())
+        warn(f"{what} uses data that are estimated, not measured, at {points}{advice}")
 
 
 def follows_known(

@@ -11,6 +11,7 @@ from ..core.dependence import hand_on
 from ..core.engine.conversion import convert
 from ..core.network import Network
 from ..core.noise import Noise
+from ..core.notation.units import describe_points
 from ..core.ports.pairs import Mode, completed, format_modes, modes_in_names
 from ..core.ports.sides import format_sides, in_a_row
 from ..core.sets import S
@@ -67,6 +68,9 @@ def to_skrf(network: Network) -> Any:
 
     network = convert(network, S, wave="traveling" if network.wave == "voltage" else None)
     hand_on(network, references=True)
+    if (flags := network.known.estimates(network.frequency_hz)).any():
+        points = describe_points(network.frequency_hz, flags)
+        warn(f"scikit-rf cannot mark estimates, so those at {points} will count as measured")
     result = skrf.Network(
         frequency=skrf.Frequency.from_f(np.array(network.frequency_hz), unit="Hz"),
         s=np.array(network.matrix),

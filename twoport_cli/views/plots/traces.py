@@ -212,6 +212,7 @@ def _lines(
     for at_marker, hertz in zip(values, markers_hz.tolist(), strict=True):
         if node.axis == "Hz" and is_in_sweep(evaluator.network, hertz):
             at_marker[:] = evaluator.trace(node, hertz).values[0]
+            evaluator.quantities.warn_of_estimates("a marker", np.array([hertz]))
     marked = whole._replace(frequency_hz=markers_hz, values=values)
     # An expression of mixed-mode entries has the ports of the pairs too.
     name = name or next((n for n in sorted(node.names) if n[1:3].lower() in ("dd", "cc")), "")
