@@ -9,7 +9,7 @@ from support.paths import SHARED, needs_shared
 from twoport_cli import Network, TwoportWarning, summary
 from twoport_cli.analysis.metrics.tabulation import summarise
 from twoport_cli.analysis.resonators.q_factors import RESONATOR_FIGURES, Resonator
-from twoport_cli.errors import NotApplicableError
+from twoport_cli.errors import NotApplicableError, note_listener
 
 F0, S11, S21 = 5e9, (0, 0), (1, 0)
 
@@ -291,5 +291,50 @@ def test_a_notch_between_an_attenuator_and_an_amplifier_is_not_doubted(cable, ga
 
 
 def test_unequal_cables_do_not_hide_a_strong_second_line():
-    with pytest.warns(TwoportWarning, match="together give a stronger coupling"):
+    with pytest.warns(TwoportWarning, match="together give an unloaded Q of 5000"):
         summary(beside_lines((2, 2, 2, 2), (1, 0.85, 1, 1)), "resonator-q0(S21)")
+
+
+@pytest.mark.parametrize("third", [0.4, 1.1])
+def test_a_third_port_beside_a_notch_is_told_behind_cables(third):
+    roots, cables = np.array([1, 1, third]), np.array([0.85, 0.97, 0.86])
+    total = 1 + roots @ roots
+    hertz = F0 * (1 + np.linspace(-3, 3, 61) * total / 5000)
+    peak = 2 / (total + 5000j * (hertz / F0 - F0 / hertz))
+    s = np.eye(3)[[1, 0, 2]] - np.outer(roots, roots) * peak[:, None, None]
+    with pytest.warns(TwoportWarning, match="together give an unloaded Q of 5000"):
+        summary(Network(hertz, s * np.outer(cables, cables)), "resonator-q0(S21)")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_noise_is_not_taken_for_leakage_in_a_strong_peak(seed):
+    network = cavity(10, 10)
+    noise = np.random.default_rng(seed).normal(0, 1e-4, (41, 2, 4)).view(complex)
+    s = network.matrix + noise
+    trace = network.frequency_hz, s[:, 1, 0], S21
+    assert told("resonator-q0", *trace, s) == (pytest.approx(5000, rel=0.003), "")
+    value, message = told("resonator-q0", *trace)
+    assert value == pytest.approx(5000, rel=0.003) and "may hide a leakage" in message
+
+
+@pytest.mark.parametrize("leak", [-0.012, -0.004, 0.004, 0.012])
+def test_the_uncertainty_of_a_peak_covers_a_hidden_leakage(leak):
+    hertz, values, entry = resonator("peak", 2e4, 10, leak=leak)
+    noise = np.random.default_rng(0).normal(0, 7e-4, 2 * len(hertz)).view(complex)
+    value, message = told("resonator-q0", hertz, values + noise, entry)
+    stated = float(message.split("uncertain by ")[1].split("%")[0]) / 100
+    assert abs(2e4 / value - 1) < stated < 0.5  # the leakage of the opposite sign fits too
+
+
+@pytest.mark.parametrize("delay", [0, 10e-9])
+def test_a_loss_that_the_cable_s_delay_explains_is_only_noted(delay):
+    hertz, values, _ = resonator("reflection", 1e4, 3)
+    values, notes = 0.8 * values * np.exp(-2j * np.pi * hertz * delay), []
+    token = note_listener.set(notes.append)
+    try:
+        value, message = told("resonator-q0", hertz, values, S11)
+    finally:
+        note_listener.reset(token)
+    assert value == pytest.approx(1e4)
+    assert (bool(notes), bool(message)) == (delay > 0, delay == 0)
+    assert "off resonance is 0.800" in message + "".join(notes)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ FEWEST_POINTS = 8
 _WINDOW = 4  # widths on each side; further out, the background counts more than the resonance
 _MOST_SCANNED, _MOST_FITTED = 80, 2000  # points
 _LEAST_SURE = 0.2  # standard error of ln Q
+_FAILED_FIT = np.linalg.LinAlgError, ValueError, ArithmeticError
+ALIKE = 9  # in chi-squared, which is three deviations
 _SMOOTH_SAMPLES = 40  # a smooth misfit averages out only as well as this many points of noise
 
 
@@ -38,6 +41,14 @@ class Circle(NamedTuple):
     @property
     def width_hz(self) -> float:
         return self.frequency_hz / self.q
+
+    @property
+    def is_clear_peak(self) -> bool:
+        return abs(self.diameter) > 3 * abs(self.detuned)
+
+    @property
+    def residual(self) -> float:
+        return float(np.hypot(self.noise, self.misfit))
 
     def near(self, hertz: Real, widths: float) -> Array:
         return np.asarray(np.abs(hertz - self.frequency_hz) <= widths * self.width_hz)
@@ -73,7 +84,28 @@ def largest_circle(hertz: Real, values: Complex) -> Circle | None:
         return None
     largest = max(found, key=lambda circle: circle.depth)
     alike = (circle for circle in found if largest.near(np.array(circle.frequency_hz), 0.5))
-    return min(alike, key=lambda circle: np.hypot(circle.noise, circle.misfit))
+    best = min(alike, key=lambda circle: circle.residual)
+    if best.is_clear_peak:
+        with np.errstate(all="ignore"), suppress(*_FAILED_FIT):
+            return _with_least_leakage(best, hertz, values)
+    return best
+
+
+def _with_least_leakage(circle: Circle, hertz: Real, values: Complex) -> Circle:
+    """The peak without leakage in phase with it, if that fits as well.
+
+    To first order, a further phase t over a width is undone by moving t / 2 of the diameter into
+    the leakage. Left free, the diameter would so be off by the square root of the noise.
+    """
+    hertz, values = fitted_points(circle, hertz, values)
+    plain = circle
+    for _ in range(2):
+        turn = -2 * (plain.detuned / plain.diameter).real
+        plain = plain._replace(delay_s=plain.delay_s + turn / (2 * np.pi * plain.width_hz))
+        plain = _refined(plain, hertz, values, is_delay_held=True)
+    return (
+        plain if plain.residual**2 < circle.residual**2 * (1 + ALIKE / 2 / len(hertz)) else circle
+    )
 
 
 def _fastest_parts(values: Complex) -> Iterator[slice]:
@@ -122,9 +154,9 @@ def _settled(circle: Circle, hertz: Real, values: Complex) -> Circle | None:
     for _ in range(2):
         try:
             circle = _refined(circle, *fitted_points(circle, hertz, values))
-        except (np.linalg.LinAlgError, ValueError, ArithmeticError):
+        except _FAILED_FIT:
             return None
-        left = np.hypot(circle.noise, circle.misfit) + 1e-9 * abs(circle.detuned)
+        left = circle.residual + 1e-9 * abs(circle.detuned)
         is_inside = hertz[0] < circle.frequency_hz < hertz[-1]
         if not (is_inside and 0 < circle.q < np.inf and circle.depth > 2 * left):
             return None
@@ -144,8 +176,8 @@ def _thinned(values: Array) -> Array:
     return np.asarray(values[: len(values) // each * each].reshape(-1, each).mean(axis=1))
 
 
-def _refined(start: Circle, hertz: Real, values: Complex) -> Circle:
-    """Least squares over all seven numbers."""
+def _refined(start: Circle, hertz: Real, values: Complex, is_delay_held: bool = False) -> Circle:
+    """Least squares. The covariance is that of all seven numbers, even if the delay is held."""
     from scipy.optimize import leastsq
 
     width = start.width_hz
@@ -165,7 +197,8 @@ def _refined(start: Circle, hertz: Real, values: Complex) -> Circle:
 
     terms = np.asarray_chkfinite(np.stack(start.terms(hertz), axis=1))
     first = np.concatenate([np.zeros(3), np.linalg.lstsq(terms, values, rcond=None)[0].view(float)])
-    x = leastsq(errors, first, Dfun=slopes, full_output=True, maxfev=25)[0]
+    free = np.array([1, 1, not is_delay_held, 1, 1, 1, 1])
+    x = leastsq(errors, first, Dfun=lambda x: slopes(x) * free, full_output=True, maxfev=25)[0]
     left, jacobian, count = errors(x).view(complex), slopes(x), len(hertz)
     total = np.vdot(left, left).real / (count - 3.5)
     # Noise does not repeat from one point to the next, beyond what chance gives; a misfit does.

@@ -7,11 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.arrays import Complex, Real
-from .circle_fit import Circle, fitted_points
+from .circle_fit import ALIKE, Circle, fitted_points
 
 _USUAL = 0.03  # a disturbance, against the trace's peak
 _SIGNIFICANT = 25  # the least chi-squared that it must explain
-_ALIKE = 9  # in chi-squared, which is three deviations
 _TURNS = np.linspace(-0.5, 0.5, 401)  # radians over a width
 
 
@@ -55,7 +54,7 @@ def rival_shift(circle: Circle, hertz: Real, values: Complex) -> Real:
     phase t over a width. Several t may fit, and a neighbour's sloping skirt imitates one. So each
     t gets a linear fit, with a sloping leakage too if the data show one.
     """
-    if abs(circle.diameter) < 3 * abs(circle.detuned):
+    if not circle.is_clear_peak:
         return np.zeros(7)
     hertz, values = fitted_points(circle, hertz, values)
     line, peak = circle.terms(hertz)
@@ -69,10 +68,9 @@ def rival_shift(circle: Circle, hertz: Real, values: Complex) -> Real:
         return 2 * len(u) * np.log(left + abs(1e-6 * circle.diameter) ** 2), sizes[:, 0]
 
     (costs, diameters), (sloped, others) = fitted(u**0), fitted(u**0, u)
-    if sloped.min() < costs.min() - _ALIKE - 3:  # the slope has two numbers
+    if sloped.min() < costs.min() - ALIKE - 3:  # the slope has two numbers
         costs, diameters = sloped, others
-    is_least = costs <= np.minimum(np.roll(costs, 1), np.roll(costs, -1))
-    change = max(diameters[is_least & (costs <= costs.min() + _ALIKE)] - circle.diameter, key=abs)
+    change = max(diameters[costs <= costs.min() + ALIKE] - circle.diameter, key=abs)
     return np.array([0, 0, 0, 0, 0, change.real, change.imag])
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Complex, Real, first_of_each
 from ...core.notation.units import format_frequency
-from ...errors import NotApplicableError, counted, quietly, warn
+from ...errors import NotApplicableError, counted, note, quietly, warn
 from .circle_fit import FEWEST_POINTS, Circle, largest_circle
 from .disturbances import hidden_shift, rival_shift
 
@@ -28,7 +28,18 @@ _SURE = 3  # standard errors
 _FEWEST_IN_WIDTH = 5
 _SECOND = 0.05  # of the first one's depth
 _LOSSLESS = 0.95  # a detuned reflection
+_THIN_CABLE = 0.3  # dB for each ns at 1 GHz, rising with the root of the frequency
 _CALIBRATION = 0.05  # what its errors may do to a share that compares several entries
+
+_NOISY = "the trace is too noisy for it. Average more, and sweep a few widths each side"
+_MAY_LEAK = (
+    "the noise may hide a leakage that changes the height of the peak. Average more, or, if the "
+    "coupling is strong, measure both reflections too"
+)
+_POOR_FIT = (
+    "the trace fits a circle poorly. Look for a second resonance or a ripple on a Smith chart, "
+    "and calibrate at the resonator or choose another range"
+)
 
 
 class Resonator:
@@ -66,7 +77,7 @@ class Resonator:
         return _share_of_all_ports(self.circle, self._hertz, self._matrix[self._kept], self._entry)
 
     def figure(self, name: str) -> float:
-        circle = self.circle
+        circle, bound, cause = self.circle, np.inf, _NOISY
         if name == "resonator-f":
             value, slopes = circle.frequency_hz, np.eye(7)[0]
         elif name == "resonator-q":
@@ -75,12 +86,18 @@ class Resonator:
             share, by_share = self._share
             value = self._of_share(name, share)
             if name == "coupling":
-                slopes = by_share / (share * (1 - share))
+                scale, by_q = 1 / (share * (1 - share)), np.zeros(7)
             else:
-                slopes = by_share / (1 - share) + np.eye(7)[1]
+                scale, by_q = 1 / (1 - share), np.eye(7)[1]
+            slopes = scale * by_share + by_q
+            total, error, is_whole = self._share_of_all_ports
+            if is_whole:  # the reflections measure the share too, and leakage does not touch them
+                bound = scale * (abs(total - share) + error) + _SURE * circle.deviation(by_q)
+            elif circle.is_clear_peak:
+                cause = _MAY_LEAK
             self._check_other_ports(name, share, _SURE * circle.deviation(by_share))
         scatter = max(_SURE * circle.deviation(slopes), abs(slopes @ self._rival))
-        _check_error(name, circle, scatter, abs(slopes @ self._shift))
+        _check_error(name, circle, min(scatter, bound), abs(slopes @ self._shift), cause)
         return float(value)
 
     def _of_share(self, name: str, share: float) -> float:
@@ -105,18 +122,14 @@ class Resonator:
             warn(f"{name} assumes {assumed}, but all entries together give {result}")
 
 
-def _check_error(name: str, circle: Circle, scatter: float, shift: float) -> None:
+def _check_error(name: str, circle: Circle, scatter: float, shift: float, cause: str) -> None:
     """Both errors are relative, or in widths: that of noise and misfit, and a disturbance's."""
     if (error := max(scatter, shift)) > _ACCURACY[name] or (name == "coupling" and shift > _BIAS):
         amount = f"{float(f'{100 * error:.2g}'):g}%"
         if name == "resonator-f":
             amount = format_frequency(float(f"{error * circle.width_hz:.2g}"))
-        cause = (
-            "the trace fits a circle poorly. Look for a second resonance or a ripple on a Smith "
-            "chart, and calibrate at the resonator or choose another range"
-            if circle.misfit or shift > scatter
-            else "the trace is too noisy for it. Average more, and sweep a few widths each side"
-        )
+        if circle.misfit or shift > scatter:
+            cause = _POOR_FIT
         if scatter > 0.99:
             raise NotApplicableError(cause)
         warn(f"{name} is uncertain by {amount}: {cause}")
@@ -164,7 +177,7 @@ def _external_share(circle: Circle, is_reflection: bool) -> tuple[float, Real]:
         scale = -0.5 if is_reflection else -1.0
         a = a or 1e-30
         share, by_a, by_b = scale * (b / a).real, -scale * b / a**2, scale / a
-        if is_reflection and abs(b) > 3 * abs(a):
+        if is_reflection and circle.is_clear_peak:
             raise NotApplicableError(
                 "the reflection has a peak, not a dip. For a notch or a transmission, fit S21"
             )
@@ -190,6 +203,7 @@ def _check_detuned_level(circle: Circle, share: float) -> None:
     Were a large loss in the coupling, k = |b| / D, with D = (1 - |a|^2) / (1 + Re(b conj(a)) / |b|)
     the diameter of the circle through a that touches both the resonance's and |S| = 1. A small
     loss, or a gain, may be a mismatch on the line, which moves a but hardly b: then k = |b| / 2.
+    A large loss that a cable of the fitted delay can have is ordinary, and gets only a note.
     """
     a, b = circle.detuned, circle.diameter
     level = abs(a)
@@ -205,11 +219,19 @@ def _check_detuned_level(circle: Circle, share: float) -> None:
             result = "unknown"
         else:
             return
-        warn(
+        is_ordinary = 10 ** (-_most_cable_loss_db(circle) / 20) < level < _LOSSLESS
+        (note if is_ordinary else warn)(
             f"the reflection off resonance is {level:.3f}. That {'loss' if level < 1 else 'gain'} "
             f"is taken to be the cable's; to confirm it, divide the trace by {level:.3f}. If it is "
             f"{cause}, the unloaded Q is {result}"
         )
+
+
+def _most_cable_loss_db(circle: Circle) -> float:
+    """That of a thin cable with the least delay that fits. A period of it may be the coupling's."""
+    error = _SURE * circle.deviation(np.eye(7)[2]) / (2 * np.pi * circle.width_hz)
+    delay = max(circle.delay_s - error - 1 / circle.frequency_hz, 0)
+    return float(_THIN_CABLE * delay * 1e9 * np.sqrt(circle.frequency_hz / 1e9))
 
 
 def _share_of_all_ports(
@@ -227,6 +249,12 @@ def _share_of_all_ports(
         return 0.0, 0.0, False
     hertz, matrix = hertz[near], matrix[near]
     matrix = np.where(np.isfinite(matrix).all(axis=0), matrix, 0)
+    if row != column and _is_notch(circle):
+        with quietly():
+            own = _external_share(circle, False)[0]
+        beside, error = _share_beside_line(circle, hertz, matrix, entry)
+        if beside > error + _CALIBRATION * own:
+            return own + beside, error, False
     detuned, absorbed = _powers(circle, hertz, matrix[:, :, column])
     if detuned.sum() - detuned[column] > max(detuned[column], 0.1):  # and is more than leakage
         return _share_by_power(circle, hertz, matrix[:, :, column], detuned.sum(), absorbed.sum())
@@ -251,6 +279,23 @@ def _share_of_all_ports(
             its_error = share * (2 * size_error / size + driven_error / driven)
         total, error = total + share, error + its_error
     return total, error, is_whole
+
+
+def _share_beside_line(
+    circle: Circle, hertz: Real, matrix: Complex, entry: tuple[int, int]
+) -> tuple[float, float]:
+    """The share of the ports that are not on a notch's line, and its error.
+
+    If they keep their power among themselves off resonance, the determinant of their block of S
+    draws the circle of one reflection with the sum of their shares. Their cables cancel in it.
+    """
+    block = np.delete(np.delete(matrix, entry, axis=1), entry, axis=2)
+    own = _same_resonance(circle, hertz, np.linalg.det(block)) if block.size else None
+    if own and abs(own.detuned) > 0.5 ** block.shape[1]:
+        with suppress(NotApplicableError):
+            share, slopes = _external_share(own, True)
+            return share, _SURE * own.deviation(slopes)
+    return 0.0, 0.0
 
 
 def _same_resonance(circle: Circle, hertz: Real, values: Complex) -> Circle | None:
