@@ -39,3 +39,19 @@ def test_scikit_rf_loses_the_marks_with_a_warning(extended):
     with pytest.warns(tp.TwoportWarning, match="at 0 Hz .* will count as measured"):
         tp.to_skrf(extended)
     tp.to_skrf(tp.convert(extended, freq="10MHz:"))
+
+
+@pytest.mark.parametrize("limit", ["golden(S21)<1dB", "golden(S21)@0<1dB", "max(golden(S21))<1dB"])
+def test_the_golden_unit_warns_of_its_own_estimates(extended, limit):
+    with pytest.warns(tp.TwoportWarning, match=ESTIMATED):
+        tp.check(TRUE, limit, golden=extended)
+    tp.check(TRUE, "golden(S21)<1dB@10MHz:", golden=extended)
+
+
+def test_a_property_warns_if_its_worst_point_is_an_estimate(extended):
+    matrix = extended.matrix.copy()
+    matrix[0] *= 0.9
+    lossy = tp.Network(F, matrix).knowing(extended.known)
+    with pytest.warns(tp.TwoportWarning, match=ESTIMATED):
+        assert not tp.check(lossy, "lossless")[0].passed
+    assert tp.check(lossy, "passive")[0].passed

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Real
-from ...core.dependence import judging
+from ...core.dependence import judging, warn_of_estimates
 from ...core.network import Network
 from ...core.notation.units import Band, format_frequency
 from ...core.parallel.stages import Stages, finished
@@ -110,7 +110,7 @@ def _finding(evaluator: Evaluator, limit: Limit, tolerance: float, group: Group)
             own, shared = evaluator.of(comparison), group.compared(evaluator, limit, comparison)
             compared = shared or compare(own, comparison, limit.band, limit.text)
             return _of_limit(own, limit, comparison, compared)
-        return _of_property(CHECKS[check](evaluator.network, tolerance))
+        return _of_property(evaluator.network, CHECKS[check](evaluator.network, tolerance))
     except UsageError:
         raise
     except BeyondSweepError as error:
@@ -131,7 +131,7 @@ def survey(network: Network, tolerance: float = DEFAULT_TOLERANCE) -> list[Findi
         try:
             is_guessed = name == "symmetric" and _has_guessed_sides(network)
             with quietly() if is_guessed else nullcontext():  # nobody asked for this one
-                found = _of_property(check(network, tolerance))
+                found = _of_property(network, check(network, tolerance))
                 sides = (
                     f", for the sides {format_sides(likely_sides(network))}" if is_guessed else ""
                 )
@@ -150,7 +150,8 @@ def _predicate(error: TwoportError) -> str:
     return str(error).removeprefix("this result ")
 
 
-def _of_property(found: Verdict) -> Finding:
+def _of_property(network: Network, found: Verdict) -> Finding:
+    warn_of_estimates(network, "a check", np.array([found.frequency_hz]))
     return Finding(found.check, PASS if found.passed else FAIL, *found[2:])
 
 

@@ -124,6 +124,8 @@ def _golden(evaluator: Evaluator, node: Node, place: Place, part: str) -> Trace:
         trace = evaluator.golden.trace(node.arguments[0], place, part)
     except TwoportError as error:
         raise type(error)(f"in the golden unit, {error}") from None
+    if node.axis:  # a figure has told of them itself
+        evaluator.golden.warn_of_estimates(node.text, trace)
     return trace.renamed(node.text)._replace(ports=None)
 
 

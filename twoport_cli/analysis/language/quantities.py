@@ -10,11 +10,11 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ...core.arrays import Array, Real
-from ...core.dependence import hand_on, lacking
+from ...core.dependence import hand_on, lacking, warn_of_estimates
 from ...core.engine.conversion import convert, with_sides
 from ...core.entries import Entry, pick_entries, set_of_entry
 from ...core.network import Network
-from ...core.notation.units import Band, describe_points, format_frequency
+from ...core.notation.units import Band, format_frequency
 from ...core.phase import phase_turns
 from ...core.ports.pairs import names_modes
 from ...core.sets import ParameterSet, S
@@ -181,16 +181,7 @@ class Quantities:
                 warn(f"{what} skips {Band(start, stop)}, where the sweep has no points")
 
     def warn_of_estimates(self, what: str, hertz: Real, way_out: str = "@LOW:HIGH") -> None:
-        """A result that comes from these frequencies, of which a gate, say, has spoilt some."""
-        known = self.network.known
-        if known.estimated_hz and (flags := known.estimates(hertz)).any():
-            points = (
-                describe_points(hertz, flags)
-                if len(hertz) > 2
-                else format_frequency(hertz[flags][0])
-            )
-            advice = f". {way_out} keeps it to a range" * (not flags.all())
-            warn(f"{what} uses data that are estimated, not measured, at {points}{advice}")
+        warn_of_estimates(self.network, what, hertz, way_out)
 
     @cached_property
     def _sided(self) -> Network:
