@@ -235,3 +235,10 @@ def test_the_band_of_a_loss_says_where_its_edges_lie():
 def test_the_api_takes_figures_as_the_command_does():
     found = summary(resonator(), "fmax(S21), bandwidth(S21,3.0103dB)")
     assert found == pytest.approx({"fmax(S21)": F0, "bandwidth(S21,3.0103dB)": F0 / Q}, rel=1e-4)
+
+
+def test_noise_near_an_open_is_no_trusted_resonance():
+    ohms = 500 * (1 + 1000j * (FINE / F0 - F0 / FINE))
+    reflection = (ohms - 50) / (ohms + 50) + 1e-3j * (-1) ** np.arange(FINE.size)
+    with pytest.warns(TwoportWarning, match="may be noise"):
+        value(one_port(FINE, 50 * (1 + reflection) / (1 - reflection)), "resonance")

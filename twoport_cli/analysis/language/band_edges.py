@@ -21,6 +21,7 @@ _QUIET_POINTS = 12  # fewer in a band do not tell its noise from its shape
 _NOISE_SHIFT = 0.03  # of the band
 _FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1]) / (0.6745 * math.sqrt(70))
 _FAINT = 0.05  # of |Z|: a reactance this small may be noise
+_NOISE = 0.005  # and so may one that moves the reflection in 50 ohm this little
 
 
 class BeyondSweepError(TwoportError):
@@ -147,8 +148,10 @@ def first_resonance(frequency_hz: Real, impedance: Complex) -> float:
     (low, high), pair = frequency[after - 1 : after + 1], impedance[after - 1 : after + 1]
     start, end = (pair if sine[after] > 0 else 1 / pair).imag * (low, high)
     hertz = math.sqrt(low**2 + (high**2 - low**2) * start / (start - end))
-    lobes = sine[:after], sine[after : changes[1] if changes[1:].size else None]
-    if any(len(lobe) <= _FEWEST_POINTS and np.abs(lobe).max() < _FAINT for lobe in lobes):
+    # Near an open or a short, the noise of the reflection alone sets the angle of Z.
+    is_faint = (np.abs(sine) < _FAINT) | (np.abs((100 / (impedance + 50)).imag) < _NOISE)
+    lobes = is_faint[:after], is_faint[after : changes[1] if changes[1:].size else None]
+    if any(len(lobe) <= _FEWEST_POINTS and lobe.all() for lobe in lobes):
         warn(
             f"the reactance is faint and brief on one side of {format_frequency(hertz, 6)}, so "
             "that resonance may be noise. resonance@LOW:HIGH looks elsewhere"
