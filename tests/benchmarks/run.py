@@ -15,6 +15,10 @@ from workloads import WORKLOADS, Workload, write_inputs
 # The peers take ten times as long as we do, so on one file they run in only every other round.
 PEER_ROUNDS = 2
 BARE_IMPORTS = "import os; os.environ['OPENBLAS_NUM_THREADS'] = '1'; import numpy, click, orjson"
+BARE = {
+    "Python's usual exit": BARE_IMPORTS,
+    "a quick exit, as ours": f"{BARE_IMPORTS}; os._exit(0)",
+}
 PEERS = {
     "scikit-rf": """
 import os, sys, skrf
@@ -152,16 +156,17 @@ def start_up(runs: int) -> list[str]:
         (path,) = write_inputs(WORKLOADS["small"], Path(name))
         line = ["convert", path, "--to", "z", "-o", path.with_stem("out")]
         lines = {tool: [*start, *line] for tool, start in timing.programs().items()}
-        lines["bare"] = [sys.executable, "-c", BARE_IMPORTS]
+        lines |= {title: [sys.executable, "-c", code] for title, code in BARE.items()}
         turns = timing.Turns(lambda key: timing.seconds(lines[key])).run(lines, 16 * runs)
         misses = turns.misses(timing.against_release("start-up", "twoport", RELEASE))
-    bare = 1000 * turns.median("bare")
-    ours, release = (bare * (turns.ratio(tool, "bare") - 1) for tool in ("twoport", RELEASE))
     timing.print_header(
-        "start-up", "bare imports ms", "twoport adds ms", f"{RELEASE} adds ms", "ratio", "goal"
+        "the bare imports, then", "ms", "twoport adds ms", f"{RELEASE} adds ms", "ratio", "goal"
     )
-    figures = (cell(x, "{:.0f}") for x in (bare, ours, release))
-    timing.print_row(WORKLOADS["small"].title, *figures, cell(ours / release, "{:.2f}"), "0.5")
+    for title in BARE:
+        bare = 1000 * turns.median(title)
+        ours, release = (bare * (turns.ratio(tool, title) - 1) for tool in ("twoport", RELEASE))
+        figures = (cell(x, "{:.0f}") for x in (bare, ours, release))
+        timing.print_row(title, *figures, cell(ours / release, "{:.2f}"), "0.5")
     return misses
 
 
