@@ -256,3 +256,10 @@ def test_one_path_bands_keep_their_placeholders_without_a_warning():
 def test_an_option_with_nothing_to_fill_says_so(option):
     with pytest.warns(TwoportWarning, match="is not used"):
         merge({"1,2": random_network(seeded("whole"), 2, z0=50)}, **{option: True})
+
+
+@pytest.mark.parametrize(("symbol", "ending"), [("Z", "open"), ("Y", "shorted")])
+def test_traces_of_z_or_y_say_what_they_need_of_idle_ports(twoport, tmp_path, symbol, ending):
+    (trace := tmp_path / "trace.csv").write_text(f"freq_hz,{symbol}21_re,{symbol}21_im\n1e9,2,1\n")
+    assert f"idle ports were {ending}" in twoport(f"merge 1,2={trace} 1,3={trace}").err
+    assert not twoport(f"merge 1,2={trace} 2,1={trace}").err

@@ -12,7 +12,7 @@ from ...core.entries import describe_lacking, file_ports, index_pair, port_label
 from ...core.known import FILLED_ZEROS, TRUE_ZEROS, Known, holding
 from ...core.network import Network
 from ...core.ports.sides import check_ports, parse_ports
-from ...errors import TwoportError, UsageError, counted, note, warn
+from ...errors import TwoportError, UsageError, counted, listing, note, warn
 from ..connecting.junctions import all_comments
 from ..sweep.frequencies import on_one_grid, same_grid
 from .bands import merge_bands
@@ -59,6 +59,8 @@ def merge_traces(
         groups.setdefault(key, []).append((network, place, name))
     parts, places, titles = zip(*(_joined(g, duplicates) for g in groups.values()), strict=True)
     whole = _overlaid(on_one_grid(parts, interpolate, titles), places, titles, reciprocal)
+    if ports:
+        _warn_of_idle_ports(whole, places, titles)
     whole = whole if ports else _closed_up(whole)
     if fill_zero and not whole.known.absent:
         warn("--fill-zero is not used: no entry is missing")
@@ -78,6 +80,18 @@ def _check_alike(first: Network, other: Network, both: str, has_ports: bool) -> 
         raise TwoportError(f"{both} must have the same modes, and then need no ports")
     if own[0] != own[1] and not has_ports:
         raise TwoportError(f"{both} name their ports differently; give the ports: 1,2=FILE")
+
+
+def _warn_of_idle_ports(whole: Network, places: Sequence[list[int]], names: Sequence[str]) -> None:
+    """Only S is the same for some ports as for all, if the rest are matched. Z11 alone is open."""
+    short = [name for at, name in zip(places, names, strict=True) if 1 < len(at) < whole.ports]
+    if short and not whole.set.uses_waves:
+        symbol = whole.set.symbol
+        warn(
+            f"the entries of {symbol} in {listing(short)} hold for the whole only if the idle "
+            f"ports were {'open' if symbol == 'Z' else 'shorted'}. If those were matched, merge "
+            "traces of S instead"
+        )
 
 
 def _place(network: Network, given: str | Sequence[int] | None, name: str) -> list[int]:
