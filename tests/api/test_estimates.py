@@ -55,3 +55,35 @@ def test_a_property_warns_if_its_worst_point_is_an_estimate(extended):
     with pytest.warns(tp.TwoportWarning, match=ESTIMATED):
         assert not tp.check(lossy, "lossless")[0].passed
     assert tp.check(lossy, "passive")[0].passed
+
+
+BIASED = 't\nS1 a b file="block.s2p"\nR1 b c 20\nV1 a 0 portnum 1 z0 50\nV2 c 0 portnum 2 z0 50\n'
+
+
+def test_a_circuit_keeps_the_marks_of_its_blocks(tmp_path, extended):
+    tp.write(extended, tmp_path / "block.s2p")
+    (netlist := tmp_path / "biased.cir").write_text(BIASED)
+    swept = tp.circuit_sweep(netlist, [0, 5e6, 1e7, 1e9])
+    assert swept.known.estimates(swept.frequency_hz).tolist() == [True, True, False, False]
+    with pytest.warns(tp.TwoportWarning, match=ESTIMATED):
+        tp.summary(swept, "S21@0")
+    tp.summary(swept, "S21@1GHz")
+
+
+@pytest.mark.parametrize(
+    "study", [tp.circuit_sensitivity, lambda netlist, f: tp.circuit_spread(netlist, 0.05, f)]
+)
+def test_a_study_of_a_circuit_warns_of_estimates(tmp_path, extended, study):
+    tp.write(extended, tmp_path / "block.s2p")
+    (netlist := tmp_path / "biased.cir").write_text(BIASED)
+    with pytest.warns(tp.TwoportWarning, match=ESTIMATED):
+        study(netlist, [0, 1e9])
+    study(netlist, [1e7, 1e9])
+
+
+@pytest.mark.parametrize("quantity", ["smooth(mag(S21),40MHz)", "group-delay(S21,40MHz)"])
+def test_an_aperture_warns_if_it_reaches_an_estimate(extended, quantity):
+    for figure in (f"{quantity}@20MHz", f"max({quantity})@10MHz:"):
+        with pytest.warns(tp.TwoportWarning, match=ESTIMATED):
+            tp.summary(extended, figure)
+    tp.summary(extended, f"{quantity}@30MHz,max({quantity})@30MHz:")

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..analysis.metrics.loaded import LOADED_FUNCTIONS
 from ..core.arrays import Real
+from ..core.dependence import warn_of_estimates
 from ..core.engine.basis import wave_matters
 from ..core.engine.variables import check_references
 from ..core.network import references
@@ -127,6 +128,13 @@ class Wiring:
         if not (is_valid and (np.diff(hertz) >= 0).all()):
             raise UsageError("frequencies must be finite, at least 0 Hz, and in rising order")
         return hertz
+
+    def warn_of_estimates(self, frequency_hz: Real) -> None:
+        """For a result that is no network, and so cannot mark the blocks' estimated points."""
+        for each in self.circuit.elements.values():
+            if each.network:
+                what = f"the block {printable(each.name)}"
+                warn_of_estimates(each.network, what, frequency_hz, "--sweep")
 
     def grouped(self) -> Sides:
         if self.sides == "auto":

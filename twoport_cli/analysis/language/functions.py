@@ -175,6 +175,7 @@ def _smooth(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
     """
     argument = _swept(node, "s")
     aperture = _aperture(evaluator, node, argument.axis)
+    _warn_of_estimates_beside(evaluator, node, place, aperture)
     trace = taken(argument, evaluator.trace(argument, _around(evaluator, node, place, aperture)))
     x, values = trace.frequency_hz, _unwrapped(trace)[0] if trace.wraps else trace.values
     reach = aperture / 2 * _SLACK
@@ -212,6 +213,7 @@ def _moving_mean(x: Real, y: Real, ends: Array) -> Real:
 def _delay(evaluator: Evaluator, node: Node, place: Place, _: str) -> Trace:
     argument, network = _swept(node), evaluator.network
     aperture = _aperture(evaluator, node, "Hz") if node.arguments[1:] else 0
+    _warn_of_estimates_beside(evaluator, node, place, aperture)
     points = evaluator.quantities.points(_around(evaluator, node, place, aperture))
     wide = network.frequency_hz[neighbourhood(network, METRICS[node.kind], points)]
     trace = evaluator.trace(argument, Band(wide.item(0), wide.item(-1)))
@@ -261,6 +263,19 @@ def _aperture(evaluator: Evaluator, node: Node, unit: str) -> float:
         sweep = evaluator.network.describe_sweep()  # every point would get the same value
         raise NotApplicableError(f"the aperture of {node.text} is wider than the {sweep}")
     return width
+
+
+def _warn_of_estimates_beside(
+    evaluator: Evaluator, node: Node, place: Place, aperture: float
+) -> None:
+    """An aperture reaches past its place. Estimates at the place are told with the result."""
+    known, hertz = evaluator.network.known, evaluator.network.frequency_hz
+    if not (known.estimated_hz and aperture and node.axis == "Hz"):
+        return
+    own, reach = evaluator.frequencies(place), aperture / 2 * _SLACK
+    if not known.estimates(own).any():
+        reached = hertz[(own[0] - reach <= hertz) & (hertz <= own[-1] + reach)]
+        evaluator.quantities.warn_of_estimates(f"the aperture of {node.text}", reached)
 
 
 def _around(evaluator: Evaluator, node: Node, place: Place, aperture: float) -> Band:

@@ -53,6 +53,7 @@ def circuit_sensitivity(
     """
     wiring = Wiring(netlist, ports, sides, params)
     frequency_hz, equations = wiring.frequencies(frequencies), wiring.equations()
+    wiring.warn_of_estimates(frequency_hz)
     probe = wiring.transfer_probe(Transfer.of(transfer))
     if not (names := chosen_names(of, equations)):
         raise UsageError("there is no element or parameter to rank")

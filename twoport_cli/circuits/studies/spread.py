@@ -79,6 +79,7 @@ def circuit_spread(
         raise UsageError("the seed is a whole number from 0 up")
     wiring = Wiring(netlist, ports, sides, params)
     frequency_hz, equations = wiring.frequencies(frequencies), wiring.equations()
+    wiring.warn_of_estimates(frequency_hz)
     probe = wiring.transfer_probe(Transfer.of(transfer))
     widths = widths_by_name(tolerances, equations)
     system = System(equations, probe, frequency_hz, trials)

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import Real
 from ...core.engine.singular import settle
 from ...core.engine.solves import Solution
-from ...core.known import TRUE_ZEROS
+from ...core.known import TRUE_ZEROS, Known
 from ...core.network import Network
 from ...core.ports.grouping import settle_sides
 from ...core.ports.sides import SidesChoice
@@ -70,6 +70,8 @@ def sweep_circuit(
         gains = ", and for infinite Laplace gains" * any(e.laplace for e in equations.responses)
         return f"No set does: check for loops of sources{gains}"
 
+    blocks = [each.network for each in equations.responses if each.network]
+    estimated = sorted({span for block in blocks for span in block.known.estimated_hz})
     network = Network(
         frequency_hz,
         matrix,
@@ -80,9 +82,9 @@ def sweep_circuit(
         labels=tuple(map(str, wiring.ports)),
         comments=(f"Simulated from a netlist: {wiring.circuit.title}",),
         sides_assumed=target.is_sided and not (sides or ports) and len(wiring.ports) > 2,
+        known=Known(estimated_hz=tuple(estimated)),
     )
     network = settle(network, loss, target.title, singular, advice)
-    blocks = (each.network for each in equations.responses if each.network)
     if network.known.placeholders and not any(block.known.placeholders for block in blocks):
         network = replace(network, comments=(*network.comments, TRUE_ZEROS))  # an ideal amplifier
     network = _with_noise(network, wiring, equations, noise)
