@@ -338,3 +338,31 @@ def test_a_loss_that_the_cable_s_delay_explains_is_only_noted(delay):
     assert value == pytest.approx(1e4)
     assert (bool(notes), bool(message)) == (delay > 0, delay == 0)
     assert "off resonance is 0.800" in message + "".join(notes)
+
+
+def leaking_cavity(coupling, leak):
+    """An unloaded Q of 5000, with `coupling` shared by two ports and `leak` added to S21."""
+    hertz, peak, _ = resonator("peak", 5000, coupling, points=61)
+    peak = peak * np.exp(-1j)
+    return hertz, peak[:, None, None] + np.array([[-1, leak], [leak, -1]])
+
+
+@pytest.mark.parametrize("has_second_column", [True, False])
+@pytest.mark.parametrize("cable", [1, 0.85])
+def test_a_peak_against_a_larger_leakage_does_not_pass_for_a_notch(cable, has_second_column):
+    hertz, s = leaking_cavity(0.02, -0.03)
+    s = s * cable**2 * [1, 1 if has_second_column else np.nan]
+    _, message = told("resonator-q0", hertz, s[:, 1, 0], S21, s)
+    second = 1 if has_second_column else cable**4  # without S22, the cables hide some of its share
+    q0 = 5000 / (1.02 - 0.01 * (1 + second))
+    assert "assumes a notch" in message and f"together give an unloaded Q of {q0:.0f}" in message
+
+
+def test_an_uncoupled_mode_does_not_stop_the_reflections_from_testing_a_peak():
+    hertz, differential = leaking_cavity(3, 0)
+    s = np.tile(np.eye(4, dtype=complex), (len(hertz), 1, 1))
+    s[:, :2, :2] = differential
+    s += np.random.default_rng(0).normal(0, 2e-4, (len(hertz), 4, 8)).view(complex)
+    assert told("resonator-q0", hertz, s[:, 1, 0], S21, s) == (pytest.approx(5000, rel=0.003), "")
+    _, message = told("resonator-q0", hertz, 1.05 * s[:, 1, 0], S21, s)
+    assert "all entries together give" in message

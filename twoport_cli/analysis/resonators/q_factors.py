@@ -30,6 +30,7 @@ _SECOND = 0.05  # of the first one's depth
 _LOSSLESS = 0.95  # a detuned reflection
 _THIN_CABLE = 0.3  # dB for each ns at 1 GHz, rising with the root of the frequency
 _CALIBRATION = 0.05  # what its errors may do to a share that compares several entries
+_MOST_LEAKAGE, _LEAST_RETURNED = 0.1, 0.25  # of the power off resonance, where there is no line
 
 _NOISY = "the trace is too noisy for it. Average more, and sweep a few widths each side"
 _MAY_LEAK = (
@@ -242,6 +243,7 @@ def _share_of_all_ports(
     Where the driven port's power passes on to others off resonance, its balance gives the sum.
     Otherwise a reflection shows its port's share. Where it is absent or too faint, the diameter b
     of the transmission from the driven port j does: k_i = |b|^2 / (4 k_j), or more if cables lose.
+    A dip between ports that return their power is no notch, but a peak against a larger leakage.
     """
     row, column = entry
     near = circle.near(hertz, 2 * FEWEST_POINTS)
@@ -249,22 +251,25 @@ def _share_of_all_ports(
         return 0.0, 0.0, False
     hertz, matrix = hertz[near], matrix[near]
     matrix = np.where(np.isfinite(matrix).all(axis=0), matrix, 0)
-    if row != column and _is_notch(circle):
+    is_dip = row != column and _is_notch(circle)
+    if is_dip:
         with quietly():
             own = _external_share(circle, False)[0]
         beside, error = _share_beside_line(circle, hertz, matrix, entry)
         if beside > error + _CALIBRATION * own:
             return own + beside, error, False
     detuned, absorbed = _powers(circle, hertz, matrix[:, :, column])
-    if detuned.sum() - detuned[column] > max(detuned[column], 0.1):  # and is more than leakage
+    returned, passed = detuned[column], detuned.sum() - detuned[column]
+    if passed > max(returned, _MOST_LEAKAGE):
         return _share_by_power(circle, hertz, matrix[:, :, column], detuned.sum(), absorbed.sum())
-    if row != column and _is_notch(circle):
-        return 0.0, 0.0, False
+    if is_dip and (returned < _LEAST_RETURNED or passed > _MOST_LEAKAGE):
+        return 0.0, 0.0, False  # a notch behind attenuators, whose reflections tell nothing
 
     def fitted(i: int, j: int) -> tuple[float, float]:
         if own := _same_resonance(circle, hertz, matrix[:, i, j]):
             with quietly(), suppress(NotApplicableError):
-                share, slopes = _external_share(own, i == j)
+                # A transmission counts by its diameter, whatever leaks past it.
+                share, slopes = _external_share(own if i == j else own._replace(detuned=0j), i == j)
                 return share, _SURE * own.deviation(slopes)
         return 0.0, 0.0
 
@@ -272,13 +277,13 @@ def _share_of_all_ports(
     total, error, is_whole = driven, driven_error, driven > 0
     for port in set(range(matrix.shape[1])) - {column}:
         share, its_error = fitted(port, port)
-        is_whole &= share > 0
-        if driven and not share and (through := fitted(port, column))[0]:
-            size, size_error = through
+        if driven and not share:
+            size, size_error = fitted(port, column)
+            is_whole &= not size and bool(matrix[:, port, port].any())  # seen to be uncoupled
             share = size**2 / (4 * driven)
-            its_error = share * (2 * size_error / size + driven_error / driven)
+            its_error = size * size_error / (2 * driven) + share * driven_error / driven
         total, error = total + share, error + its_error
-    return total, error, is_whole
+    return total, error, is_whole or (is_dip and driven > 0)
 
 
 def _share_beside_line(
