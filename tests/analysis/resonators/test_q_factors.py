@@ -353,7 +353,7 @@ def test_a_peak_against_a_larger_leakage_does_not_pass_for_a_notch(cable, has_se
     hertz, s = leaking_cavity(0.02, -0.03)
     s = s * cable**2 * [1, 1 if has_second_column else np.nan]
     _, message = told("resonator-q0", hertz, s[:, 1, 0], S21, s)
-    second = 1 if has_second_column else cable**4  # without S22, the cables hide some of its share
+    second = 1 if has_second_column else cable**2  # without S22, its cable hides some of its share
     q0 = 5000 / (1.02 - 0.01 * (1 + second))
     assert "assumes a notch" in message and f"together give an unloaded Q of {q0:.0f}" in message
 
@@ -366,3 +366,17 @@ def test_an_uncoupled_mode_does_not_stop_the_reflections_from_testing_a_peak():
     assert told("resonator-q0", hertz, s[:, 1, 0], S21, s) == (pytest.approx(5000, rel=0.003), "")
     _, message = told("resonator-q0", hertz, 1.05 * s[:, 1, 0], S21, s)
     assert "all entries together give" in message
+
+
+def test_one_reflection_shows_that_its_cable_lowers_a_peak():
+    hertz, s = leaking_cavity(2, 0)
+    s = s * np.outer([0.96, 1], [0.96, np.nan])
+    value, message = told("resonator-q0", hertz, s[:, 1, 0], S21, s)
+    assert value < 4700 and "together give an unloaded Q of 5000" in message
+    assert told("resonator-q0", hertz, s[:, 1, 0] / 0.96, S21, s) == (pytest.approx(5000), "")
+
+
+def test_both_reflections_settle_whether_it_is_a_peak_or_a_notch():
+    hertz, s = leaking_cavity(0.02, 0.03j)
+    assert "as much a peak as a notch" in told("resonator-q0", hertz, s[:, 1, 0], S21)[1]
+    assert told("resonator-q0", hertz, s[:, 1, 0], S21, s) == (pytest.approx(5000), "")

@@ -15,6 +15,7 @@ _WINDOW = 4  # widths on each side; further out, the background counts more than
 _MOST_SCANNED, _MOST_FITTED = 80, 2000  # points
 _LEAST_SURE = 0.2  # standard error of ln Q
 _FAILED_FIT = np.linalg.LinAlgError, ValueError, ArithmeticError
+SURE = 3  # standard errors
 ALIKE = 9  # in chi-squared, which is three deviations
 _SMOOTH_SAMPLES = 40  # a smooth misfit averages out only as well as this many points of noise
 
@@ -45,6 +46,10 @@ class Circle(NamedTuple):
     @property
     def is_clear_peak(self) -> bool:
         return abs(self.diameter) > 3 * abs(self.detuned)
+
+    @property
+    def is_notch(self) -> bool:
+        return abs(self.detuned + self.diameter) < abs(self.detuned)
 
     @property
     def residual(self) -> float:

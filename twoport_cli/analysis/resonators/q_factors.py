@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
 from ...core.arrays import Complex, Real, first_of_each
 from ...core.notation.units import format_frequency
-from ...errors import NotApplicableError, counted, note, quietly, warn
-from .circle_fit import FEWEST_POINTS, Circle, largest_circle
+from ...errors import NotApplicableError, counted, note, warn
+from .circle_fit import FEWEST_POINTS, SURE, Circle, largest_circle
 from .disturbances import hidden_shift, rival_shift
+from .external_share import external_share
+from .other_entries import TotalShare, share_of_all_ports
 
 # The unit and the definition of each figure.
 RESONATOR_FIGURES = {
@@ -24,13 +25,10 @@ RESONATOR_FIGURES = {
 _BIAS = 0.02  # what a broken assumption may do to the unloaded Q or the coupling
 # The error that draws a warning: in widths for the frequency, else relative.
 _ACCURACY = {"resonator-f": 0.1, "resonator-q": 0.01, "resonator-q0": 0.01, "coupling": 0.03}
-_SURE = 3  # standard errors
 _FEWEST_IN_WIDTH = 5
 _SECOND = 0.05  # of the first one's depth
 _LOSSLESS = 0.95  # a detuned reflection
 _THIN_CABLE = 0.3  # dB for each ns at 1 GHz, rising with the root of the frequency
-_CALIBRATION = 0.05  # what its errors may do to a share that compares several entries
-_MOST_LEAKAGE, _LEAST_RETURNED = 0.1, 0.25  # of the power off resonance, where there is no line
 
 _NOISY = "the trace is too noisy for it. Average more, and sweep a few widths each side"
 _MAY_LEAK = (
@@ -66,16 +64,18 @@ class Resonator:
     @cached_property
     def _share(self) -> tuple[float, Real]:
         is_reflection = self._entry[0] == self._entry[1]
-        share, slopes = _external_share(self.circle, is_reflection)
+        share, slopes = external_share(self.circle, is_reflection)
         if is_reflection:
             _check_detuned_level(self.circle, share)
+        elif not self._share_of_all_ports.is_whole:
+            _check_peak_or_notch(self.circle)
         return share, slopes
 
     @cached_property
-    def _share_of_all_ports(self) -> tuple[float, float, bool]:
+    def _share_of_all_ports(self) -> TotalShare:
         if self._matrix is None:
-            return 0.0, 0.0, False
-        return _share_of_all_ports(self.circle, self._hertz, self._matrix[self._kept], self._entry)
+            return TotalShare()
+        return share_of_all_ports(self.circle, self._hertz, self._matrix[self._kept], self._entry)
 
     def figure(self, name: str) -> float:
         circle, bound, cause = self.circle, np.inf, _NOISY
@@ -93,11 +93,11 @@ class Resonator:
             slopes = scale * by_share + by_q
             total, error, is_whole = self._share_of_all_ports
             if is_whole:  # the reflections measure the share too, and leakage does not touch them
-                bound = scale * (abs(total - share) + error) + _SURE * circle.deviation(by_q)
+                bound = scale * (abs(total - share) + error) + SURE * circle.deviation(by_q)
             elif circle.is_clear_peak:
                 cause = _MAY_LEAK
-            self._check_other_ports(name, share, _SURE * circle.deviation(by_share))
-        scatter = max(_SURE * circle.deviation(slopes), abs(slopes @ self._rival))
+            self._check_other_ports(name, share, SURE * circle.deviation(by_share))
+        scatter = max(SURE * circle.deviation(slopes), abs(slopes @ self._rival))
         _check_error(name, circle, min(scatter, bound), abs(slopes @ self._shift), cause)
         return float(value)
 
@@ -118,7 +118,7 @@ class Resonator:
             assumed = "equal couplings and a thru of 1"
             if row == column:
                 assumed = "one coupled port"
-            elif _is_notch(self.circle):
+            elif self.circle.is_notch:
                 assumed = "a notch that couples to one line, equally in both directions"
             warn(f"{name} assumes {assumed}, but all entries together give {result}")
 
@@ -162,40 +162,14 @@ def fit_resonance(hertz: Real, values: Complex) -> Circle:
     return circle
 
 
-def _is_notch(circle: Circle) -> bool:
-    return abs(circle.detuned + circle.diameter) < abs(circle.detuned)
-
-
-def _external_share(circle: Circle, is_reflection: bool) -> tuple[float, Real]:
-    """k = loaded Q / external Q, so that Q0 = Q / (1 - k); and its slopes (7,) in the fit.
-
-    With the detuned value a and the diameter b, a reflection has k = -Re(b/a) / 2 and a notch
-    k = -Re(b/a): the cable's loss cancels, and the real part corrects for a mismatched line.
-    A transmission with equal couplings has k = |b|.
-    """
+def _check_peak_or_notch(circle: Circle) -> None:
     a, b = circle.detuned, circle.diameter
-    if is_reflection or _is_notch(circle):
-        scale = -0.5 if is_reflection else -1.0
-        a = a or 1e-30
-        share, by_a, by_b = scale * (b / a).real, -scale * b / a**2, scale / a
-        if is_reflection and circle.is_clear_peak:
-            raise NotApplicableError(
-                "the reflection has a peak, not a dip. For a notch or a transmission, fit S21"
-            )
-    else:
-        share, by_a, by_b = abs(b), 0j, b.conjugate() / abs(b)
-    if not 0 < share < 1 - 1e-7:
-        raise NotApplicableError(
-            "the circle leaves no loss for the resonator itself. It is lossless, active, or "
-            "coupled too strongly to measure"
-        )
     is_sideways = abs(np.cos(np.angle(b * a.conjugate()))) < 0.5
-    if not is_reflection and is_sideways and abs(a + b) < 2 * abs(a):
+    if is_sideways and abs(a + b) < 2 * abs(a):
         warn(
             "the resonance is as much a peak as a notch, so its unloaded Q is in doubt. It is "
-            f"taken as {'a notch' if _is_notch(circle) else 'a peak over leakage'}"
+            f"taken as {'a notch' if circle.is_notch else 'a peak over leakage'}"
         )
-    return share, np.array([0, 0, 0, by_a.real, -by_a.imag, by_b.real, -by_b.imag])
 
 
 def _check_detuned_level(circle: Circle, share: float) -> None:
@@ -212,7 +186,7 @@ def _check_detuned_level(circle: Circle, share: float) -> None:
         cause, other = "the coupling's", (abs(b) + (b * a.conjugate()).real) / (1 - level**2)
     else:
         cause, other = "an error of calibration", share * level
-    error = _SURE * circle.deviation(np.array([0, 0, 0, a.real, a.imag, 0, 0]) / level)
+    error = SURE * circle.deviation(np.array([0, 0, 0, a.real, a.imag, 0, 0]) / level)
     if abs(other - share) > _BIAS * (1 - other) and abs(level - 1) > error:
         if other < 1:
             result = f"{circle.q / (1 - other):.0f}"
@@ -230,111 +204,6 @@ def _check_detuned_level(circle: Circle, share: float) -> None:
 
 def _most_cable_loss_db(circle: Circle) -> float:
     """That of a thin cable with the least delay that fits. A period of it may be the coupling's."""
-    error = _SURE * circle.deviation(np.eye(7)[2]) / (2 * np.pi * circle.width_hz)
+    error = SURE * circle.deviation(np.eye(7)[2]) / (2 * np.pi * circle.width_hz)
     delay = max(circle.delay_s - error - 1 / circle.frequency_hz, 0)
     return float(_THIN_CABLE * delay * 1e9 * np.sqrt(circle.frequency_hz / 1e9))
-
-
-def _share_of_all_ports(
-    circle: Circle, hertz: Real, matrix: Complex, entry: tuple[int, int]
-) -> tuple[float, float, bool]:
-    """The sum of the ports' shares k_i that the data show, its error, and whether they show all.
-
-    Where the driven port's power passes on to others off resonance, its balance gives the sum.
-    Otherwise a reflection shows its port's share. Where it is absent or too faint, the diameter b
-    of the transmission from the driven port j does: k_i = |b|^2 / (4 k_j), or more if cables lose.
-    A dip between ports that return their power is no notch, but a peak against a larger leakage.
-    """
-    row, column = entry
-    near = circle.near(hertz, 2 * FEWEST_POINTS)
-    if matrix.shape[1] == 1 or near.sum() < FEWEST_POINTS:
-        return 0.0, 0.0, False
-    hertz, matrix = hertz[near], matrix[near]
-    matrix = np.where(np.isfinite(matrix).all(axis=0), matrix, 0)
-    is_dip = row != column and _is_notch(circle)
-    if is_dip:
-        with quietly():
-            own = _external_share(circle, False)[0]
-        beside, error = _share_beside_line(circle, hertz, matrix, entry)
-        if beside > error + _CALIBRATION * own:
-            return own + beside, error, False
-    detuned, absorbed = _powers(circle, hertz, matrix[:, :, column])
-    returned, passed = detuned[column], detuned.sum() - detuned[column]
-    if passed > max(returned, _MOST_LEAKAGE):
-        return _share_by_power(circle, hertz, matrix[:, :, column], detuned.sum(), absorbed.sum())
-    if is_dip and (returned < _LEAST_RETURNED or passed > _MOST_LEAKAGE):
-        return 0.0, 0.0, False  # a notch behind attenuators, whose reflections tell nothing
-
-    def fitted(i: int, j: int) -> tuple[float, float]:
-        if own := _same_resonance(circle, hertz, matrix[:, i, j]):
-            with quietly(), suppress(NotApplicableError):
-                # A transmission counts by its diameter, whatever leaks past it.
-                share, slopes = _external_share(own if i == j else own._replace(detuned=0j), i == j)
-                return share, _SURE * own.deviation(slopes)
-        return 0.0, 0.0
-
-    driven, driven_error = fitted(column, column)
-    total, error, is_whole = driven, driven_error, driven > 0
-    for port in set(range(matrix.shape[1])) - {column}:
-        share, its_error = fitted(port, port)
-        if driven and not share:
-            size, size_error = fitted(port, column)
-            is_whole &= not size and bool(matrix[:, port, port].any())  # seen to be uncoupled
-            share = size**2 / (4 * driven)
-            its_error = size * size_error / (2 * driven) + share * driven_error / driven
-        total, error = total + share, error + its_error
-    return total, error, is_whole or (is_dip and driven > 0)
-
-
-def _share_beside_line(
-    circle: Circle, hertz: Real, matrix: Complex, entry: tuple[int, int]
-) -> tuple[float, float]:
-    """The share of the ports that are not on a notch's line, and its error.
-
-    If they keep their power among themselves off resonance, the determinant of their block of S
-    draws the circle of one reflection with the sum of their shares. Their cables cancel in it.
-    """
-    block = np.delete(np.delete(matrix, entry, axis=1), entry, axis=2)
-    own = _same_resonance(circle, hertz, np.linalg.det(block)) if block.size else None
-    if own and abs(own.detuned) > 0.5 ** block.shape[1]:
-        with suppress(NotApplicableError):
-            share, slopes = _external_share(own, True)
-            return share, _SURE * own.deviation(slopes)
-    return 0.0, 0.0
-
-
-def _same_resonance(circle: Circle, hertz: Real, values: Complex) -> Circle | None:
-    own = largest_circle(hertz, values) if values.any() else None
-    return own if own and circle.near(np.array(own.frequency_hz), 0.5) else None
-
-
-def _powers(circle: Circle, hertz: Real, waves: Complex) -> tuple[Real, Real]:
-    """Of each wave (F, N): its power off resonance, and how much less it has at resonance."""
-    near = circle.near(hertz, 4)
-    line, peak = circle.terms(hertz[near])
-    shapes = np.stack([np.ones(len(line)), -(peak / line).real, (peak / line).imag], axis=1)
-    detuned, absorbed, _ = np.linalg.lstsq(shapes, np.abs(waves[near]) ** 2, rcond=None)[0]
-    return detuned, absorbed
-
-
-def _share_by_power(
-    circle: Circle, hertz: Real, waves: Complex, detuned: float, absorbed: float
-) -> tuple[float, float, bool]:
-    """As `_share_of_all_ports`, from the waves (F, N) that one port drives; 0 for the unknown.
-
-    The resonator sends out the power R = sum |b|^2 of their diameters, so k = R / (R + absorbed).
-    A loss that all paths share cancels. If only the share P of the power arrives off resonance,
-    and one cable lost it all, a notch's k is off by (1 - P) / (1 + P) of itself.
-    """
-    circles = [own for values in waves.T if (own := _same_resonance(circle, hertz, values))]
-    radiated = sum(abs(own.diameter) ** 2 for own in circles)
-    if min(radiated, radiated + absorbed) <= 0:
-        return 0.0, 0.0, False
-    noise = sum(
-        2 * _SURE * own.deviation(np.array([0, 0, 0, 0, 0, own.diameter.real, own.diameter.imag]))
-        for own in circles
-    )
-    share = radiated / (radiated + absorbed)
-    error = share * (abs(1 - detuned) / (1 + detuned) + _CALIBRATION + noise / radiated)
-    # Behind attenuators and an amplifier, a notch shows too little of its reflection.
-    return share, error, len(circles) == waves.shape[1] and 0.8 < detuned < 1 + _CALIBRATION
