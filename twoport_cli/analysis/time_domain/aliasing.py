@@ -69,11 +69,14 @@ def _check_loss(network: Network, entries: Sequence[Entry], alias_s: float) -> N
         if not values.all():
             continue
         root, nepers = np.sqrt(frequency / 1e9), -np.log(np.abs(values))
-        line = np.polyfit(root, nepers, 1)
+        root, nepers = root - root.mean(), nepers - nepers.mean()
+        skin = root @ nepers / (root @ root)
+        latest = min(skin / _LOSSIEST_CABLE / 1e9, alias_s / 2)
+        if latest <= _SHORTEST_CABLE or np.std(nepers - skin * root) >= 0.1 * np.std(nepers):
+            continue
         turns = phase_turns(frequency, values[:, None]).radians[:, 0]
         delay = float(np.median(-turns / (2 * np.pi * np.diff(frequency)))) % alias_s
-        is_skin = np.std(nepers - np.polyval(line, root)) < 0.1 * np.std(nepers)
-        if is_skin and _SHORTEST_CABLE < delay < min(line[0] / _LOSSIEST_CABLE / 1e9, alias_s / 2):
+        if _SHORTEST_CABLE < delay < latest:
             warn(
                 f"{entry.name} seems to arrive at {format_value(delay, 's', 3)}, but has the loss "
                 f"of a far longer cable, so it may be later by a multiple of "

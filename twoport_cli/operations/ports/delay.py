@@ -83,7 +83,8 @@ def remove_delay(
             cutoffs[port - 1] = cutoff_at(cutoff, port)
         elif cutoff_at(cutoff, port):
             warn(f"--delay at port {port} is a plain time, without --cutoff. Give a length instead")
-    _check_decay(network, seconds, cutoffs)
+    if cutoffs.any():
+        _check_decay(network, seconds, cutoffs)
     needs_rest = AUTO in times.values() and seconds.any()  # to estimate what the lengths leave
     rest = _shortened(network, seconds, cutoffs, singular) if needs_rest else network
     for port, time in estimate_delays(rest, times, singular).items():

@@ -43,7 +43,8 @@ def with_estimates(
     ports that are both estimated from one path get half each. A port that mainly reflects, as
     before an open or a short, gets half the delay of its reflection.
     """
-    swept = swept.take(first_of_each(swept.frequency_hz) & ~swept.missing())
+    if not (usable := first_of_each(swept.frequency_hz) & ~swept.missing()).all():
+        swept = swept.take(usable)
     if swept.points < 2:
         raise TwoportError("a delay cannot be estimated from one frequency; give its value")
     known, fits = dict(given), {}
@@ -135,7 +136,8 @@ def _fit(frequency_hz: Real, values: Complex) -> _Fit:
         turns = products[near] * np.exp(-1j * slope * steps[near])
         slope += np.angle(turns.sum()) / _mean(steps[near], np.abs(turns))
         reach *= 4
-    phase = np.unwrap(np.angle(values * np.exp(-1j * slope * omega)))
+    phase = (np.angle(values) - slope * omega) * (power > 0)
+    phase[1:] -= 2 * np.pi * np.rint(np.diff(phase) / (2 * np.pi)).cumsum()
     level, centre = _mean(phase, power), _mean(omega, power)
     phase, omega = phase - level, omega - centre
     rest = _mean(phase * omega, power) / (_mean(omega**2, power) or 1)
@@ -189,13 +191,13 @@ def _doubt_of_share(network: Network, port: int, far: int, share: float, path: _
     echoes = [network.matrix[:, end - 1, end - 1] for end in (port, far)]
     if min(np.mean(np.abs(echo) ** 2) for echo in echoes) < _ECHO**2:
         return None
-    here, there = (_fit(hertz, echo) for echo in echoes)
+    here = _fit(hertz, echoes[0])
+    if here.scatter > _UNSURE or (there := _fit(hertz, echoes[1])).scatter > _UNSURE:
+        return None
     top = 2 * np.pi * hertz[-1]
     miss = top * abs(here.seconds - 2 * share)
     unexplained = top * abs(here.seconds + there.seconds - 2 * path.seconds)
-    if max(here.scatter, there.scatter) > _UNSURE or miss < _UNSURE + 3 * (
-        here.error + unexplained
-    ):
+    if miss < _UNSURE + 3 * (here.error + unexplained):
         return None
     return (
         f"the echoes show a part {_typed(here.seconds / 2, 4)} from port {port} and "
