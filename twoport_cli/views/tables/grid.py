@@ -223,5 +223,7 @@ def markdown_text(facts: Sequence[tuple[str, str]], columns: Sequence[Column]) -
 
 def in_ascii(table: bytes) -> bytes:
     for sign, plain in () if table.isascii() else ASCII_SIGNS.items():
-        table = table.replace(sign.encode(), plain.encode())
+        code = sign.encode()
+        end = table.rfind(code[-1]) + 1  # one byte is found far faster, and most lie in the header
+        table = table.replace(code, plain.encode(), table.count(code, 0, end))
     return table
