@@ -21,7 +21,7 @@ from ...errors import NotApplicableError, TwoportError, UsageError, quietly, quo
 from ..language.arithmetic import warn_of_bare_number
 from ..language.band_edges import BeyondSweepError
 from ..language.comparisons import Bound, Compared, compare
-from ..language.evaluation import OF_POINTS, Evaluator, defined, where
+from ..language.evaluation import OF_POINTS, Evaluator, Place, defined, where
 from ..language.figures import FIGURES
 from ..language.grid import EVERYWHERE, FREQUENCY_ROUNDING
 from ..language.hidden_extremes import misses, true_extreme
@@ -158,7 +158,7 @@ def _of_property(network: Network, found: Verdict) -> Finding:
 def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Compared) -> Finding:
     network, subject, shown = evaluator.network, limit.subject, quoted(limit.text)
     trace, bounds, is_bare = compared
-    values, unit = defined(trace).values, trace.unit
+    values, unit = trace.values, trace.unit
     held = [_held(bound, trace) for bound in bounds]
     passed, margin, is_upper, point, column = min(held)
     edges = {bound.is_upper: _level_at(bound, point, column) for bound in bounds}
@@ -176,7 +176,7 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Co
         _warn_of_figure_ends(evaluator, limit, comparison, bands)
     if passed and subject.axis:
         _warn_of_tips(shown, trace, held)
-    for band in sorted(bands) if evaluator.quantities.grid.holes else ():
+    for band in sorted(bands) if bands and evaluator.quantities.grid.holes else ():
         evaluator.quantities.warn_of_holes(shown, band)
     if trace.wraps:
         wraps = passed and (np.abs(np.diff(values, axis=0)) > 180).any()
@@ -210,7 +210,7 @@ def _held(bound: Bound, trace: Trace) -> tuple[bool, float, bool, int, int]:
         margin, columns = margins.item(flat), margins.shape[1]
         edge = _level_at(bound, *divmod(flat, columns))
     if math.isnan(margin):
-        at = where(trace, np.isnan(bound.margins(values)))
+        at = where(trace, np.isnan(bound.margins(defined(trace).values)))
         raise TwoportError(f"the bound of {trace.name} has no value{at}")
     # A file's -3 dB comes back from complex numbers a last digit off, and must still meet >= -3dB.
     size = max(abs(edge), 1 if trace.unit in ("dB", "deg") else 0)
@@ -254,16 +254,22 @@ def _warn_of_sign(limit: Limit, bound: Bound, edge: float, worst: float, unit: s
             )
 
 
+def _fails(evaluator: Evaluator, limit: Limit, comparison: Node, place: Place) -> bool | None:
+    """Whether a limit that passed would fail if it were judged so; None if that cannot be told."""
+    with suppress(TwoportError), quietly():
+        trace, bounds, _ = compare(evaluator, comparison, place, limit.text)
+        return any((bound.margins(trace.values) < -_ROUNDING).any() for bound in bounds)
+    return None
+
+
 def _warn_of_figure_ends(
     evaluator: Evaluator, limit: Limit, comparison: Node, bands: frozenset[Band]
 ) -> None:
     """As `_warn_of_ends`, for figures of the measured points in these ranges."""
-    fails = False
-    with suppress(TwoportError), quietly():
-        if not all(map(evaluator.quantities.has_ends, bands)):
-            trace, bounds, _ = compare(evaluator.to_the_ends, comparison, limit.band, limit.text)
-            fails = any((bound.margins(trace.values) < -_ROUNDING).any() for bound in bounds)
-    if fails:
+    has_ends = True
+    with suppress(TwoportError):
+        has_ends = all(map(evaluator.quantities.has_ends, bands))
+    if not has_ends and _fails(evaluator.to_the_ends, limit, comparison, limit.band):
         warn(
             f"{quoted(limit.text)} passes at the measured points, but is heading to fail by an end "
             "of its range, which was not measured"
@@ -292,9 +298,7 @@ def _warn_of_ends(evaluator: Evaluator, limit: Limit, comparison: Node, compared
             )
         # At one frequency, a figure in the limit would lose the range.
         if abs(beyond) > abs(step) and (band.nearest or not comparison.names & FIGURES.keys()):
-            with suppress(TwoportError), quietly():
-                there, edges, _ = compare(evaluator, comparison, end, limit.text)
-                fails = any((edge.margins(there.values) < -_ROUNDING).any() for edge in edges)
+            fails = fails if (there := _fails(evaluator, limit, comparison, end)) is None else there
         if fails:
             warn(
                 f"{quoted(limit.text)} passes at {format_frequency(hertz(last))}, but "

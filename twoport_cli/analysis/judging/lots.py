@@ -119,16 +119,14 @@ class Lot:
         they count in standard deviations of the lot.
         """
         found = list(enumerate(unit.findings))
-        for verdict in (FAIL, NO_VALUE, INCOMPLETE):
-            if suspects := [pair for pair in found if pair[1].verdict == verdict]:
-                found = suspects
-                break
+        verdicts = {finding.verdict for finding in unit.findings}
+        if worst := next((v for v in (FAIL, NO_VALUE, INCOMPLETE) if v in verdicts), None):
+            found = [pair for pair in found if pair[1].verdict == worst]
         by_unit: dict[str, tuple[float, int]] = {}
         for index, finding in found:
-            if (margin := finding.margin) is not None:
-                by_unit[finding.unit] = min(
-                    by_unit.get(finding.unit, (margin, index)), (margin, index)
-                )
+            margin, least = finding.margin, by_unit.get(finding.unit)
+            if margin is not None and (least is None or margin < least[0]):
+                by_unit[finding.unit] = margin, index
         if by_unit:
             return min(by_unit.values(), key=lambda pair: pair[0] / self._scales[pair[1]])[1]
         return found[0][0] if found and not found[0][1].passed else None
