@@ -38,6 +38,11 @@ def test_an_ideal_buffer_keeps_its_ones():
     assert read("0 0 0 0 -9999 0 -9999 0").matrix[0].tolist() == [[1, 0], [1, 0]]
 
 
+def test_an_ideal_buffer_keeps_its_ones_beside_a_simulators_rounding_errors():
+    buffer = read("0 0 0 0 -9999 0 -32{n} 0")
+    assert buffer.matrix[:, :, 0].tolist() == [[1, 1]] * 12
+
+
 def test_magnitudes_with_zero_for_their_phases_are_told():
     with pytest.warns(tp.TwoportWarning, match="every phase is 0"):
         read("-20 0 -{n} 0 -{n} 0 -20 0")

@@ -14,6 +14,7 @@ from ...errors import listing
 from ..text.source import Source
 
 _SWEEP = 10  # fewer points are typed by hand
+_ROUNDING = 1e-12  # of a simulator's arithmetic
 _GAIN = 1.02  # more power than rounding gives a passive port
 
 
@@ -29,7 +30,7 @@ def with_empty_fillers(network: Network) -> Network:
     ones = np.asarray((s == 1).all(axis=0))
     for cell in network.known.phase_only:
         ones[cell] = False
-    if not ones.all(axis=0).any() or (s == s[0]).all():
+    if not ones.all(axis=0).any() or np.allclose(s, s[0], rtol=0, atol=_ROUNDING):
         return network
     return replace(network, matrix=np.where(ones, 0j, s))
 

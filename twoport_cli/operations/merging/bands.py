@@ -141,8 +141,8 @@ def _compare(first: Network, second: Network, both: str, duplicates: str | None)
         and same_grid(first.frequency_hz, second.frequency_hz)
     ):
         raise UsageError(
-            f"{both} have the same frequencies, so they are not bands. Give each sweep its ports, "
-            "as in 1,2=forward.s2p 2,1=reverse.s2p; or average them with --duplicates mean"
+            f"{both} have the same frequencies, so they are not bands. Give each sweep its own "
+            "ports, as in 1,2=forward.s2p 2,1=reverse.s2p; or average them with --duplicates mean"
         )
     span = Band(own.frequency_hz[0], own.frequency_hz[-1], nearest=own.points == 1)
     found = f"{both} overlap at {span}, and differ by up to {worst.max():.2g} in S"

@@ -162,7 +162,7 @@ def _overlaid(
                 elif not np.allclose(values[half, :, *cell], given, _SAME, 0, equal_nan=True):
                     raise TwoportError(
                         f"{names[source[half, *cell]]} and {names[n]} both give {name}, and they "
-                        "differ. Leave one out, or give each file its ports: 2,1=FILE"
+                        "differ. Leave one out, or give each file its own ports: 2,1=FILE"
                     )
     matrix, held = values[0] * values[1], source >= 0
     for cell, entry in exact.items():
