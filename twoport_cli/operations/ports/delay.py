@@ -120,7 +120,11 @@ def _shortened(network: Network, seconds: Real, cutoffs: Real, singular: str) ->
         network = network.without_noise("moving a plane below cut-off")
     moved = _on_lines(network, singular)
     turns = np.exp(_exponents(moved, seconds, cutoffs))
-    result = replace(moved, matrix=moved.matrix * turns[:, :, None] * turns[:, None, :])
+    matrix = moved.matrix.copy()
+    for port in np.flatnonzero(seconds):
+        matrix[:, port] *= turns[:, port, None]
+        matrix[:, :, port] *= turns[:, port, None]
+    result = replace(moved, matrix=matrix)
     if network.noise and seconds[0]:  # a lossless line after port 2 changes no noise parameter
         line = _noiseless_line(moved, turns[:, 0])
         result = with_noise(result, [line, moved], lambda waves: in_chain(waves[0], waves[1], 1))
@@ -145,9 +149,9 @@ def _on_lines(network: Network, singular: str) -> Network:
 
 
 def _warn_of_odd_lines(network: Network, seconds: Real, cutoffs: Real, named: set[int]) -> None:
-    reactive = (np.abs(network.z0.imag) > np.abs(network.z0.real)) & (seconds != 0)
-    reactive &= network.frequency_hz[:, None] >= cutoffs
-    if reactive.any():
+    z0 = compact(network.z0)
+    reactive = (np.abs(z0.imag) > np.abs(z0.real)) & (seconds != 0)
+    if reactive.any() and (reactive := reactive & (network.frequency_hz[:, None] >= cutoffs)).any():
         warn(
             f"port {reactive.any(axis=0).argmax() + 1} has a reactive reference at "
             f"{describe_points(network.frequency_hz, reactive.any(axis=1))}. A mode below cut-off "

@@ -131,9 +131,9 @@ def _fit(frequency_hz: Real, values: Complex) -> _Fit:
     power, omega = np.abs(values) ** 2, 2 * np.pi * frequency_hz
     steps, products = np.diff(omega), values[1:] * values[:-1].conj()
     slope, reach = 0.0, steps.min()
-    while reach < 4 * steps.max():
+    while reach < 3 * steps.max():  # so the last round takes every step
         near = steps <= 1.5 * reach
-        turns = products[near] * np.exp(-1j * slope * steps[near])
+        turns = products[near] * (np.exp(-1j * slope * steps[near]) if slope else 1)
         slope += np.angle(turns.sum()) / _mean(steps[near], np.abs(turns))
         reach *= 4
     phase = (np.angle(values) - slope * omega) * (power > 0)
