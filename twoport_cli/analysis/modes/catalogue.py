@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
+from importlib import import_module
+from typing import Any
 
 from ..metrics.metric import Metric
-from . import lines, materials, periodic, propagation
+from ..metrics.terminated import Terminated
 
 _BLOCKED = "the cell transmits nothing"
 _NO_PHASE = (
@@ -26,9 +29,20 @@ _alpha = partial(_chained, per_length=True, uses=("length",))
 _beta = partial(_chained, why_undefined=_NO_PHASE, per_length=True, uses=_BOTH)
 _impedance = partial(_chained, why_undefined=_HALF_WAVES)
 
+
+def _by(function: str, **fixed: Any) -> Callable[[Terminated], Any]:
+    """It loads on first use: every command with metrics reads this table, and few need modes."""
+    return partial(_call, function, **fixed)
+
+
+def _call(function: str, terminated: Terminated, **fixed: Any) -> Any:
+    module, name = function.split(".")
+    return getattr(import_module(f".{module}", __package__), name)(terminated, **fixed)
+
+
 MODE_METRICS = (
     *(
-        Metric(name, "ohm", definition, partial(periodic.image, side=side), reach="sweep")
+        Metric(name, "ohm", definition, _by("periodic.image", side=side), reach="sweep")
         for side, name, definition in (
             (1, "image-in", "Image impedance of side 1, sqrt(Zopen Zshort)."),
             (2, "image-out", "Image impedance of side 2."),
@@ -39,51 +53,55 @@ MODE_METRICS = (
         "Np",
         "Re g per cell of each Bloch mode of an endless chain of the network, where "
         "cosh g = (A + D) / (2 sqrt(AD - BC)).",
-        periodic.attenuation,
+        _by("periodic.attenuation"),
     ),
     _chained(
-        "phase-constant", "rad", "|Im g| per cell, from 0 to pi.", periodic.phase_constant, _BLOCKED
+        "phase-constant",
+        "rad",
+        "|Im g| per cell, from 0 to pi.",
+        _by("periodic.phase_constant"),
+        _BLOCKED,
     ),
     _chained(
         "pass-band",
         "",
         "1 where a Bloch mode travels along that chain, 0 where it is turned back.",
-        periodic.pass_band,
+        _by("periodic.pass_band"),
     ),
     _chained(
         "bands",
         "Hz",
         "The pass and stop bands of an endless chain of the network, as a list. They are not "
         "those of the network alone.",
-        periodic.bands,
+        _by("periodic.bands"),
         is_list=True,
     ),
     _alpha(
         "alpha",
         "Np",
         "Re g of each mode that decays or carries power toward side 2; per metre with --length.",
-        propagation.alpha,
+        _by("propagation.alpha"),
     ),
-    _beta("beta", "rad", "Im g of that mode, signed and not folded.", propagation.beta),
-    _alpha("alpha-rev", "Np", "Re g toward side 1.", partial(propagation.alpha, reverse=True)),
-    _beta("beta-rev", "rad", "Im g toward side 1.", partial(propagation.beta, reverse=True)),
+    _beta("beta", "rad", "Im g of that mode, signed and not folded.", _by("propagation.beta")),
+    _alpha("alpha-rev", "Np", "Re g toward side 1.", _by("propagation.alpha", reverse=True)),
+    _beta("beta-rev", "rad", "Im g toward side 1.", _by("propagation.beta", reverse=True)),
     _impedance(
         "bloch-z",
         "ohm",
         "Bloch impedance V1/I1 of the modes toward side 2; of a line, its own impedance.",
-        propagation.bloch_impedance,
+        _by("propagation.bloch_impedance"),
     ),
     _impedance(
         "bloch-z-rev",
         "ohm",
         "Bloch impedance -V1/I1 of the modes toward side 1.",
-        partial(propagation.bloch_impedance, reverse=True),
+        _by("propagation.bloch_impedance", reverse=True),
     ),
     _chained(
         "mode-voltage",
         "",
         "The voltages of each mode at side 1, as a column of length 1.",
-        propagation.mode_voltage,
+        _by("propagation.mode_voltage"),
         "modes with the same g have no voltages of their own, as any mixture is a mode too",
     ),
     *(
@@ -91,7 +109,7 @@ MODE_METRICS = (
             f"z-{name}",
             "ohm",
             f"{name.capitalize()}-mode impedance of a pair of like lines.",
-            partial(lines.pair_impedance, sign=sign),
+            _by("lines.pair_impedance", sign=sign),
         )
         for name, sign in (("even", 1), ("odd", -1))
     ),
@@ -99,7 +117,7 @@ MODE_METRICS = (
         "eps-eff",
         "",
         "Effective permittivity, the real part of -(g c / (w length))^2.",
-        propagation.effective_permittivity,
+        _by("propagation.effective_permittivity"),
         f"the frequency is 0 Hz, {_NO_PHASE}",
         uses=_BOTH,
     ),
@@ -108,7 +126,7 @@ MODE_METRICS = (
             f"{letter}-line",
             unit,
             definition,
-            partial(lines.per_metre, letter=letter),
+            _by("lines.per_metre", letter=letter),
             _SMALL_LOSS if letter in "rg" else _HALF_WAVES,
             uses=("length",),
         )
@@ -123,10 +141,10 @@ MODE_METRICS = (
         "permittivity",
         "",
         "Relative permittivity of a sample that fills a line, or with --cutoff a TE guide.",
-        materials.permittivity,
+        _by("materials.permittivity"),
         uses=_BOTH,
     ),
     _impedance(
-        "permeability", "", "Its relative permeability.", materials.permeability, uses=_BOTH
+        "permeability", "", "Its relative permeability.", _by("materials.permeability"), uses=_BOTH
     ),
 )

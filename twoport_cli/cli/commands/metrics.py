@@ -5,14 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ...analysis.language.setup import Setup
 from ...analysis.metrics.catalogue import GROUPS, METRICS
 from ...analysis.metrics.tabulation import Tabulated
-from ...analysis.modes.periodic import BandEdges
 from ...api.metrics import (
     looks_around,
     names_in,
@@ -43,6 +42,9 @@ from ..options.parameters import FILE, Parsed, command
 from ..options.reporting import Reporting, Section, report_options
 from ..options.steps import Inputs, input_options
 from ..options.writing import digits_option, unit_option
+
+if TYPE_CHECKING:
+    from ...analysis.modes.periodic import BandEdges
 
 _ENDLESS = "of an endless chain of this network, not of the network alone"
 
