@@ -218,12 +218,8 @@ def lot(folder: Path, files: int, runs: int) -> list[str]:
         "`summary`": ["summary", "-m", "centre(S21),bandwidth(S21),max(S21)"],
     }
     commands = {title: [*timing.programs()["twoport"], *x, *names] for title, x in lines.items()}
-
-    def timer(title: str) -> float:
-        timing.empty(folder / "out")
-        return timing.seconds(commands[title], cwd=folder)
-
-    turns, (base, *others) = Turns(timer).run(commands, 2 * runs), commands
+    turns = Turns(lambda title: timing.seconds(commands[title], cwd=folder)).run(commands, 2 * runs)
+    base, *others = commands
     misses = turns.misses(
         Limit(f"{title} of a lot costs too much", title, [base], MOST_FOR_A_LOT) for title in others
     )

@@ -66,7 +66,9 @@ class Bench:
 
     def afresh(self, key: object) -> list:
         """Its command, once its earlier output is gone."""
-        timing.empty(self.folder / str(key))
+        (own := self.folder / str(key)).mkdir(exist_ok=True)
+        for earlier in own.iterdir():
+            earlier.unlink()
         return self.lines[key]
 
     def peak(self, key: object) -> float:

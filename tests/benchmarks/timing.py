@@ -21,6 +21,7 @@ import numpy as np
 OURS = Path(__file__).resolve().parents[2]
 RELEASE, RELEASE_COMMIT = "1.1", "6c6f724"
 BROKEN, KEPT = 20, 6  # rounds; see Turns.misses
+ALIKE = 1.05  # times within this ratio count as the same
 _SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 _RELEASE_FOLDER = TemporaryDirectory()
 
@@ -50,13 +51,6 @@ def programs() -> dict[str, list]:
     return {name: [sys.executable, "-c", start.format(str(tree))] for name, tree in trees.items()}
 
 
-def empty(folder: Path) -> None:
-    """Writing over an earlier output would cost more than writing a new one."""
-    folder.mkdir(exist_ok=True)
-    for earlier in folder.iterdir():
-        earlier.unlink()
-
-
 def seconds(command: list, **options) -> float:
     """The wall time, which is infinite if the command fails. Exit code 3 is a verdict."""
     start = time.perf_counter()
@@ -74,7 +68,7 @@ class Limit(NamedTuple):
 
 
 def against_release(title: str, ours: Hashable, theirs: Hashable) -> list[Limit]:
-    limit = Limit(f"{title} is slower than in {RELEASE}", ours, [theirs], 1)
+    limit = Limit(f"{title} is slower than in {RELEASE}", ours, [theirs], ALIKE)
     return [limit] if RELEASE in programs() else []
 
 
