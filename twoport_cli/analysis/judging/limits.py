@@ -176,14 +176,14 @@ def _of_limit(evaluator: Evaluator, limit: Limit, comparison: Node, compared: Co
         _warn_of_figure_ends(evaluator, limit, comparison, bands)
     if passed and subject.axis:
         _warn_of_tips(shown, trace, held)
-    for band in sorted(bands) if bands and evaluator.quantities.grid.holes else ():
+    for band in sorted(bands) if evaluator.quantities.grid.holes else ():
         evaluator.quantities.warn_of_holes(shown, band)
     if trace.wraps:
         wraps = passed and (np.abs(np.diff(values, axis=0)) > 180).any()
         if wraps or max(map(abs, edges.values())) > 180:
             warn(f"{shown} sees the phase only as it wraps, from -180 to 180 deg")
     worst = values.item(point, column if values.shape[1] > 1 else 0)
-    if subject.axis and network.known.estimated_hz:
+    if subject.axis:
         evaluator.warn_of_estimates(shown, trace)
     if is_bare:
         warn_of_bare_number(shown, edges[is_upper], [worst], unit)

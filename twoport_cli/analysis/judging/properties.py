@@ -78,7 +78,8 @@ def stable(network: Network, tolerance: float) -> Verdict:
     For a two-port that is mu >= 1. For more ports, a gain of at most 1 after scaling the waves at
     each connector is sufficient but not necessary.
     """
-    s, connectors, gain = _scattering(network), _connectors(network), np.sqrt(_gains(network)[:, 1])
+    s, connectors = _scattering(network), _connectors(network)
+    gain = np.sqrt(_gains(network, s)[:, 1])
     if connectors.shape != (2, 2):
         gain = _balanced_gain(s, gain, connectors)
         return _at_most("stable", "loop gain bound", network, gain, 1 + tolerance)
@@ -110,9 +111,10 @@ def sharing_gains() -> Iterator[None]:
         _shared_gains.reset(token)
 
 
-def _gains(network: Network) -> Real:
+def _gains(network: Network, s: Array | None = None) -> Real:
+    """`power_gains` of the network. s: its `_scattering`, if that is at hand."""
     if network not in (shared := _shared_gains.get({})):
-        shared[network] = power_gains(_scattering(network))
+        shared[network] = power_gains(_scattering(network) if s is None else s)
     return shared[network]
 
 
